@@ -1,0 +1,143 @@
+//! The loop's state, and the functions that make, size and configure it.
+
+use std::collections::VecDeque;
+use std::io;
+use std::os::fd::RawFd;
+
+use crate::file_event::FileEvent;
+use crate::monotonic::Clock;
+use crate::poller::{FiredEvent, Poller};
+use crate::time_event::TimeEvent;
+
+/// A program's state, which holds the loop and is passed to every handler.
+pub trait LoopOwner: Sized {
+    /// The loop. Always the same one.
+    fn el(&mut self) -> &mut EventLoop<Self>;
+}
+
+/// A hook that runs just before or just after the poll.
+pub type SleepProc<S> = fn(&mut S);
+
+/// Everything that the loop watches, and what to call for it.
+pub struct EventLoop<S> {
+    /// What is registered, indexed by descriptor. Its length is the set size.
+    pub(crate) events: Vec<FileEvent<S>>,
+    /// What the last poll found ready. The next poll overwrites it.
+    pub(crate) fired: Vec<FiredEvent>,
+    /// The highest registered descriptor.
+    pub(crate) maxfd: Option<RawFd>,
+    /// The timers, newest first. They are not sorted by deadline.
+    pub(crate) timers: VecDeque<TimeEvent<S>>,
+    pub(crate) next_timer_id: u64,
+    pub(crate) before_sleep: Option<SleepProc<S>>,
+    pub(crate) after_sleep: Option<SleepProc<S>>,
+    pub(crate) dont_wait: bool,
+    pub(crate) stop: bool,
+    pub(crate) poller: Box<dyn Poller>,
+    pub(crate) clock: Clock,
+}
+
+impl<S> EventLoop<S> {
+    /// The clock that the timers run on.
+    pub fn clock(&self) -> &Clock {
+        &self.clock
+    }
+
+    /// The largest set size that the poller can handle.
+    pub fn max_setsize(&self) -> usize {
+        self.poller.max_setsize()
+    }
+}
+
+/// Makes a loop that can watch descriptors below `setsize`.
+///
+/// C: ae.c:67-99
+pub fn aeCreateEventLoop<S>(
+    poller: Box<dyn Poller>,
+    clock: Clock,
+    setsize: usize,
+) -> io::Result<EventLoop<S>> {
+    let _call = trace::call!(setsize);
+    let mut el = EventLoop {
+        events: Vec::new(),
+        fired: Vec::new(),
+        maxfd: None,
+        timers: VecDeque::new(),
+        next_timer_id: 0,
+        before_sleep: None,
+        after_sleep: None,
+        dont_wait: false,
+        stop: false,
+        poller,
+        clock,
+    };
+    aeResizeSetSize(&mut el, setsize)?;
+    Ok(el)
+}
+
+/// Frees the loop, as dropping it does. No finalizer runs and no watched descriptor is closed.
+///
+/// C: ae.c:139-152
+pub fn aeDeleteEventLoop<S>(el: EventLoop<S>) {
+    drop(el);
+}
+
+/// The number of slots in `events`: every watched descriptor is below it.
+///
+/// C: ae.c:102-104
+pub fn aeGetSetSize<S>(el: &EventLoop<S>) -> usize {
+    el.events.len()
+}
+
+/// Changes the number of slots. Fails, and changes nothing, if a registered descriptor would not
+/// fit or the poller cannot handle that many.
+///
+/// C: ae.c:121-137
+pub fn aeResizeSetSize<S>(el: &mut EventLoop<S>, setsize: usize) -> io::Result<()> {
+    if let Some(maxfd) = el.maxfd
+        && maxfd as usize >= setsize
+    {
+        let cause =
+            format!("descriptor {maxfd} is registered and needs a larger set than {setsize}");
+        return Err(io::Error::new(io::ErrorKind::InvalidInput, cause));
+    }
+    el.events.try_reserve_exact(setsize.saturating_sub(el.events.len()))?;
+    el.poller.aeApiResize(setsize)?;
+    el.events.resize_with(setsize, FileEvent::unused);
+    Ok(())
+}
+
+/// While set, no poll sleeps.
+///
+/// C: ae.c:107-112
+pub fn aeSetDontWait<S>(el: &mut EventLoop<S>, dont_wait: bool) {
+    el.dont_wait = dont_wait;
+}
+
+/// Makes [`aeMain`](crate::aeMain) return once the current iteration is complete.
+///
+/// C: ae.c:154-156
+pub fn aeStop<S>(el: &mut EventLoop<S>) {
+    el.stop = true;
+}
+
+/// The poller's name.
+///
+/// C: ae.c:502-504
+pub fn aeGetApiName<S>(el: &EventLoop<S>) -> &'static str {
+    el.poller.aeApiName()
+}
+
+/// Sets the hook that runs just before each poll.
+///
+/// C: ae.c:506-508
+pub fn aeSetBeforeSleepProc<S>(el: &mut EventLoop<S>, hook: Option<SleepProc<S>>) {
+    el.before_sleep = hook;
+}
+
+/// Sets the hook that runs just after each poll.
+///
+/// C: ae.c:510-512
+pub fn aeSetAfterSleepProc<S>(el: &mut EventLoop<S>, hook: Option<SleepProc<S>>) {
+    el.after_sleep = hook;
+}

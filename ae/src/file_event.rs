@@ -1,0 +1,108 @@
+//! File events: which descriptors to watch, and whom to call when they are ready.
+
+use std::io;
+use std::os::fd::RawFd;
+
+use crate::event_loop::EventLoop;
+use crate::flags::{AE_BARRIER, AE_NONE, AE_READABLE, AE_WRITABLE, Mask};
+use crate::handler::{ClientData, Handler};
+use crate::traced;
+
+/// Called for a ready descriptor, with everything that the poll found it ready for.
+pub type FileProc<S> = Handler<fn(&mut S, RawFd, ClientData, Mask)>;
+
+/// One slot of `events`.
+///
+/// Only `mask` says what is registered. A handler stays in its slot after its bit is cleared.
+pub(crate) struct FileEvent<S> {
+    pub(crate) mask: Mask,
+    pub(crate) rfile_proc: Option<FileProc<S>>,
+    pub(crate) wfile_proc: Option<FileProc<S>>,
+    pub(crate) client_data: ClientData,
+}
+
+impl<S> FileEvent<S> {
+    pub(crate) fn unused() -> Self {
+        let client_data = ClientData::NONE;
+        FileEvent { mask: AE_NONE, rfile_proc: None, wfile_proc: None, client_data }
+    }
+
+    /// The handler for `direction`, if that direction is registered.
+    pub(crate) fn handler(&self, direction: Mask) -> Option<FileProc<S>> {
+        if !self.mask.contains(direction) {
+            return None;
+        }
+        if direction == AE_READABLE { self.rfile_proc } else { self.wfile_proc }
+    }
+}
+
+/// Watches `fd` for `mask`, on top of what it is watched for already, and makes `proc` the handler
+/// of those directions. Both directions share one `client_data`.
+///
+/// Call [`aeDeleteFileEvent`] before closing `fd`: the kernel will reuse its number.
+///
+/// C: ae.c:158-176
+pub fn aeCreateFileEvent<S>(
+    el: &mut EventLoop<S>,
+    fd: RawFd,
+    mask: Mask,
+    proc: FileProc<S>,
+    client_data: ClientData,
+) -> io::Result<()> {
+    let _call = trace::call!(fd, mask, proc);
+    let setsize = el.events.len();
+    let Some(event) = el.events.get_mut(fd as usize) else {
+        let cause = format!("descriptor {fd} is outside the event loop's set of {setsize}");
+        return Err(io::Error::new(io::ErrorKind::InvalidInput, cause));
+    };
+
+    el.poller.aeApiAddEvent(fd, event.mask, mask)?;
+    event.mask |= mask;
+    if mask.contains(AE_READABLE) {
+        event.rfile_proc = Some(proc);
+    }
+    if mask.contains(AE_WRITABLE) {
+        event.wfile_proc = Some(proc);
+    }
+    event.client_data = client_data;
+    traced::file_event(fd, event);
+    el.maxfd = el.maxfd.max(Some(fd));
+    Ok(())
+}
+
+/// Stops watching `fd` for `mask`. It takes effect at once, even if `fd` is in `fired` already.
+///
+/// C: ae.c:178-198
+pub fn aeDeleteFileEvent<S>(el: &mut EventLoop<S>, fd: RawFd, mut mask: Mask) {
+    let _call = trace::call!(fd, mask);
+    let Some(event) = el.events.get_mut(fd as usize) else { return };
+    if event.mask == AE_NONE {
+        return;
+    }
+    // The barrier is a property of the write handler.
+    if mask.contains(AE_WRITABLE) {
+        mask |= AE_BARRIER;
+    }
+
+    el.poller.aeApiDelEvent(fd, event.mask, mask);
+    event.mask -= mask;
+    traced::file_event(fd, event);
+    if event.mask == AE_NONE && el.maxfd == Some(fd) {
+        el.maxfd = (0..fd).rfind(|&lower| el.events[lower as usize].mask != AE_NONE);
+    }
+}
+
+/// The data registered with `fd`, if it is watched.
+///
+/// C: ae.c:200-206
+pub fn aeGetFileClientData<S>(el: &EventLoop<S>, fd: RawFd) -> Option<ClientData> {
+    let event = el.events.get(fd as usize)?;
+    (event.mask != AE_NONE).then_some(event.client_data)
+}
+
+/// What `fd` is watched for.
+///
+/// C: ae.c:208-213
+pub fn aeGetFileEvents<S>(el: &EventLoop<S>, fd: RawFd) -> Mask {
+    el.events.get(fd as usize).map_or(AE_NONE, |event| event.mask)
+}

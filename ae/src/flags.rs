@@ -1,0 +1,64 @@
+//! The two sets of bits: what to watch a descriptor for, and what an iteration should do.
+
+use std::fmt;
+
+bitflags::bitflags! {
+    /// What a descriptor is watched for, or is ready for.
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+    pub struct Mask: u8 {
+        /// See [`AE_READABLE`].
+        const AE_READABLE = 1;
+        /// See [`AE_WRITABLE`].
+        const AE_WRITABLE = 2;
+        /// See [`AE_BARRIER`].
+        const AE_BARRIER = 4;
+    }
+
+    /// What one call of [`aeProcessEvents`](crate::aeProcessEvents) should do.
+    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+    pub struct Flags: u8 {
+        /// See [`AE_FILE_EVENTS`].
+        const AE_FILE_EVENTS = 1;
+        /// See [`AE_TIME_EVENTS`].
+        const AE_TIME_EVENTS = 2;
+        /// See [`AE_DONT_WAIT`].
+        const AE_DONT_WAIT = 4;
+        /// See [`AE_CALL_BEFORE_SLEEP`].
+        const AE_CALL_BEFORE_SLEEP = 8;
+        /// See [`AE_CALL_AFTER_SLEEP`].
+        const AE_CALL_AFTER_SLEEP = 16;
+    }
+}
+
+/// The descriptor is not watched.
+pub const AE_NONE: Mask = Mask::empty();
+/// A read would not block: there is data, a connection to accept, end of file or an error.
+pub const AE_READABLE: Mask = Mask::AE_READABLE;
+/// A write would not block: there is room in the send buffer, or an error.
+pub const AE_WRITABLE: Mask = Mask::AE_WRITABLE;
+/// With [`AE_WRITABLE`]: when both directions are ready, write first. Whatever the read handler
+/// queues then waits for the next iteration, and so for the before-sleep hook.
+pub const AE_BARRIER: Mask = Mask::AE_BARRIER;
+
+/// Run the handlers of ready descriptors.
+pub const AE_FILE_EVENTS: Flags = Flags::AE_FILE_EVENTS;
+/// Run the timers that are due.
+pub const AE_TIME_EVENTS: Flags = Flags::AE_TIME_EVENTS;
+/// Both kinds of event.
+pub const AE_ALL_EVENTS: Flags = AE_FILE_EVENTS.union(AE_TIME_EVENTS);
+/// Poll without sleeping.
+pub const AE_DONT_WAIT: Flags = Flags::AE_DONT_WAIT;
+/// Call the hook before the poll.
+pub const AE_CALL_BEFORE_SLEEP: Flags = Flags::AE_CALL_BEFORE_SLEEP;
+/// Call the hook after the poll.
+pub const AE_CALL_AFTER_SLEEP: Flags = Flags::AE_CALL_AFTER_SLEEP;
+
+impl fmt::Display for Mask {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let names: Vec<&str> = self.iter_names().map(|(name, _)| name).collect();
+        if names.is_empty() {
+            return formatter.write_str("AE_NONE");
+        }
+        formatter.write_str(&names.join("|"))
+    }
+}

@@ -1,0 +1,60 @@
+//! The clock: the system's, or a manual one that moves only when told to.
+
+use std::cell::Cell;
+use std::rc::Rc;
+use std::thread;
+use std::time::{Duration, Instant, SystemTime};
+
+/// The date at which a manual clock starts: 1 January 2024, 00:00 UTC.
+const MANUAL_START: Duration = Duration::from_secs(1_704_067_200);
+
+/// A source of time. Clones of one clock agree with each other.
+#[derive(Clone, Debug)]
+pub struct Clock(Source);
+
+#[derive(Clone, Debug)]
+enum Source {
+    System { started: Instant },
+    Manual { elapsed: Rc<Cell<Duration>> },
+}
+
+impl Clock {
+    /// Real time.
+    pub fn system() -> Self {
+        Clock(Source::System { started: Instant::now() })
+    }
+
+    /// Time that stands still between calls of [`Clock::sleep`].
+    pub fn manual() -> Self {
+        Clock(Source::Manual { elapsed: Rc::default() })
+    }
+
+    /// The time since the clock was made. It never goes back, whatever happens to the date, which
+    /// is why timers use it.
+    ///
+    /// C: monotonic.c:133-141
+    pub fn getMonotonicUs(&self) -> Duration {
+        match &self.0 {
+            Source::System { started } => started.elapsed(),
+            Source::Manual { elapsed } => elapsed.get(),
+        }
+    }
+
+    /// The date, as the time since 1970. It jumps when somebody sets the system's clock.
+    ///
+    /// C: server.c:189-197
+    pub fn ustime(&self) -> Duration {
+        match &self.0 {
+            Source::System { .. } => SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default(),
+            Source::Manual { elapsed } => MANUAL_START.saturating_add(elapsed.get()),
+        }
+    }
+
+    /// Lets `time` pass: the system's clock blocks the thread, a manual one jumps ahead.
+    pub fn sleep(&self, time: Duration) {
+        match &self.0 {
+            Source::System { .. } => thread::sleep(time),
+            Source::Manual { elapsed } => elapsed.set(elapsed.get().saturating_add(time)),
+        }
+    }
+}

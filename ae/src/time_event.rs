@@ -1,0 +1,171 @@
+//! Time events: an unsorted list of timers, walked once per iteration.
+
+use std::error::Error;
+use std::fmt;
+use std::time::Duration;
+
+use crate::event_loop::{EventLoop, LoopOwner};
+use crate::handler::{ClientData, Handler};
+use crate::traced;
+
+/// Names a timer. Ids count up from zero and are never reused.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct TimerId(pub(crate) u64);
+
+/// A timer's answer to "when should you run again?"
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Again {
+    /// This long after the handler has returned.
+    After(Duration),
+    /// Never: delete the timer.
+    Never,
+}
+
+/// What a timer returns when it is done for good.
+pub const AE_NOMORE: Again = Again::Never;
+
+/// Called when a timer is due.
+pub type TimeProc<S> = Handler<fn(&mut S, TimerId, ClientData) -> Again>;
+
+/// Called when a dead timer leaves the list, whichever way it died.
+pub type FinalizerProc<S> = fn(&mut S, ClientData);
+
+/// There is no live timer with that id.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct NoSuchTimer;
+
+impl fmt::Display for NoSuchTimer {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str("no such timer")
+    }
+}
+
+impl Error for NoSuchTimer {}
+
+pub(crate) struct TimeEvent<S> {
+    pub(crate) id: TimerId,
+    /// The deadline, on the monotonic clock.
+    pub(crate) when: Duration,
+    pub(crate) time_proc: TimeProc<S>,
+    finalizer_proc: Option<FinalizerProc<S>>,
+    client_data: ClientData,
+    /// C overwrites the id with `AE_DELETED_EVENT_ID` instead.
+    deleted: bool,
+    /// How many calls of `time_proc` are under way. A handler may run the loop itself, and that
+    /// inner pass must not free the timer under the outer one.
+    refcount: u32,
+}
+
+/// Adds a timer that is due after `delay`.
+///
+/// C: ae.c:215-236
+pub fn aeCreateTimeEvent<S>(
+    el: &mut EventLoop<S>,
+    delay: Duration,
+    time_proc: TimeProc<S>,
+    client_data: ClientData,
+    finalizer_proc: Option<FinalizerProc<S>>,
+) -> TimerId {
+    let _call = trace::call!(delay, time_proc);
+    let id = TimerId(el.next_timer_id);
+    el.next_timer_id += 1;
+    let when = el.clock.getMonotonicUs().saturating_add(delay);
+    let timer =
+        TimeEvent { id, when, time_proc, finalizer_proc, client_data, deleted: false, refcount: 0 };
+    traced::timer_set(&timer);
+    el.timers.push_front(timer);
+    id
+}
+
+/// Marks a timer dead, so that it never runs again. It stays in the list until a pass reaches it,
+/// which makes this safe to call from any handler, the timer's own included.
+///
+/// C: ae.c:238-249
+pub fn aeDeleteTimeEvent<S>(el: &mut EventLoop<S>, id: TimerId) -> Result<(), NoSuchTimer> {
+    let _call = trace::call!(id);
+    for timer in &mut el.timers {
+        if timer.id == id && !timer.deleted {
+            timer.deleted = true;
+            traced::timer_deleted(id);
+            return Ok(());
+        }
+    }
+    Err(NoSuchTimer)
+}
+
+/// The time until the nearest deadline: zero if it has passed, `None` without a live timer.
+///
+/// C: ae.c:260-273
+pub(crate) fn usUntilEarliestTimer<S>(el: &EventLoop<S>) -> Option<Duration> {
+    let mut earliest = None;
+    for timer in &el.timers {
+        // Redis 7.0 also counts dead timers, and so wakes up for nothing.
+        if !timer.deleted && earliest.is_none_or(|when| timer.when < when) {
+            earliest = Some(timer.when);
+        }
+    }
+    Some(earliest?.saturating_sub(el.clock.getMonotonicUs()))
+}
+
+/// Walks the list once: frees the dead timers, runs the due ones, and returns how many ran.
+///
+/// A timer made during the pass goes to the head of the list, behind the walk, and so waits for
+/// the next pass. That is what keeps a chain of timers from starving the descriptors.
+///
+/// C: ae.c:276-340
+pub(crate) fn processTimeEvents<S: LoopOwner>(state: &mut S) -> usize {
+    let _call = trace::call!();
+    let mut processed = 0;
+    let mut now = state.el().clock.getMonotonicUs();
+    let mut position = 0;
+
+    while let Some(timer) = state.el().timers.get(position) {
+        let id = timer.id;
+        if timer.deleted && timer.refcount == 0 {
+            free_timer(state, position);
+        } else if !timer.deleted && timer.when <= now {
+            run_timer(state, position);
+            processed += 1;
+        } else {
+            position += 1;
+            continue;
+        }
+        // A callback ran. It took time, and may have moved everything in the list.
+        now = state.el().clock.getMonotonicUs();
+        position = state.el().timers.partition_point(|timer| timer.id >= id);
+    }
+    processed
+}
+
+fn run_timer<S: LoopOwner>(state: &mut S, position: usize) {
+    let timer = &mut state.el().timers[position];
+    let (id, time_proc, client_data) = (timer.id, timer.time_proc, timer.client_data);
+
+    timer.refcount += 1;
+    let again = (time_proc.function)(state, id, client_data);
+
+    // The count kept the timer in the list, where ids descend.
+    let el = state.el();
+    let position = el.timers.partition_point(|timer| timer.id > id);
+    let timer = &mut el.timers[position];
+    timer.refcount -= 1;
+    match again {
+        _ if timer.deleted => {}
+        Again::After(delay) => {
+            timer.when = el.clock.getMonotonicUs().saturating_add(delay);
+            traced::timer_set(timer);
+        }
+        Again::Never => {
+            timer.deleted = true;
+            traced::timer_deleted(id);
+        }
+    }
+}
+
+fn free_timer<S: LoopOwner>(state: &mut S, position: usize) {
+    let Some(timer) = state.el().timers.remove(position) else { return };
+    traced::timer_freed(timer.id);
+    if let Some(finalizer_proc) = timer.finalizer_proc {
+        finalizer_proc(state, timer.client_data);
+    }
+}

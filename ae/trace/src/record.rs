@@ -1,0 +1,84 @@
+//! The switch and the sink. Both are per thread, so that traced servers can run side by side.
+
+use std::cell::{Cell, RefCell};
+use std::sync::mpsc;
+
+use crate::event::{Event, Kind, Source};
+
+struct Recorder {
+    sink: Box<dyn FnMut(Event)>,
+    depth: usize,
+    iterations: u64,
+}
+
+thread_local! {
+    // Apart from the recorder because it has no destructor, which makes reading it one load.
+    static ENABLED: Cell<bool> = const { Cell::new(false) };
+    static RECORDER: RefCell<Option<Recorder>> = const { RefCell::new(None) };
+}
+
+/// Whether this thread's trace points are being recorded.
+#[inline]
+pub fn enabled() -> bool {
+    ENABLED.get()
+}
+
+/// Hands this thread's events to `sink` until [`stop`]. The sink's own trace points are ignored.
+pub fn start(sink: impl FnMut(Event) + 'static) {
+    RECORDER.set(Some(Recorder { sink: Box::new(sink), depth: 0, iterations: 0 }));
+    ENABLED.set(true);
+}
+
+/// Ends recording and drops the sink.
+pub fn stop() {
+    ENABLED.set(false);
+    RECORDER.take();
+}
+
+/// The events of `work`.
+pub fn capture(work: impl FnOnce()) -> Vec<Event> {
+    let (sender, receiver) = mpsc::channel();
+    start(move |event| drop(sender.send(event)));
+    work();
+    stop();
+    receiver.into_iter().collect()
+}
+
+/// Runs `work` without recording it.
+pub fn muted<T>(work: impl FnOnce() -> T) -> T {
+    let was_enabled = ENABLED.replace(false);
+    let result = work();
+    ENABLED.set(was_enabled);
+    result
+}
+
+/// Records an event that has no place in the source.
+pub fn emit(kind: Kind) {
+    record(None, kind);
+}
+
+pub(crate) fn next_iteration() -> u64 {
+    RECORDER.with_borrow(|recorder| recorder.as_ref().map_or(0, |it| it.iterations) + 1)
+}
+
+pub(crate) fn record(source: Option<Source>, kind: Kind) {
+    if !enabled() {
+        return;
+    }
+    RECORDER.with_borrow_mut(|recorder| {
+        let Some(recorder) = recorder else { return };
+        if kind == Kind::Return {
+            // A call that was entered under an earlier recorder has no event here to close.
+            let Some(outer) = recorder.depth.checked_sub(1) else { return };
+            recorder.depth = outer;
+        }
+        let depth = recorder.depth;
+        if let Kind::Iteration { number, .. } = kind {
+            recorder.iterations = number;
+        }
+        if matches!(kind, Kind::Iteration { .. } | Kind::Call { .. }) {
+            recorder.depth += 1;
+        }
+        muted(|| (recorder.sink)(Event { depth, source, kind }));
+    });
+}

@@ -1,0 +1,160 @@
+//! Puts one event into words.
+
+use std::collections::HashMap;
+
+use super::{Line, Paint};
+use crate::escape::{escape_bytes, printable};
+use crate::event::{Change, Event, Field, Kind, Origin, Outcome};
+use crate::value::{Bytes, Value};
+
+/// How many characters of a byte string a line shows before it gives the length instead.
+const SHOWN_CHARACTERS: usize = 44;
+
+/// Remembers the names given to descriptors and clients.
+#[derive(Default)]
+pub(super) struct Describer {
+    names: HashMap<Value, String>,
+}
+
+impl Describer {
+    pub(super) fn line(&mut self, event: &Event) -> Option<Line> {
+        let (paint, text) = match &event.kind {
+            Kind::Return => return None,
+            Kind::Name { subject, name } => {
+                self.names.insert(subject.clone(), printable(name));
+                return None;
+            }
+            Kind::Iteration { number, clock_us } => {
+                let title = format!("── iteration {number}, at {} ", time(*clock_us));
+                (Paint::Heading, format!("{title:─<60}"))
+            }
+            Kind::Call { function, args } => {
+                (Paint::Call, format!("{function}({})", self.fields(args)))
+            }
+            Kind::Syscall { name, args, result, origin } => {
+                (Paint::Syscall, self.syscall(name, args, result, *origin))
+            }
+            Kind::Change(change) => (Paint::State, format!("· {}", self.change(change))),
+            Kind::Fact { what, fields } if fields.is_empty() => (Paint::State, format!("· {what}")),
+            Kind::Fact { what, fields } => {
+                (Paint::State, format!("· {what} ({})", self.fields(fields)))
+            }
+            Kind::Log { message } => (Paint::State, format!("log: {}", printable(message))),
+            Kind::Action { who, does, bytes } => {
+                let bytes = bytes.as_ref().map(|it| format!(" {}", quoted(it))).unwrap_or_default();
+                (Paint::Outside, format!("» {} {}{bytes}", printable(who), printable(does)))
+            }
+            Kind::Note { text } => (Paint::Note, format!("# {}", printable(text))),
+        };
+        // What happens outside the server is in none of its calls.
+        let outside = matches!(paint, Paint::Outside | Paint::Note);
+        let depth = if outside { 0 } else { event.depth };
+        Some(Line { depth, text, paint, source: event.source })
+    }
+
+    fn syscall(&self, name: &str, args: &[Field], result: &Outcome, origin: Origin) -> String {
+        let result = match result {
+            Outcome::Ok(value) => self.value(value),
+            Outcome::Error(errno) => format!("-1 {errno}"),
+        };
+        let label = match origin {
+            Origin::Kernel => "",
+            Origin::Model => " [model]",
+            Origin::Scripted => " [scripted]",
+        };
+        format!("{name}({}) = {result}{label}", self.fields(args))
+    }
+
+    fn change(&self, change: &Change) -> String {
+        let fd = |fd: &i32| self.value(&Value::Fd(*fd));
+        let who = |client: &u64| self.value(&Value::Client(*client));
+        match change {
+            Change::FileEvent { fd: at, mask, .. } => format!("events[{}] = {mask}", fd(at)),
+            Change::Sleep { timeout_us: None } => "sleep until a descriptor is ready".to_string(),
+            Change::Sleep { timeout_us: Some(0) } => "poll without sleeping".to_string(),
+            Change::Sleep { timeout_us: Some(us) } => format!("sleep for up to {}", time(*us)),
+            Change::Fired { ready } => {
+                let entries =
+                    ready.iter().map(|entry| format!("{}: {}", fd(&entry.fd), entry.mask));
+                format!("fired = [{}]", entries.collect::<Vec<_>>().join(", "))
+            }
+            Change::TimerSet { id, handler, when_us } => {
+                format!("timer {id} ({handler}) is due at {}", time(*when_us))
+            }
+            Change::TimerDeleted { id } => format!("timer {id} is marked dead"),
+            Change::TimerFreed { id } => format!("timer {id} leaves the list"),
+            Change::ClientCreated { client, fd: at } if who(client) == fd(at) => {
+                format!("{} is client {client}", fd(at))
+            }
+            Change::ClientCreated { client, fd: at } => format!("{} is {}", fd(at), who(client)),
+            Change::ClientFreed { client } => format!("{} is gone", who(client)),
+            Change::QueryBuffer { unparsed, .. } => format!("querybuf = {}", quoted(unparsed)),
+            Change::Argv { args, argc, missing, .. } => argv(args, *argc, *missing),
+            Change::ReplyBuffer { unsent, blocks: 0, .. } => format!("reply = {}", quoted(unsent)),
+            Change::ReplyBuffer { unsent, in_buffer, blocks, .. } => {
+                let plural = if *blocks == 1 { "" } else { "s" };
+                let in_list = unsent.full_len() - in_buffer;
+                format!(
+                    "reply = {in_buffer} bytes in the buffer, {in_list} in {blocks} block{plural}"
+                )
+            }
+        }
+    }
+
+    /// Numbers get their names; other values speak for themselves.
+    fn fields(&self, fields: &[Field]) -> String {
+        let shown = fields.iter().map(|Field { name, value }| match value {
+            Value::Int(_) | Value::Micros(_) => format!("{name}={}", self.value(value)),
+            _ => self.value(value),
+        });
+        shown.collect::<Vec<_>>().join(", ")
+    }
+
+    fn value(&self, value: &Value) -> String {
+        if let Some(name) = self.names.get(value) {
+            return name.clone();
+        }
+        match value {
+            Value::Int(number) => number.to_string(),
+            Value::Fd(fd) => format!("fd {fd}"),
+            Value::Client(id) => format!("client {id}"),
+            Value::Bytes(bytes) => quoted(bytes),
+            Value::Word(word) => printable(word),
+            Value::Address(address) => address.to_string(),
+            Value::Micros(us) => time(*us),
+            Value::Null => "NULL".to_string(),
+        }
+    }
+}
+
+fn argv(args: &[Bytes], argc: usize, missing: usize) -> String {
+    let mut shown: Vec<String> = args.iter().map(quoted).collect();
+    if argc > args.len() {
+        shown.push(format!("and {} more", argc - args.len()));
+    }
+    let rest = if missing > 0 { format!(", {missing} to come") } else { String::new() };
+    format!("argv = [{}]{rest}", shown.join(", "))
+}
+
+fn quoted(bytes: &Bytes) -> String {
+    let whole = escape_bytes(bytes.head());
+    if whole.len() <= SHOWN_CHARACTERS {
+        return format!("\"{whole}\"");
+    }
+    // Cut between escapes, and short enough that the length takes no extra room.
+    let mut start = String::new();
+    for byte in bytes.head().chunks(1).map(escape_bytes) {
+        if start.len() + byte.len() > SHOWN_CHARACTERS - 14 {
+            break;
+        }
+        start += &byte;
+    }
+    format!("\"{start}\"… ({} bytes)", bytes.full_len())
+}
+
+fn time(micros: u64) -> String {
+    match micros % 1000 {
+        0 => format!("{} ms", micros / 1000),
+        fraction => format!("{}.{fraction:03} ms", micros / 1000),
+    }
+}

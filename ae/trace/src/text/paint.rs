@@ -1,0 +1,48 @@
+//! Colours, from the terminal's own palette so that they suit light and dark themes.
+
+use std::env;
+use std::io::IsTerminal;
+
+/// The part that a piece of text plays.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Paint {
+    /// The start of an iteration.
+    Heading,
+    /// A function call.
+    Call,
+    /// A system call.
+    Syscall,
+    /// A change of state.
+    State,
+    /// The world outside the server.
+    Outside,
+    /// An explanation.
+    Note,
+    /// A source location or an aside.
+    Faint,
+}
+
+impl Paint {
+    /// `text` in this colour, or unchanged without `colour`.
+    pub fn apply(self, text: &str, colour: bool) -> String {
+        let code = match self {
+            _ if !colour => return text.to_string(),
+            Paint::Call => return text.to_string(),
+            Paint::Heading => "1",
+            Paint::Syscall => "33",
+            Paint::State => "36",
+            Paint::Outside => "1;32",
+            Paint::Note => "35",
+            Paint::Faint => "2",
+        };
+        format!("\x1b[{code}m{text}\x1b[0m")
+    }
+}
+
+/// Whether `stream` is a terminal whose user has not turned colour off with `NO_COLOR`.
+pub fn wants_colour(stream: &impl IsTerminal) -> bool {
+    stream.is_terminal()
+        && env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+        && env::var_os("TERM").is_none_or(|term| term != "dumb")
+}

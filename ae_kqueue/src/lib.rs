@@ -1,0 +1,109 @@
+//! The poller for macOS and FreeBSD. Mirrors ae_kqueue.c.
+//!
+//! Other systems have no kqueue. There this same code runs over a **model** of the two system
+//! calls, so that it can be stepped through anywhere. Traces mark the model's calls, and the
+//! poller's name is `kqueue-model`.
+
+mod event;
+#[cfg_attr(any(target_os = "macos", target_os = "freebsd"), path = "kernel.rs")]
+#[cfg_attr(not(any(target_os = "macos", target_os = "freebsd")), path = "model.rs")]
+mod sys;
+
+use std::os::fd::RawFd;
+use std::time::Duration;
+use std::{io, mem};
+
+use ae::{AE_NONE, AE_READABLE, AE_WRITABLE, FiredEvent, Mask, Poller};
+use event::{Action, Filter, Kevent};
+
+/// kqueue has a filter per direction, each registered and reported on its own.
+const FILTERS: [(Mask, Filter); 2] = [(AE_READABLE, Filter::Read), (AE_WRITABLE, Filter::Write)];
+
+struct Kqueue {
+    queue: sys::Queue,
+    /// What the last `kevent` reported.
+    events: Vec<Kevent>,
+    /// Indexed by descriptor, for merging its two filters. All `AE_NONE` between polls.
+    events_mask: Vec<Mask>,
+}
+
+/// Makes a kernel queue, or a model of one.
+///
+/// C: ae_kqueue.c:62-82
+pub fn aeApiCreate() -> io::Result<Box<dyn Poller>> {
+    Ok(Box::new(Kqueue { queue: sys::kqueue()?, events: Vec::new(), events_mask: Vec::new() }))
+}
+
+impl Kqueue {
+    fn change(&mut self, action: Action, fd: RawFd, filter: Filter) -> io::Result<()> {
+        let result = self.queue.kevent_change(action, Kevent { fd, filter });
+        trace::syscall!(sys::ORIGIN, kevent(fd, filter, action) = result);
+        result
+    }
+}
+
+impl Poller for Kqueue {
+    /// C: ae_kqueue.c:84-91
+    fn aeApiResize(&mut self, setsize: usize) -> io::Result<()> {
+        // With no room for events, `kevent` would return at once whatever the timeout.
+        self.events_mask.resize(setsize.max(1), AE_NONE);
+        Ok(())
+    }
+
+    /// C: ae_kqueue.c:102-115
+    fn aeApiAddEvent(&mut self, fd: RawFd, _current: Mask, added: Mask) -> io::Result<()> {
+        let _call = trace::call!(fd, added);
+        for (direction, filter) in FILTERS {
+            if added.contains(direction) {
+                self.change(Action::Add, fd, filter)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// C: ae_kqueue.c:117-129
+    fn aeApiDelEvent(&mut self, fd: RawFd, _current: Mask, removed: Mask) {
+        let _call = trace::call!(fd, removed);
+        for (direction, filter) in FILTERS {
+            if removed.contains(direction) {
+                // Deleting a filter that was never added fails, harmlessly, with ENOENT.
+                let _ = self.change(Action::Delete, fd, filter);
+            }
+        }
+    }
+
+    /// C: ae_kqueue.c:131-186
+    fn aeApiPoll(
+        &mut self,
+        timeout: Option<Duration>,
+        fired: &mut Vec<FiredEvent>,
+    ) -> io::Result<()> {
+        let _call = trace::call!();
+        self.events.clear();
+        let result = self.queue.kevent_wait(&mut self.events, self.events_mask.len(), timeout);
+        trace::syscall!(sys::ORIGIN, kevent(timeout) = result);
+        result?;
+
+        // The two filters of a descriptor arrive apart and in any order. The loop needs them in
+        // one entry, or it could not choose between reading first and writing first.
+        for event in &self.events {
+            let direction = if event.filter == Filter::Read { AE_READABLE } else { AE_WRITABLE };
+            if let Some(mask) = self.events_mask.get_mut(event.fd as usize) {
+                *mask |= direction;
+            }
+        }
+        for event in &self.events {
+            if let Some(mask) = self.events_mask.get_mut(event.fd as usize)
+                && *mask != AE_NONE
+            {
+                fired.push(FiredEvent { fd: event.fd, mask: mem::take(mask) });
+            }
+        }
+        Ok(())
+    }
+
+    /// C: ae_kqueue.c:188-190
+    fn aeApiName(&self) -> &'static str {
+        sys::NAME
+    }
+}

@@ -1,0 +1,77 @@
+//! Taking a connection from a listener's queue.
+
+use std::io;
+use std::net::{Ipv4Addr, SocketAddr};
+use std::os::fd::{BorrowedFd, OwnedFd};
+
+use socket2::{SockAddr, SockRef};
+
+use crate::error::{Result, failed};
+
+/// The next connection, non-blocking, and its peer's address. A non-blocking listener with an
+/// empty queue fails with [`io::ErrorKind::WouldBlock`].
+///
+/// C: anet.c:542-559
+pub fn anetTcpAccept(listener: BorrowedFd) -> Result<(OwnedFd, SocketAddr)> {
+    let (socket, peer) = anetGenericAccept(listener)?;
+    // The BSDs give no address if the peer is gone already.
+    Ok((socket, peer.as_socket().unwrap_or((Ipv4Addr::UNSPECIFIED, 0).into())))
+}
+
+/// As [`anetTcpAccept`], for a Unix socket, whose peers have no address.
+///
+/// C: anet.c:563-571
+pub fn anetUnixAccept(listener: BorrowedFd) -> Result<OwnedFd> {
+    Ok(anetGenericAccept(listener)?.0)
+}
+
+/// C: anet.c:511-538
+fn anetGenericAccept(listener: BorrowedFd) -> Result<(OwnedFd, SockAddr)> {
+    loop {
+        match accept(listener) {
+            Err(error) if error.cause().kind() == io::ErrorKind::Interrupted => continue,
+            result => return result,
+        }
+    }
+}
+
+/// One call that also sets both flags.
+#[cfg(any(target_os = "linux", target_os = "freebsd"))]
+fn accept(listener: BorrowedFd) -> Result<(OwnedFd, SockAddr)> {
+    let accepted = SockRef::from(&listener).accept4(libc::SOCK_NONBLOCK | libc::SOCK_CLOEXEC);
+    let result = accepted.map(Accepted::from);
+    trace::syscall!(accept4(listener) = result);
+    let Accepted { socket, peer } = result.map_err(failed("accept"))?;
+    Ok((socket, peer))
+}
+
+/// Without `accept4`, each flag takes calls of its own.
+#[cfg(not(any(target_os = "linux", target_os = "freebsd")))]
+fn accept(listener: BorrowedFd) -> Result<(OwnedFd, SockAddr)> {
+    use std::os::fd::AsFd;
+
+    let result = SockRef::from(&listener).accept_raw().map(Accepted::from);
+    trace::syscall!(accept(listener) = result);
+    let Accepted { socket, peer } = result.map_err(failed("accept"))?;
+    crate::anetCloexec(socket.as_fd())?;
+    crate::anetNonBlock(socket.as_fd())?;
+    Ok((socket, peer))
+}
+
+/// What `accept` returns. A trace shows the descriptor.
+struct Accepted {
+    socket: OwnedFd,
+    peer: SockAddr,
+}
+
+impl From<(socket2::Socket, SockAddr)> for Accepted {
+    fn from((socket, peer): (socket2::Socket, SockAddr)) -> Self {
+        Accepted { socket: socket.into(), peer }
+    }
+}
+
+impl trace::Traced for Accepted {
+    fn to_value(&self) -> trace::Value {
+        self.socket.to_value()
+    }
+}

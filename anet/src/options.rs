@@ -1,0 +1,127 @@
+//! Descriptor flags and socket options.
+
+use std::os::fd::{AsRawFd, BorrowedFd};
+use std::time::Duration;
+
+use libc::{IPPROTO_IPV6, IPPROTO_TCP, SOL_SOCKET, c_int};
+use socket2::SockRef;
+
+use crate::error::{Result, check, failed};
+
+/// Makes calls on `fd` fail with `EAGAIN` where they would have waited.
+///
+/// C: anet.c:92-94
+pub fn anetNonBlock(fd: BorrowedFd) -> Result<()> {
+    anetSetBlock(fd, true)
+}
+
+/// Makes calls on `fd` wait.
+///
+/// C: anet.c:96-98
+pub fn anetBlock(fd: BorrowedFd) -> Result<()> {
+    anetSetBlock(fd, false)
+}
+
+/// C: anet.c:64-90
+fn anetSetBlock(fd: BorrowedFd, non_block: bool) -> Result<()> {
+    let result = SockRef::from(&fd).set_nonblocking(non_block);
+    let flag = if non_block { "O_NONBLOCK" } else { "~O_NONBLOCK" };
+    trace::syscall!(fcntl(fd, command = "F_SETFL", flag) = result);
+    result.map_err(failed("fcntl(F_SETFL,O_NONBLOCK)"))
+}
+
+/// Keeps `fd` from leaking into programs that this process starts.
+///
+/// C: anet.c:103-121
+pub fn anetCloexec(fd: BorrowedFd) -> Result<()> {
+    let result = SockRef::from(&fd).set_cloexec(true);
+    trace::syscall!(fcntl(fd, command = "F_SETFD", flag = "FD_CLOEXEC") = result);
+    result.map_err(failed("fcntl(F_SETFD,FD_CLOEXEC)"))
+}
+
+/// Sets an integer option, named once for the kernel, the trace and the error.
+macro_rules! set_option {
+    ($fd:expr, $level:expr, $option:ident, $value:expr) => {
+        setsockopt($fd, $level, libc::$option, concat!("setsockopt ", stringify!($option)), $value)
+    };
+}
+
+/// Sends small writes at once instead of collecting them (Nagle's algorithm).
+///
+/// C: anet.c:189-192
+pub fn anetEnableTcpNoDelay(fd: BorrowedFd) -> Result<()> {
+    set_option!(fd, IPPROTO_TCP, TCP_NODELAY, 1)
+}
+
+/// Lets the kernel collect small writes again.
+///
+/// C: anet.c:194-197
+pub fn anetDisableTcpNoDelay(fd: BorrowedFd) -> Result<()> {
+    set_option!(fd, IPPROTO_TCP, TCP_NODELAY, 0)
+}
+
+/// Has the kernel probe a peer that has been silent for `interval` seconds. On Linux a dead peer
+/// is dropped after about twice that, in place of the default of over two hours.
+///
+/// C: anet.c:126-177
+pub fn anetKeepAlive(fd: BorrowedFd, interval: u32) -> Result<()> {
+    let _call = trace::call!(fd, interval);
+    set_option!(fd, SOL_SOCKET, SO_KEEPALIVE, 1)?;
+    #[cfg(target_os = "linux")]
+    {
+        set_option!(fd, IPPROTO_TCP, TCP_KEEPIDLE, interval)?;
+        set_option!(fd, IPPROTO_TCP, TCP_KEEPINTVL, (interval / 3).max(1))?;
+        set_option!(fd, IPPROTO_TCP, TCP_KEEPCNT, 3)?;
+    }
+    #[cfg(target_os = "macos")]
+    set_option!(fd, IPPROTO_TCP, TCP_KEEPALIVE, interval)?;
+    Ok(())
+}
+
+/// Limits how long a blocking write waits.
+///
+/// C: anet.c:201-211
+pub fn anetSendTimeout(fd: BorrowedFd, timeout: Option<Duration>) -> Result<()> {
+    let result = SockRef::from(&fd).set_write_timeout(timeout);
+    trace::syscall!(setsockopt(fd, option = "SO_SNDTIMEO", timeout) = result);
+    result.map_err(failed("setsockopt SO_SNDTIMEO"))
+}
+
+/// Limits how long a blocking read waits.
+///
+/// C: anet.c:215-225
+pub fn anetRecvTimeout(fd: BorrowedFd, timeout: Option<Duration>) -> Result<()> {
+    let result = SockRef::from(&fd).set_read_timeout(timeout);
+    trace::syscall!(setsockopt(fd, option = "SO_RCVTIMEO", timeout) = result);
+    result.map_err(failed("setsockopt SO_RCVTIMEO"))
+}
+
+/// Lets a restarted server bind its port while old connections linger in `TIME_WAIT`.
+///
+/// C: anet.c:260-269
+pub(crate) fn anetSetReuseAddr(fd: BorrowedFd) -> Result<()> {
+    set_option!(fd, SOL_SOCKET, SO_REUSEADDR, 1)
+}
+
+/// Leaves the same port free for an IPv4 listener.
+///
+/// C: anet.c:428-435
+pub(crate) fn anetV6Only(fd: BorrowedFd) -> Result<()> {
+    set_option!(fd, IPPROTO_IPV6, IPV6_V6ONLY, 1)
+}
+
+#[track_caller]
+fn setsockopt(
+    fd: BorrowedFd,
+    level: c_int,
+    option: c_int,
+    call: &'static str,
+    value: u32,
+) -> Result<()> {
+    let number = c_int::try_from(value).unwrap_or(c_int::MAX);
+    let (pointer, size) = ((&raw const number).cast(), size_of::<c_int>() as libc::socklen_t);
+    // SAFETY: the kernel reads `size` bytes at `pointer`, which is `number`.
+    let result = check(unsafe { libc::setsockopt(fd.as_raw_fd(), level, option, pointer, size) });
+    trace::syscall!(setsockopt(fd, option = call["setsockopt ".len()..], value) = result);
+    result.map(drop).map_err(failed(call))
+}

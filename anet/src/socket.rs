@@ -1,0 +1,31 @@
+//! Making a socket and giving it an address.
+
+use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
+
+use socket2::{Domain, SockAddr, SockRef, Socket, Type};
+
+use crate::address::Shown;
+use crate::error::{Result, failed};
+use crate::options::anetSetReuseAddr;
+
+/// A stream socket whose address can be bound again as soon as its owner exits.
+///
+/// C: anet.c:271-285
+pub(crate) fn anetCreateSocket(domain: Domain) -> Result<OwnedFd> {
+    let family = match domain {
+        Domain::IPV4 => "AF_INET",
+        Domain::IPV6 => "AF_INET6",
+        _ => "AF_UNIX",
+    };
+    let result = Socket::new(domain, Type::STREAM, None).map(OwnedFd::from);
+    trace::syscall!(socket(family, kind = "SOCK_STREAM") = result);
+    let socket = result.map_err(failed("creating socket"))?;
+    anetSetReuseAddr(socket.as_fd())?;
+    Ok(socket)
+}
+
+pub(crate) fn bind(fd: BorrowedFd, address: &SockAddr) -> Result<()> {
+    let result = SockRef::from(&fd).bind(address);
+    trace::syscall!(bind(fd, address = Shown(address)) = result);
+    result.map_err(failed("bind"))
+}
