@@ -1,0 +1,150 @@
+//! From a readable listener to a client.
+
+use std::io;
+use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
+use std::os::fd::{AsFd, OwnedFd, RawFd};
+
+use ae::{ClientData, Mask, handler};
+use anet::{End, anetEnableTcpNoDelay, anetFdToString, anetKeepAlive, strerror};
+use anet::{anetTcpAccept, anetUnixAccept};
+
+use crate::client::{Client, ClientFlags, ClientId};
+use crate::connection::{Connection, connClose, connCreateAcceptedSocket};
+use crate::connection::{connSetReadHandler, connWrite};
+use crate::free::{freeClient, freeClientAsync};
+use crate::host::{Host, Networking};
+use crate::info::unix_path;
+use crate::read::readQueryFromClient;
+use crate::{serverLog, traced};
+
+/// Bounds how long a flood of connections can keep the other clients waiting.
+const MAX_ACCEPTS_PER_CALL: usize = 1000;
+
+const PROTECTED_MODE_ERROR: &str = "-DENIED Redis is running in protected mode because protected \
+    mode is enabled and no password is set for the default user. In this mode connections are only \
+    accepted from the loopback interface. If you want to connect from external computers to Redis \
+    you may adopt one of the following solutions: 1) Just disable protected mode sending the \
+    command 'CONFIG SET protected-mode no' from the loopback interface by connecting to Redis from \
+    the same host the server is running, however MAKE SURE Redis is not publicly accessible from \
+    internet if you do so. Use CONFIG REWRITE to make this change permanent. 2) Alternatively you \
+    can just disable the protected mode by editing the Redis configuration file, and setting the \
+    protected mode option to 'no', and then restarting the server. 3) If you started the server \
+    manually just for testing, restart it with the '--protected-mode no' option. 4) Setup a an \
+    authentication password for the default user. NOTE: You only need to do one of the above \
+    things in order for the server to start accepting connections from the outside.\r\n";
+
+/// Accepts the connections that are waiting on a TCP socket in [`Networking::listeners`].
+///
+/// C: networking.c:1359-1377
+pub fn acceptTcpHandler<S: Host>(server: &mut S, fd: RawFd, _data: ClientData, _mask: Mask) {
+    let _call = trace::call!(fd);
+    let net = server.net();
+    for _ in 0..MAX_ACCEPTS_PER_CALL {
+        let Some(listener) = net.listeners.get(&fd) else { return };
+        match anetTcpAccept(listener.as_fd()) {
+            Ok((socket, peer)) => {
+                serverLog!(net.log, Verbose, "Accepted {}:{}", peer.ip(), peer.port());
+                acceptCommonHandler(net, socket, ClientFlags::empty());
+            }
+            Err(error) => return report_accept_error(net, &error),
+        }
+    }
+}
+
+/// Accepts the connections that are waiting on a Unix socket.
+///
+/// C: networking.c:1399-1416
+pub fn acceptUnixHandler<S: Host>(server: &mut S, fd: RawFd, _data: ClientData, _mask: Mask) {
+    let _call = trace::call!(fd);
+    let net = server.net();
+    for _ in 0..MAX_ACCEPTS_PER_CALL {
+        let Some(listener) = net.listeners.get(&fd) else { return };
+        match anetUnixAccept(listener.as_fd()) {
+            Ok(socket) => {
+                serverLog!(net.log, Verbose, "Accepted connection to {}", unix_path(net));
+                acceptCommonHandler(net, socket, ClientFlags::UNIX_SOCKET);
+            }
+            Err(error) => return report_accept_error(net, &error),
+        }
+    }
+}
+
+/// `EAGAIN` is no fault: it is how the kernel says that the queue is empty.
+fn report_accept_error<S: Host>(net: &Networking<S>, error: &anet::Error) {
+    if error.cause().kind() != io::ErrorKind::WouldBlock {
+        serverLog!(net.log, Warning, "Accepting client connection: {error}");
+    }
+}
+
+/// Makes a client of a new socket, if there is room for one.
+///
+/// C: networking.c:1287-1357
+fn acceptCommonHandler<S: Host>(net: &mut Networking<S>, socket: OwnedFd, flags: ClientFlags) {
+    let _call = trace::call!(socket);
+    let conn = connCreateAcceptedSocket(socket, net.connection_type);
+    if net.clients.count() >= net.settings.maxclients {
+        // A new socket's send buffer is empty, so this needs no reply buffer and cannot block.
+        let _ = connWrite(&conn, b"-ERR max number of clients reached\r\n");
+        net.stats.rejected_connections += 1;
+        return connClose(&mut net.el, conn);
+    }
+    match createClient(net, conn, flags) {
+        Ok(client) => clientAcceptHandler(net, client),
+        Err(error) => {
+            let cause = strerror(&error);
+            serverLog!(net.log, Warning, "Error registering fd event for the new client: {cause}");
+        }
+    }
+}
+
+/// Sets the socket's options and asks the loop to say when it is readable. Closes it on failure.
+///
+/// C: networking.c:120-217
+fn createClient<S: Host>(
+    net: &mut Networking<S>,
+    conn: Connection<S>,
+    flags: ClientFlags,
+) -> io::Result<ClientId> {
+    let _call = trace::call!(fd = conn.fd);
+    // A client works without either option, and a Unix socket has no use for them.
+    let _ = anetEnableTcpNoDelay(conn.fd.as_fd());
+    if net.settings.tcp_keepalive > 0 {
+        let _ = anetKeepAlive(conn.fd.as_fd(), net.settings.tcp_keepalive);
+    }
+
+    let client = net.clients.linkClient(|id| Client::new(id, conn, flags, net.unixtime));
+    net.clients[client].authenticated = !net.settings.password_required;
+    traced::client_created(&net.clients[client]);
+
+    if let Err(error) = connSetReadHandler(net, client, Some(handler!(readQueryFromClient::<S>))) {
+        freeClient(net, client);
+        return Err(error);
+    }
+    Ok(client)
+}
+
+/// Turns a stranger away from a server that has no password.
+///
+/// C: networking.c:1232-1284
+fn clientAcceptHandler<S: Host>(net: &mut Networking<S>, client: ClientId) {
+    let _call = trace::call!(client);
+    let c = &net.clients[client];
+    if net.settings.protected_mode && !net.settings.password_required && !islocalClient(c) {
+        let _ = connWrite(&c.conn, PROTECTED_MODE_ERROR.as_bytes());
+        net.stats.rejected_connections += 1;
+        return freeClientAsync(net, client);
+    }
+    net.stats.total_connections_received += 1;
+}
+
+/// Only these two addresses count, not the whole of 127.0.0.0/8.
+///
+/// C: networking.c:1221-1230
+fn islocalClient<S: Host>(c: &Client<S>) -> bool {
+    const LOCAL: [IpAddr; 2] = [IpAddr::V4(Ipv4Addr::LOCALHOST), IpAddr::V6(Ipv6Addr::LOCALHOST)];
+    if c.flags.contains(ClientFlags::UNIX_SOCKET) {
+        return true;
+    }
+    let peer = anetFdToString(c.conn.fd.as_fd(), End::Peer);
+    matches!(peer, Ok(Some(address)) if LOCAL.contains(&address.ip()))
+}

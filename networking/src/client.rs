@@ -1,0 +1,141 @@
+//! Everything that the server remembers about one connection between its events.
+
+use std::cell::OnceCell;
+
+use crate::connection::Connection;
+use crate::host::{Host, Networking};
+use crate::parse::Request;
+use crate::query_buffer::QueryBuffer;
+use crate::reply::ReplyBuffer;
+
+/// Stands for C's `client *`. Unlike a pointer, it is safe to keep after the client has been
+/// freed: it then matches nobody.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct ClientId {
+    /// The place in the table, which is reused.
+    pub(crate) slot: usize,
+    /// Never reused.
+    pub(crate) number: u64,
+}
+
+impl ClientId {
+    /// What `CLIENT ID` reports.
+    pub fn number(self) -> u64 {
+        self.number
+    }
+}
+
+/// The version of the protocol that replies are written in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Resp {
+    /// What every connection starts with.
+    Two = 2,
+    /// Adds maps, sets, a null and more. `HELLO 3` turns it on.
+    Three = 3,
+}
+
+bitflags::bitflags! {
+    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+    pub(crate) struct ClientFlags: u32 {
+        /// Take no more requests or replies, and close once the output is sent.
+        const CLOSE_AFTER_REPLY = 1 << 6;
+        /// In `clients_to_close`. Its output will not be sent.
+        const CLOSE_ASAP = 1 << 10;
+        const UNIX_SOCKET = 1 << 11;
+        /// In `clients_pending_write`.
+        const PENDING_WRITE = 1 << 21;
+    }
+}
+
+/// A connected client.
+pub struct Client<S: Host> {
+    /// The protocol of its replies.
+    pub resp: Resp,
+    /// Set by `CLIENT SETNAME`.
+    pub name: Option<String>,
+    /// Whether it has logged in, or connected while there was no password.
+    pub authenticated: bool,
+    /// The host's own state for it.
+    pub session: S::Session,
+    pub(crate) id: ClientId,
+    pub(crate) conn: Connection<S>,
+    pub(crate) flags: ClientFlags,
+    /// Bytes that have been read.
+    pub(crate) querybuf: QueryBuffer,
+    /// What the parser has made of them so far.
+    pub(crate) request: Request,
+    /// Bytes that are still to be written.
+    pub(crate) reply: ReplyBuffer,
+    /// When it connected, in seconds.
+    pub(crate) ctime: u64,
+    /// When it last sent or received a byte, in seconds.
+    pub(crate) lastinteraction: u64,
+    /// Since when its output has been over the soft limit, in seconds.
+    pub(crate) soft_limit_reached: Option<u64>,
+    /// The two addresses, asked of the kernel when first needed.
+    pub(crate) peerid: OnceCell<String>,
+    pub(crate) sockname: OnceCell<String>,
+}
+
+impl<S: Host> Client<S> {
+    pub(crate) fn new(id: ClientId, conn: Connection<S>, flags: ClientFlags, now: u64) -> Self {
+        Client {
+            resp: Resp::Two,
+            name: None,
+            authenticated: false,
+            session: S::Session::default(),
+            id,
+            conn,
+            flags,
+            querybuf: QueryBuffer::default(),
+            request: Request::default(),
+            reply: ReplyBuffer::new(),
+            ctime: now,
+            lastinteraction: now,
+            soft_limit_reached: None,
+            peerid: OnceCell::new(),
+            sockname: OnceCell::new(),
+        }
+    }
+
+    /// The class that its limits come from. Without replication or subscriptions, every client is
+    /// a normal one.
+    ///
+    /// C: networking.c:3721-3729
+    pub fn getClientType(&self) -> ClientType {
+        ClientType::Normal
+    }
+}
+
+/// The classes of client.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ClientType {
+    /// Sends requests and reads replies.
+    Normal,
+    /// Receives the replication stream.
+    Replica,
+    /// Has a subscription.
+    PubSub,
+    /// Sends the replication stream.
+    Master,
+}
+
+/// The class of that name, in any letter case.
+///
+/// C: networking.c:3731-3738
+pub fn getClientTypeByName(name: &[u8]) -> Option<ClientType> {
+    match name.to_ascii_lowercase().as_slice() {
+        b"normal" => Some(ClientType::Normal),
+        b"slave" | b"replica" => Some(ClientType::Replica),
+        b"pubsub" => Some(ClientType::PubSub),
+        b"master" => Some(ClientType::Master),
+        _ => None,
+    }
+}
+
+/// Whether the client has yet to log in.
+///
+/// C: networking.c:111-118
+pub fn authRequired<S: Host>(net: &Networking<S>, client: ClientId) -> bool {
+    net.settings.password_required && !net.clients[client].authenticated
+}

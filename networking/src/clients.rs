@@ -1,0 +1,108 @@
+//! The table that owns the clients.
+
+use std::collections::BTreeMap;
+use std::ops::{Index, IndexMut};
+
+use crate::client::{Client, ClientId};
+use crate::host::Host;
+
+/// Every connected client. Indexing with the id of a freed client panics; [`Clients::get`] does not.
+pub struct Clients<S: Host> {
+    slots: Vec<Option<Client<S>>>,
+    free_slots: Vec<usize>,
+    by_number: BTreeMap<u64, ClientId>,
+    next_number: u64,
+    /// The client that the cron saw last.
+    cron_cursor: u64,
+}
+
+impl<S: Host> Clients<S> {
+    pub(crate) fn new() -> Self {
+        Clients {
+            slots: Vec::new(),
+            free_slots: Vec::new(),
+            by_number: BTreeMap::new(),
+            next_number: 1,
+            cron_cursor: 0,
+        }
+    }
+
+    /// How many there are.
+    pub fn count(&self) -> usize {
+        self.by_number.len()
+    }
+
+    /// All of them, oldest first.
+    pub fn ids(&self) -> impl Iterator<Item = ClientId> {
+        self.by_number.values().copied()
+    }
+
+    /// The client, unless it has been freed.
+    pub fn get(&self, id: ClientId) -> Option<&Client<S>> {
+        self.slots.get(id.slot)?.as_ref().filter(|client| client.id == id)
+    }
+
+    /// As [`Clients::get`], to change it.
+    pub fn get_mut(&mut self, id: ClientId) -> Option<&mut Client<S>> {
+        self.slots.get_mut(id.slot)?.as_mut().filter(|client| client.id == id)
+    }
+
+    /// The client whose `CLIENT ID` is `number`.
+    ///
+    /// C: networking.c:1813-1817
+    pub fn lookupClientByID(&self, number: u64) -> Option<ClientId> {
+        self.by_number.get(&number).copied()
+    }
+
+    pub(crate) fn in_slot(&self, slot: usize) -> Option<ClientId> {
+        Some(self.slots.get(slot)?.as_ref()?.id)
+    }
+
+    /// Gives out an id, and stores the client that `make` builds around it.
+    ///
+    /// C: networking.c:91-99
+    pub(crate) fn linkClient(&mut self, make: impl FnOnce(ClientId) -> Client<S>) -> ClientId {
+        let slot = self.free_slots.pop().unwrap_or_else(|| {
+            self.slots.push(None);
+            self.slots.len() - 1
+        });
+        let id = ClientId { slot, number: self.next_number };
+        self.next_number += 1;
+        self.slots[slot] = Some(make(id));
+        self.by_number.insert(id.number, id);
+        id
+    }
+
+    /// Takes the client out of the table.
+    ///
+    /// C: networking.c:1475-1539
+    pub(crate) fn unlinkClient(&mut self, id: ClientId) -> Option<Client<S>> {
+        self.by_number.remove(&id.number)?;
+        self.free_slots.push(id.slot);
+        self.slots[id.slot].take()
+    }
+
+    /// The next client in an endless round from newest to oldest. C rotates its list instead.
+    pub(crate) fn next_for_cron(&mut self) -> Option<ClientId> {
+        let older = self.by_number.range(..self.cron_cursor).next_back();
+        let (&number, &id) = older.or(self.by_number.last_key_value())?;
+        self.cron_cursor = number;
+        Some(id)
+    }
+}
+
+impl<S: Host> Index<ClientId> for Clients<S> {
+    type Output = Client<S>;
+
+    #[track_caller]
+    fn index(&self, id: ClientId) -> &Client<S> {
+        self.get(id).expect("the client has been freed")
+    }
+}
+
+impl<S: Host> IndexMut<ClientId> for Clients<S> {
+    #[track_caller]
+    fn index_mut(&mut self, id: ClientId) -> &mut Client<S> {
+        self.get_mut(id).expect("the client has been freed")
+    }
+}

@@ -1,0 +1,101 @@
+//! This crate's share of C's global `server`, and the trait that leads to the rest.
+
+use std::collections::{BTreeMap, VecDeque};
+use std::os::fd::{OwnedFd, RawFd};
+use std::sync::Arc;
+
+use ae::{EventLoop, LoopOwner};
+
+use crate::client::ClientId;
+use crate::clients::Clients;
+use crate::log::Log;
+use crate::settings::Settings;
+use crate::socket::ConnectionType;
+
+/// The program that the clients talk to.
+pub trait Host: LoopOwner {
+    /// What the program keeps for each client.
+    type Session: Default;
+
+    /// The clients. Always the same value, whose loop is the one that [`LoopOwner::el`] returns.
+    fn net(&mut self) -> &mut Networking<Self>;
+
+    /// Runs one request, which has at least one argument. It may take the arguments' bytes, and
+    /// it may free any client.
+    fn process_command(&mut self, client: ClientId, argv: &mut [Vec<u8>]);
+
+    /// What `CLIENT LIST` and the log say about a session.
+    fn summarize(session: &Self::Session) -> SessionSummary;
+}
+
+/// The fields of a client's description that only the [`Host`] knows.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct SessionSummary {
+    /// The selected database.
+    pub db: usize,
+    /// The name of the latest command.
+    pub last_command: Option<&'static str>,
+}
+
+/// The loop, the clients, and the queues that the before-sleep hook drains.
+pub struct Networking<S: Host> {
+    /// The event loop.
+    pub el: EventLoop<S>,
+    /// The listening sockets, by descriptor.
+    pub listeners: BTreeMap<RawFd, OwnedFd>,
+    /// Every connected client.
+    pub clients: Clients<S>,
+    /// Limits and options. A change applies from the next event on.
+    pub settings: Settings,
+    /// Counters for `INFO`.
+    pub stats: Stats,
+    /// The date in seconds. The host refreshes it, so that reading it costs no system call.
+    pub unixtime: u64,
+    /// Clients with output that no write has been tried for. The newest is served first.
+    pub(crate) clients_pending_write: Vec<ClientId>,
+    /// Clients that could not be freed on the spot.
+    pub(crate) clients_to_close: VecDeque<ClientId>,
+    pub(crate) connection_type: &'static ConnectionType,
+    pub(crate) log: Arc<dyn Log>,
+}
+
+impl<S: Host> Networking<S> {
+    /// No clients yet, and default settings. Accepted sockets are used through `connection_type`.
+    pub fn new(
+        el: EventLoop<S>,
+        connection_type: &'static ConnectionType,
+        log: Arc<dyn Log>,
+    ) -> Self {
+        Networking {
+            unixtime: el.clock().ustime().as_secs(),
+            el,
+            listeners: BTreeMap::new(),
+            clients: Clients::new(),
+            settings: Settings::default(),
+            stats: Stats::default(),
+            clients_pending_write: Vec::new(),
+            clients_to_close: VecDeque::new(),
+            connection_type,
+            log,
+        }
+    }
+}
+
+/// Counters, each under the name that `INFO` gives it.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+#[expect(missing_docs, reason = "the names are those of INFO")]
+pub struct Stats {
+    pub total_connections_received: u64,
+    pub rejected_connections: u64,
+    pub total_net_input_bytes: u64,
+    pub total_net_output_bytes: u64,
+    pub total_reads_processed: u64,
+    pub total_writes_processed: u64,
+    pub total_error_replies: u64,
+    pub reply_buffer_shrinks: u64,
+    pub reply_buffer_expands: u64,
+    /// Error replies by their first word.
+    pub errorstats: BTreeMap<String, u64>,
+}

@@ -1,0 +1,26 @@
+//! The format for people: `SET greeting "hello world"`, on one line.
+
+use super::{ParseError, Progress, ProtocolError, Request, find_line_end, sdssplitargs};
+use crate::query_buffer::QueryBuffer;
+
+/// Takes one whole line, or nothing.
+///
+/// C: networking.c:2146-2218
+pub(super) fn processInlineBuffer(
+    querybuf: &mut QueryBuffer,
+    request: &mut Request,
+) -> Result<Progress, ParseError> {
+    let _call = trace::call!();
+    let bytes = querybuf.unparsed();
+    let Some(newline) = find_line_end(bytes, b'\n', ProtocolError::TooBigInline)? else {
+        return Ok(Progress::Incomplete);
+    };
+    let line = bytes[..newline].strip_suffix(b"\r").unwrap_or(&bytes[..newline]);
+
+    for argument in sdssplitargs(line).ok_or(ProtocolError::UnbalancedQuotes)? {
+        request.argv_len_sum += argument.len();
+        request.argv.push(argument)?;
+    }
+    querybuf.advance(newline + 1);
+    Ok(Progress::Complete)
+}

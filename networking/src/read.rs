@@ -1,0 +1,158 @@
+//! From a readable socket to the commands that it held.
+
+use std::{io, mem};
+
+use anet::strerror;
+
+use crate::client::{Client, ClientFlags, ClientId, authRequired};
+use crate::connection::connRead;
+use crate::free::{beforeNextClient, close_after_reply, freeClientAsync, out_of_memory};
+use crate::host::{Host, Networking};
+use crate::info::catClientInfoString;
+use crate::parse::{Limits, ParseError, Progress, ProtocolError, parse_request};
+use crate::reply::addReplyError;
+use crate::socket::is_transient;
+use crate::{serverLog, traced};
+
+/// The least room that a read is given, unless it is finishing a big argument.
+const PROTO_IOBUF_LEN: usize = 16 * 1024;
+
+/// How much of a bad request the log shows.
+const PROTO_DUMP_LEN: usize = 128;
+
+/// Reads once, and runs every request that is then complete.
+///
+/// One read per event is what keeps the server fair. If more is waiting, the next poll says so.
+///
+/// C: networking.c:2619-2718
+pub(crate) fn readQueryFromClient<S: Host>(server: &mut S, client: ClientId) {
+    let _call = trace::call!(client);
+    let net = server.net();
+    net.stats.total_reads_processed += 1;
+
+    match read_once(&mut net.clients[client]) {
+        Err(error) if is_transient(&error) => return,
+        Err(error) if error.kind() == io::ErrorKind::OutOfMemory => out_of_memory(net, client),
+        Err(error) => {
+            serverLog!(net.log, Verbose, "Reading from client: {}", strerror(&error));
+            freeClientAsync(net, client);
+        }
+        Ok(0) => {
+            serverLog!(
+                net.log,
+                Verbose,
+                "Client closed connection {}",
+                catClientInfoString(net, client)
+            );
+            freeClientAsync(net, client);
+        }
+        Ok(nread) => {
+            net.stats.total_net_input_bytes += nread as u64;
+            let c = &mut net.clients[client];
+            c.lastinteraction = net.unixtime;
+            c.querybuf.peak = c.querybuf.peak.max(c.querybuf.len());
+            traced::query_buffer(c);
+
+            if c.querybuf.len() as u64 > net.settings.client_query_buffer_limit {
+                close_for_query_buffer_limit(net, client);
+            } else {
+                processInputBuffer(server, client);
+            }
+        }
+    }
+    beforeNextClient(server.net(), client);
+}
+
+fn read_once<S: Host>(c: &mut Client<S>) -> io::Result<usize> {
+    let readlen = if let Some(missing) = c.request.missing_of_big_argument(&c.querybuf) {
+        // Stop at the argument's end, so that the parser can keep the buffer instead of copying it.
+        c.querybuf.sdsMakeRoomForNonGreedy(missing);
+        missing
+    } else if c.querybuf.capacity() < PROTO_IOBUF_LEN {
+        c.querybuf.sdsMakeRoomForNonGreedy(PROTO_IOBUF_LEN);
+        PROTO_IOBUF_LEN
+    } else {
+        c.querybuf.sdsMakeRoomFor(PROTO_IOBUF_LEN);
+        c.querybuf.room()
+    };
+    connRead(&c.conn, c.querybuf.for_read(readlen)?, readlen)
+}
+
+/// Parses and runs requests until the buffer is empty, or ends in the middle of one.
+///
+/// C: networking.c:2523-2617
+fn processInputBuffer<S: Host>(server: &mut S, client: ClientId) {
+    let _call = trace::call!(client);
+    loop {
+        let net = server.net();
+        // The last command may have freed its own client.
+        let Some(c) = net.clients.get(client) else { return };
+        let closing = c.flags.intersects(ClientFlags::CLOSE_AFTER_REPLY | ClientFlags::CLOSE_ASAP);
+        if closing || c.querybuf.unparsed().is_empty() {
+            break;
+        }
+
+        let max_bulk_len = net.settings.proto_max_bulk_len;
+        let limits = Limits { max_bulk_len, auth_required: authRequired(net, client) };
+        let c = &mut net.clients[client];
+        let progress = parse_request(&mut c.querybuf, &mut c.request, limits);
+        traced::argv(c);
+        match progress {
+            Ok(Progress::Incomplete) => break,
+            Ok(Progress::Complete) => processCommandAndResetClient(server, client),
+            Err(ParseError::Protocol(error)) => setProtocolError(net, client, error),
+            Err(ParseError::OutOfMemory) => out_of_memory(net, client),
+        }
+    }
+    let c = &mut server.net().clients[client];
+    c.querybuf.trim();
+    traced::query_buffer(c);
+}
+
+/// Hands the request to the host, then readies the parser for the next one. An empty line or an
+/// empty array is no command, and gets no reply.
+///
+/// C: networking.c:2469-2493
+fn processCommandAndResetClient<S: Host>(server: &mut S, client: ClientId) {
+    // The command needs the whole server, which owns the client, so the arguments move out.
+    let mut argv = mem::take(&mut server.net().clients[client].request.argv);
+    if !argv.as_slice().is_empty() {
+        server.process_command(client, argv.as_mut_slice());
+    }
+    if let Some(c) = server.net().clients.get_mut(client) {
+        c.request.resetClient(argv);
+    }
+}
+
+/// After a malformed request nobody knows where the next one starts, so the error is the last reply.
+///
+/// C: networking.c:2224-2251
+fn setProtocolError<S: Host>(net: &mut Networking<S>, client: ClientId, error: ProtocolError) {
+    let _call = trace::call!(client);
+    addReplyError(net, client, error.reply());
+    serverLog!(
+        net.log,
+        Verbose,
+        "Protocol error ({}) from client: {}. Query buffer during protocol error: '{}'",
+        error.for_log(),
+        catClientInfoString(net, client),
+        first_bytes(&net.clients[client], PROTO_DUMP_LEN)
+    );
+    close_after_reply(net, client);
+}
+
+fn close_for_query_buffer_limit<S: Host>(net: &mut Networking<S>, client: ClientId) {
+    serverLog!(
+        net.log,
+        Warning,
+        "Closing client that reached max query buffer length: {} (qbuf initial bytes: \"{}\")",
+        catClientInfoString(net, client),
+        first_bytes(&net.clients[client], 64)
+    );
+    freeClientAsync(net, client);
+}
+
+fn first_bytes<S: Host>(c: &Client<S>, count: usize) -> String {
+    let unparsed = c.querybuf.unparsed();
+    trace::escape_bytes(&unparsed[..unparsed.len().min(count)])
+}

@@ -1,0 +1,136 @@
+//! A function per type of reply. Each writes it in the client's version of the protocol.
+
+use super::addReplyProto;
+use crate::client::{ClientId, Resp};
+use crate::host::{Host, Networking};
+
+const CRLF: &[u8] = b"\r\n";
+
+/// A type's byte, a number and a CRLF, such as `$5\r\n`, built without allocating.
+pub(super) struct Header {
+    bytes: [u8; 24],
+    len: usize,
+}
+
+impl Header {
+    pub(super) fn new(prefix: u8, number: impl itoa::Integer) -> Self {
+        let mut buffer = itoa::Buffer::new();
+        let digits = buffer.format(number).as_bytes();
+        let mut header = Header { bytes: [prefix; 24], len: digits.len() + 3 };
+        header.bytes[1..][..digits.len()].copy_from_slice(digits);
+        header.bytes[1 + digits.len()..][..2].copy_from_slice(CRLF);
+        header
+    }
+
+    pub(super) fn as_bytes(&self) -> &[u8] {
+        &self.bytes[..self.len]
+    }
+}
+
+fn speaks_resp3<S: Host>(net: &Networking<S>, client: ClientId) -> bool {
+    net.clients.get(client).is_some_and(|c| c.resp == Resp::Three)
+}
+
+/// A short text without line breaks.
+///
+/// C: networking.c:661-663
+pub fn addReplyStatus<S: Host>(net: &mut Networking<S>, client: ClientId, status: &str) {
+    let _call = trace::call!(client, status = status.as_bytes());
+    addReplyProto(net, client, &[b"+", status.as_bytes(), CRLF]);
+}
+
+/// An error with the code `ERR`, or with its own code if `message` starts with one: `-NOAUTH …`.
+///
+/// Line breaks become spaces, so that quoting a client's text cannot forge a second reply.
+///
+/// C: networking.c:585-588
+pub fn addReplyError<S: Host>(
+    net: &mut Networking<S>,
+    client: ClientId,
+    message: impl AsRef<[u8]>,
+) {
+    let _call = trace::call!(client, message = message.as_ref());
+    let is_line_break = |byte: &u8| CRLF.contains(byte);
+    let message = message.as_ref();
+    let end = message.iter().rposition(|byte| !is_line_break(byte)).map_or(0, |last| last + 1);
+
+    let mut line = if message.starts_with(b"-") { Vec::new() } else { b"-ERR ".to_vec() };
+    line.extend(message[..end].iter().map(|byte| if is_line_break(byte) { b' ' } else { *byte }));
+    addReplyProto(net, client, &[&line, CRLF]);
+    afterErrorReply(net, &line[1..]);
+}
+
+/// Counts an error under its code.
+///
+/// C: networking.c:469-560
+fn afterErrorReply<S: Host>(net: &mut Networking<S>, error: &[u8]) {
+    let code = error.split(|&byte| byte == b' ').next().unwrap_or_default();
+    net.stats.total_error_replies += 1;
+    *net.stats.errorstats.entry(trace::printable(code)).or_default() += 1;
+}
+
+/// An integer.
+///
+/// C: networking.c:943-950
+pub fn addReplyLongLong<S: Host>(net: &mut Networking<S>, client: ClientId, value: i64) {
+    let _call = trace::call!(client, value);
+    addReplyProto(net, client, &[Header::new(b':', value).as_bytes()]);
+}
+
+/// A string of any bytes. They are copied, so the value may change before the reply is sent.
+///
+/// C: networking.c:1019-1023
+pub fn addReplyBulk<S: Host>(net: &mut Networking<S>, client: ClientId, value: impl AsRef<[u8]>) {
+    let value = value.as_ref();
+    let _call = trace::call!(client, value);
+    addReplyProto(net, client, &[Header::new(b'$', value.len()).as_bytes(), value, CRLF]);
+}
+
+/// Plain text that a RESP3 client should show as it is, without quoting.
+///
+/// C: networking.c:1074-1092
+pub fn addReplyVerbatim<S: Host>(net: &mut Networking<S>, client: ClientId, text: &str) {
+    let _call = trace::call!(client);
+    let (prefix, format) = if speaks_resp3(net, client) { (b'=', "txt:") } else { (b'$', "") };
+    let header = Header::new(prefix, format.len() + text.len());
+    addReplyProto(net, client, &[header.as_bytes(), format.as_bytes(), text.as_bytes(), CRLF]);
+}
+
+/// No value.
+///
+/// C: networking.c:983-989
+pub fn addReplyNull<S: Host>(net: &mut Networking<S>, client: ClientId) {
+    let _call = trace::call!(client);
+    let null: &[u8] = if speaks_resp3(net, client) { b"_\r\n" } else { b"$-1\r\n" };
+    addReplyProto(net, client, &[null]);
+}
+
+/// Starts an array. Its `len` elements must follow.
+///
+/// C: networking.c:957-959
+pub fn addReplyArrayLen<S: Host>(net: &mut Networking<S>, client: ClientId, len: usize) {
+    let _call = trace::call!(client, len);
+    addReplyProto(net, client, &[Header::new(b'*', len).as_bytes()]);
+}
+
+/// Starts a set, which RESP2 sends as an array.
+///
+/// C: networking.c:967-970
+pub fn addReplySetLen<S: Host>(net: &mut Networking<S>, client: ClientId, len: usize) {
+    let _call = trace::call!(client, len);
+    let prefix = if speaks_resp3(net, client) { b'~' } else { b'*' };
+    addReplyProto(net, client, &[Header::new(prefix, len).as_bytes()]);
+}
+
+/// Starts a map of `len` pairs, which RESP2 sends as an array of twice that length.
+///
+/// C: networking.c:961-965
+pub fn addReplyMapLen<S: Host>(net: &mut Networking<S>, client: ClientId, len: usize) {
+    let _call = trace::call!(client, len);
+    let header = map_header(net, client, len);
+    addReplyProto(net, client, &[header.as_bytes()]);
+}
+
+pub(super) fn map_header<S: Host>(net: &Networking<S>, client: ClientId, len: usize) -> Header {
+    if speaks_resp3(net, client) { Header::new(b'%', len) } else { Header::new(b'*', len * 2) }
+}

@@ -1,0 +1,54 @@
+//! How a client's state appears in a trace. Nothing here affects the client.
+
+use std::os::fd::AsRawFd;
+
+use trace::{Bytes, Change, Traced, Value};
+
+use crate::client::{Client, ClientId};
+use crate::host::Host;
+
+/// How many of a request's arguments a trace shows.
+const SHOWN_ARGUMENTS: usize = 6;
+
+impl Traced for ClientId {
+    fn to_value(&self) -> Value {
+        Value::Client(self.number)
+    }
+}
+
+#[track_caller]
+pub(crate) fn client_created<S: Host>(c: &Client<S>) {
+    trace::change(|| Change::ClientCreated { client: c.id.number, fd: c.conn.fd.as_raw_fd() });
+}
+
+#[track_caller]
+pub(crate) fn client_freed(client: ClientId) {
+    trace::change(|| Change::ClientFreed { client: client.number });
+}
+
+#[track_caller]
+pub(crate) fn query_buffer<S: Host>(c: &Client<S>) {
+    let client = c.id.number;
+    trace::change(|| Change::QueryBuffer { client, unparsed: Bytes::of(c.querybuf.unparsed()) });
+}
+
+#[track_caller]
+pub(crate) fn argv<S: Host>(c: &Client<S>) {
+    let argv = c.request.argv.as_slice();
+    trace::change(|| Change::Argv {
+        client: c.id.number,
+        args: argv.iter().take(SHOWN_ARGUMENTS).map(|argument| Bytes::of(argument)).collect(),
+        argc: argv.len(),
+        missing: c.request.multibulklen,
+    });
+}
+
+#[track_caller]
+pub(crate) fn reply<S: Host>(c: &Client<S>) {
+    trace::change(|| Change::ReplyBuffer {
+        client: c.id.number,
+        unsent: Bytes::joined(c.reply.unsent()),
+        in_buffer: c.reply.unsent_in_buffer().len(),
+        blocks: c.reply.blocks(),
+    });
+}

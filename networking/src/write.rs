@@ -1,0 +1,138 @@
+//! From the reply buffer to the socket.
+
+use std::io::{self, IoSlice};
+
+use ae::handler;
+use anet::strerror;
+
+use crate::client::{Client, ClientFlags, ClientId};
+use crate::connection::{connSetWriteHandler, connWrite, connWritev};
+use crate::free::freeClientAsync;
+use crate::host::{Host, Networking};
+use crate::socket::is_transient;
+use crate::{serverLog, traced};
+
+/// After this many bytes a client must let the others have a turn. It is tested between writes,
+/// so one write may go far past it.
+const NET_MAX_WRITES_PER_EVENT: usize = 64 * 1024;
+
+/// The most slices that one `writev` takes, on Linux, macOS and FreeBSD alike.
+const IOV_MAX: usize = 1024;
+
+/// Writes the replies of this iteration without asking whether the sockets have room. They nearly
+/// always do, and then no write handler is needed at all. Call it before the loop sleeps.
+///
+/// C: networking.c:2041-2069
+pub fn handleClientsWithPendingWrites<S: Host>(net: &mut Networking<S>) {
+    if net.clients_pending_write.is_empty() {
+        return;
+    }
+    let _call = trace::call!();
+    while let Some(client) = net.clients_pending_write.pop() {
+        let Some(c) = net.clients.get_mut(client) else { continue };
+        c.flags.remove(ClientFlags::PENDING_WRITE);
+        if c.flags.contains(ClientFlags::CLOSE_ASAP) {
+            continue;
+        }
+        if writeToClient(net, client) == Written::Partly {
+            installClientWriteHandler(net, client);
+        }
+    }
+}
+
+/// Asks the loop to call [`sendReplyToClient`] when the socket has room.
+///
+/// C: networking.c:219-234
+pub(crate) fn installClientWriteHandler<S: Host>(net: &mut Networking<S>, client: ClientId) {
+    let _call = trace::call!(client);
+    if connSetWriteHandler(net, client, Some(handler!(sendReplyToClient::<S>))).is_err() {
+        freeClientAsync(net, client);
+    }
+}
+
+/// Sends more of a reply that did not fit in the socket, now that there is room.
+///
+/// Most replies never come here: `beforeSleep` writes them directly.
+///
+/// C: networking.c:2032-2035
+fn sendReplyToClient<S: Host>(server: &mut S, client: ClientId) {
+    let _call = trace::call!(client);
+    writeToClient(server.net(), client);
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Written {
+    Fully,
+    /// The socket is full, or the client has had its share of this iteration.
+    Partly,
+    /// The connection is broken, and the client is queued to be freed.
+    Failed,
+}
+
+/// Writes until the reply is sent, the socket is full, or it is another client's turn.
+///
+/// C: networking.c:1957-2029
+fn writeToClient<S: Host>(net: &mut Networking<S>, client: ClientId) -> Written {
+    let _call = trace::call!(client);
+    net.stats.total_writes_processed += 1;
+    let c = &mut net.clients[client];
+
+    let mut totwritten = 0;
+    while c.reply.clientHasPendingReplies() && totwritten <= NET_MAX_WRITES_PER_EVENT {
+        match _writeToClient(c) {
+            Ok(0) => break,
+            Ok(nwritten) => {
+                c.reply.consume(nwritten);
+                c.lastinteraction = net.unixtime;
+                net.stats.total_net_output_bytes += nwritten as u64;
+                totwritten += nwritten;
+            }
+            Err(error) if is_transient(&error) => break,
+            Err(error) => {
+                serverLog!(net.log, Verbose, "Error writing to client: {}", strerror(&error));
+                freeClientAsync(net, client);
+                return Written::Failed;
+            }
+        }
+    }
+    traced::reply(c);
+    if c.reply.clientHasPendingReplies() {
+        return Written::Partly;
+    }
+
+    let close = c.flags.contains(ClientFlags::CLOSE_AFTER_REPLY);
+    // An idle socket is always writable. With the handler left on, the loop would never sleep.
+    if c.conn.write_handler.is_some() {
+        let _ = connSetWriteHandler(net, client, None);
+    }
+    if close {
+        freeClientAsync(net, client);
+    }
+    Written::Fully
+}
+
+/// One system call.
+///
+/// C: networking.c:1896-1947
+fn _writeToClient<S: Host>(c: &Client<S>) -> io::Result<usize> {
+    if c.reply.blocks() > 0 {
+        return _writevToClient(c);
+    }
+    connWrite(&c.conn, c.reply.unsent_in_buffer())
+}
+
+/// Gathers the buffer and the first blocks into one call.
+///
+/// C: networking.c:1824-1889
+fn _writevToClient<S: Host>(c: &Client<S>) -> io::Result<usize> {
+    let mut iov = Vec::new();
+    let mut iov_bytes_len = 0;
+    for piece in c.reply.unsent() {
+        iov.push(IoSlice::new(piece));
+        iov_bytes_len += piece.len();
+        if iov.len() == IOV_MAX || iov_bytes_len >= NET_MAX_WRITES_PER_EVENT {
+            break;
+        }
+    }
+    connWritev(&c.conn, &iov)
+}
