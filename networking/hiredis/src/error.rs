@@ -1,0 +1,49 @@
+//! Why there is no reply.
+
+use std::{error, fmt, io};
+
+/// A failure of the connection. A command that the server refuses is not one: it gets a
+/// [`Reply::Error`](crate::Reply::Error).
+#[derive(Debug)]
+pub enum Error {
+    /// A system call failed.
+    Io(io::Error),
+    /// The server closed the connection.
+    Eof,
+    /// The limit of [`redisSetTimeout`](crate::redisSetTimeout) passed. Nothing is lost:
+    /// [`redisGetReply`](crate::redisGetReply) goes on from there.
+    Timeout,
+    /// The server sent something that is not RESP. Every later reply fails in the same way.
+    Protocol(String),
+}
+
+impl Error {
+    pub(crate) fn protocol(message: &str) -> Self {
+        Error::Protocol(message.to_string())
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Error::Io(cause) => formatter.write_str(&anet::strerror(cause)),
+            Error::Eof => formatter.write_str("Server closed the connection"),
+            Error::Timeout => formatter.write_str("Timed out waiting for the server"),
+            Error::Protocol(message) => formatter.write_str(message),
+        }
+    }
+}
+
+impl error::Error for Error {}
+
+impl From<io::Error> for Error {
+    fn from(cause: io::Error) -> Self {
+        Error::Io(cause)
+    }
+}
+
+impl From<anet::Error> for Error {
+    fn from(cause: anet::Error) -> Self {
+        Error::Io(cause.into())
+    }
+}

@@ -1,0 +1,49 @@
+//! An aggregate that is still waiting for elements.
+
+use super::item::Aggregate;
+use crate::reply::Reply;
+
+/// One level of the reader's stack.
+#[derive(Debug)]
+pub(super) struct Task {
+    kind: Aggregate,
+    /// Grows as elements arrive. The declared count is only the server's word.
+    elements: Vec<Reply>,
+    missing: u64,
+}
+
+impl Task {
+    pub(super) fn new(kind: Aggregate, count: u32) -> Self {
+        let per_entry = if matches!(kind, Aggregate::Map | Aggregate::Attribute) { 2 } else { 1 };
+        Task { kind, elements: Vec::new(), missing: u64::from(count) * per_entry }
+    }
+
+    pub(super) fn add(&mut self, element: Reply) {
+        self.elements.push(element);
+        self.missing -= 1;
+    }
+
+    pub(super) fn is_complete(&self) -> bool {
+        self.missing == 0
+    }
+
+    /// `None` for an attribute, which is neither a reply nor an element of one.
+    pub(super) fn into_reply(self) -> Option<Reply> {
+        match self.kind {
+            Aggregate::Array => Some(Reply::Array(self.elements)),
+            Aggregate::Set => Some(Reply::Set(self.elements)),
+            Aggregate::Push => Some(Reply::Push(self.elements)),
+            Aggregate::Map => Some(Reply::Map(pairs(self.elements))),
+            Aggregate::Attribute => None,
+        }
+    }
+}
+
+fn pairs(elements: Vec<Reply>) -> Vec<(Reply, Reply)> {
+    let mut pairs = Vec::with_capacity(elements.len() / 2);
+    let mut elements = elements.into_iter();
+    while let (Some(key), Some(value)) = (elements.next(), elements.next()) {
+        pairs.push((key, value));
+    }
+    pairs
+}
