@@ -82,7 +82,7 @@ pub fn anetKeepAlive(fd: BorrowedFd, interval: u32) -> Result<()> {
 ///
 /// C: anet.c:201-211
 pub fn anetSendTimeout(fd: BorrowedFd, timeout: Option<Duration>) -> Result<()> {
-    let result = SockRef::from(&fd).set_write_timeout(timeout);
+    let result = SockRef::from(&fd).set_write_timeout(timeout.map(never_zero));
     trace::syscall!(setsockopt(fd, option = "SO_SNDTIMEO", timeout) = result);
     result.map_err(failed("setsockopt SO_SNDTIMEO"))
 }
@@ -91,9 +91,14 @@ pub fn anetSendTimeout(fd: BorrowedFd, timeout: Option<Duration>) -> Result<()> 
 ///
 /// C: anet.c:215-225
 pub fn anetRecvTimeout(fd: BorrowedFd, timeout: Option<Duration>) -> Result<()> {
-    let result = SockRef::from(&fd).set_read_timeout(timeout);
+    let result = SockRef::from(&fd).set_read_timeout(timeout.map(never_zero));
     trace::syscall!(setsockopt(fd, option = "SO_RCVTIMEO", timeout) = result);
     result.map_err(failed("setsockopt SO_RCVTIMEO"))
+}
+
+/// The kernel counts microseconds, and takes zero of them to mean no limit.
+fn never_zero(timeout: Duration) -> Duration {
+    timeout.max(Duration::from_micros(1))
 }
 
 /// Lets a restarted server bind its port while old connections linger in `TIME_WAIT`.
