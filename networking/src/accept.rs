@@ -129,7 +129,8 @@ fn createClient<S: Host>(
 fn clientAcceptHandler<S: Host>(net: &mut Networking<S>, client: ClientId) {
     let _call = trace::call!(client);
     let c = &net.clients[client];
-    if net.settings.protected_mode && !net.settings.password_required && !islocalClient(c) {
+    if net.settings.protected_mode && !net.settings.password_required && !islocalClient(net, client)
+    {
         let _ = connWrite(&c.conn, PROTECTED_MODE_ERROR.as_bytes());
         net.stats.rejected_connections += 1;
         return freeClientAsync(net, client);
@@ -137,11 +138,13 @@ fn clientAcceptHandler<S: Host>(net: &mut Networking<S>, client: ClientId) {
     net.stats.total_connections_received += 1;
 }
 
-/// Only these two addresses count, not the whole of 127.0.0.0/8.
+/// Whether the client came over a Unix socket, or from 127.0.0.1 or ::1. The rest of 127.0.0.0/8
+/// does not count.
 ///
 /// C: networking.c:1221-1230
-fn islocalClient<S: Host>(c: &Client<S>) -> bool {
+pub fn islocalClient<S: Host>(net: &Networking<S>, client: ClientId) -> bool {
     const LOCAL: [IpAddr; 2] = [IpAddr::V4(Ipv4Addr::LOCALHOST), IpAddr::V6(Ipv6Addr::LOCALHOST)];
+    let c = &net.clients[client];
     if c.flags.contains(ClientFlags::UNIX_SOCKET) {
         return true;
     }

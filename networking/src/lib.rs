@@ -33,7 +33,7 @@ mod socket;
 mod traced;
 mod write;
 
-pub use accept::{acceptTcpHandler, acceptUnixHandler};
+pub use accept::{acceptTcpHandler, acceptUnixHandler, islocalClient};
 pub use client::{Client, ClientId, ClientType, Resp, authRequired, getClientTypeByName};
 pub use clients::Clients;
 pub use cron::clientsCron;

@@ -65,6 +65,8 @@ pub enum Kind {
     Log { message: String },
     /// A scenario's client, its clock or a signal did something, with or without bytes.
     Action { who: String, does: String, bytes: Option<Bytes> },
+    /// A scenario moved its manual clock on, while the loop slept.
+    Clock { now_us: u64 },
     /// A scenario's own explanation.
     Note { text: String },
     /// From here on, this descriptor or client goes by `name`.

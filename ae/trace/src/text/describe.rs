@@ -44,6 +44,9 @@ impl Describer {
                 let bytes = bytes.as_ref().map(|it| format!(" {}", quoted(it))).unwrap_or_default();
                 (Paint::Outside, format!("» {} {}{bytes}", printable(who), printable(does)))
             }
+            Kind::Clock { now_us } => {
+                (Paint::Outside, format!("» the clock reaches {}", time(*now_us)))
+            }
             Kind::Note { text } => (Paint::Note, format!("# {}", printable(text))),
         };
         // What happens outside the server is in none of its calls.

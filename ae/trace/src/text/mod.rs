@@ -2,16 +2,20 @@
 
 mod describe;
 mod paint;
+mod terminal;
 
 use std::fmt::Write;
 use std::mem;
 
 use crate::event::{Change, Event, Kind, Source};
 use describe::Describer;
-pub use paint::{Paint, wants_colour};
+pub use paint::Paint;
 
 /// Where a line's place in the source starts, if the line leaves room.
 const SOURCE_COLUMN: usize = 78;
+
+/// Enough for the longest path and line number.
+const SOURCE_WIDTH: usize = 38;
 
 /// The calls that put the loop to sleep. Making one is no sign of activity.
 const POLL_CALLS: [&str; 3] = ["epoll_wait", "kevent", "select"];
@@ -24,6 +28,18 @@ pub struct Style {
 }
 
 impl Style {
+    /// What suits standard output: colour on a terminal, and sources unless it is too narrow.
+    pub fn for_stdout() -> Self {
+        let wide =
+            terminal::columns().is_none_or(|columns| columns >= SOURCE_COLUMN + SOURCE_WIDTH);
+        Style { colour: terminal::wants_colour(), sources: wide }
+    }
+
+    /// `text` in that colour, if this style has colours.
+    pub fn paint(self, paint: Paint, text: &str) -> String {
+        paint.apply(text, self.colour)
+    }
+
     /// With or without ANSI colours.
     pub fn colour(self, colour: bool) -> Self {
         Style { colour, ..self }
@@ -128,6 +144,7 @@ impl Text {
 fn is_routine(kind: &Kind) -> bool {
     match kind {
         Kind::Call { .. } | Kind::Change(Change::Sleep { .. } | Change::TimerSet { .. }) => true,
+        Kind::Clock { .. } => true,
         Kind::Change(Change::Fired { ready }) => ready.is_empty(),
         Kind::Syscall { name, .. } => POLL_CALLS.contains(name),
         _ => false,

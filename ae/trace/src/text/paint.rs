@@ -1,8 +1,5 @@
 //! Colours, from the terminal's own palette so that they suit light and dark themes.
 
-use std::env;
-use std::io::IsTerminal;
-
 /// The part that a piece of text plays.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -25,7 +22,7 @@ pub enum Paint {
 
 impl Paint {
     /// `text` in this colour, or unchanged without `colour`.
-    pub fn apply(self, text: &str, colour: bool) -> String {
+    pub(super) fn apply(self, text: &str, colour: bool) -> String {
         let code = match self {
             _ if !colour => return text.to_string(),
             Paint::Call => return text.to_string(),
@@ -38,11 +35,4 @@ impl Paint {
         };
         format!("\x1b[{code}m{text}\x1b[0m")
     }
-}
-
-/// Whether `stream` is a terminal whose user has not turned colour off with `NO_COLOR`.
-pub fn wants_colour(stream: &impl IsTerminal) -> bool {
-    stream.is_terminal()
-        && env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
-        && env::var_os("TERM").is_none_or(|term| term != "dumb")
 }

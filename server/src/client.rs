@@ -1,0 +1,163 @@
+//! `CLIENT`: looking at the connections, and ending them. C has it all in `clientCommand`.
+
+use networking::{ClientId, ClientType, Networking, getClientTypeByName, string2ll};
+use networking::{addReply, addReplyBulk, addReplyLongLong, addReplyNull, addReplyVerbatim};
+use networking::{catClientInfoString, getClientPeerId, getClientSockname};
+use networking::{close_after_reply, freeClient};
+
+use crate::commands::{Argv, CommandResult, ErrorReply, OK, SYNTAX_ERROR};
+use crate::state::Server;
+use crate::util::{c_str, is, keyword};
+
+pub(crate) fn client_id(server: &mut Server, client: ClientId, _argv: &mut Argv) -> CommandResult {
+    let _call = trace::call!(client);
+    addReplyLongLong(&mut server.net, client, client.number() as i64);
+    Ok(())
+}
+
+pub(crate) fn client_getname(
+    server: &mut Server,
+    client: ClientId,
+    _argv: &mut Argv,
+) -> CommandResult {
+    let _call = trace::call!(client);
+    match server.net.clients[client].name.clone() {
+        Some(name) => addReplyBulk(&mut server.net, client, name),
+        None => addReplyNull(&mut server.net, client),
+    }
+    Ok(())
+}
+
+pub(crate) fn client_setname(
+    server: &mut Server,
+    client: ClientId,
+    argv: &mut Argv,
+) -> CommandResult {
+    let _call = trace::call!(client);
+    clientSetName(server, client, &argv[2])?;
+    addReply(&mut server.net, client, OK);
+    Ok(())
+}
+
+/// A name must keep `CLIENT LIST` splittable at spaces. The empty name removes it.
+///
+/// C: networking.c:2866-2890
+pub(crate) fn clientSetName(server: &mut Server, client: ClientId, name: &[u8]) -> CommandResult {
+    if !name.iter().all(u8::is_ascii_graphic) {
+        return Err("Client names cannot contain spaces, newlines or special characters.".into());
+    }
+    let name = String::from_utf8_lossy(name).into_owned();
+    server.net.clients[client].name = Some(name).filter(|name| !name.is_empty());
+    Ok(())
+}
+
+pub(crate) fn client_info(
+    server: &mut Server,
+    client: ClientId,
+    _argv: &mut Argv,
+) -> CommandResult {
+    let _call = trace::call!(client);
+    reply_with_lines(&mut server.net, client, &[client]);
+    Ok(())
+}
+
+pub(crate) fn client_list(server: &mut Server, client: ClientId, argv: &mut Argv) -> CommandResult {
+    let _call = trace::call!(client);
+    let clients = &server.net.clients;
+    let listed: Vec<ClientId> = match &argv[2..] {
+        [] => clients.ids().collect(),
+        [option, name] if is(option, "type") => {
+            let class = parse_class(name)?;
+            clients.ids().filter(|&id| clients[id].getClientType() == class).collect()
+        }
+        [option, numbers @ ..] if is(option, "id") && !numbers.is_empty() => {
+            let mut found = Vec::new();
+            for number in numbers {
+                let number = string2ll(number).ok_or("Invalid client ID")?;
+                found.extend(clients.lookupClientByID(number as u64));
+            }
+            found
+        }
+        _ => return Err(SYNTAX_ERROR),
+    };
+    reply_with_lines(&mut server.net, client, &listed);
+    Ok(())
+}
+
+fn reply_with_lines(net: &mut Networking<Server>, client: ClientId, listed: &[ClientId]) {
+    let lines: String = listed.iter().map(|&id| catClientInfoString(net, id) + "\n").collect();
+    addReplyVerbatim(net, client, &lines);
+}
+
+fn parse_class(name: &[u8]) -> Result<ClientType, ErrorReply> {
+    let name = c_str(name);
+    getClientTypeByName(name)
+        .ok_or_else(|| ErrorReply::join(&[b"Unknown client type '", name, b"'"]))
+}
+
+/// A client must pass every test that is present.
+#[derive(Default)]
+struct KillFilter<'a> {
+    number: Option<u64>,
+    class: Option<ClientType>,
+    addr: Option<&'a [u8]>,
+    laddr: Option<&'a [u8]>,
+    spare_caller: bool,
+}
+
+impl<'a> KillFilter<'a> {
+    fn parse(arguments: &'a Argv) -> Result<Self, ErrorReply> {
+        let mut filter = KillFilter { spare_caller: true, ..KillFilter::default() };
+        for pair in arguments.chunks(2) {
+            let [name, value] = pair else { return Err(SYNTAX_ERROR) };
+            match keyword(name).as_str() {
+                "id" => match string2ll(value) {
+                    Some(number @ 1..) => filter.number = Some(number as u64),
+                    _ => return Err("client-id should be greater than 0".into()),
+                },
+                "type" => filter.class = Some(parse_class(value)?),
+                "addr" => filter.addr = Some(c_str(value)),
+                "laddr" => filter.laddr = Some(c_str(value)),
+                "user" if value == b"default" => {}
+                "user" => return Err(ErrorReply::join(&[b"No such user '", c_str(value), b"'"])),
+                "skipme" if is(value, "yes") => filter.spare_caller = true,
+                "skipme" if is(value, "no") => filter.spare_caller = false,
+                _ => return Err(SYNTAX_ERROR),
+            }
+        }
+        Ok(filter)
+    }
+
+    fn matches(&self, net: &Networking<Server>, id: ClientId, caller: ClientId) -> bool {
+        self.addr.is_none_or(|addr| addr == getClientPeerId(net, id).as_bytes())
+            && self.laddr.is_none_or(|laddr| laddr == getClientSockname(net, id).as_bytes())
+            && self.class.is_none_or(|class| class == net.clients[id].getClientType())
+            && self.number.is_none_or(|number| number == id.number())
+            && !(self.spare_caller && id == caller)
+    }
+}
+
+pub(crate) fn client_kill(server: &mut Server, client: ClientId, argv: &mut Argv) -> CommandResult {
+    let _call = trace::call!(client);
+    // The oldest form takes just an address, and answers in its own way.
+    let by_address = argv.len() == 3;
+    let filter = match by_address {
+        true => KillFilter { addr: Some(c_str(&argv[2])), ..KillFilter::default() },
+        false => KillFilter::parse(&argv[2..])?,
+    };
+    let net = &mut server.net;
+    let victims: Vec<_> = net.clients.ids().filter(|&id| filter.matches(net, id, client)).collect();
+    for &victim in victims.iter().filter(|&&victim| victim != client) {
+        freeClient(net, victim);
+    }
+
+    match (by_address, victims.len()) {
+        (true, 0) => return Err("No such client".into()),
+        (true, _) => addReply(net, client, OK),
+        (false, count) => addReplyLongLong(net, client, count as i64),
+    }
+    if victims.contains(&client) {
+        close_after_reply(net, client);
+    }
+    Ok(())
+}

@@ -1,0 +1,150 @@
+//! What a command is, and how a request finds its command.
+
+mod error;
+mod introspect;
+mod table;
+
+use foldhash::HashMap;
+use networking::ClientId;
+
+use crate::state::Server;
+pub(crate) use error::{ErrorReply, SYNTAX_ERROR, arity_error};
+pub(crate) use introspect::addReplyHelp;
+pub(crate) use table::COMMANDS;
+
+/// A request's arguments. The first is the command's name, and the arity has been checked.
+pub(crate) type Argv = [Vec<u8>];
+
+/// A command adds its own reply, or returns an error before it has added any.
+pub(crate) type CommandResult = Result<(), ErrorReply>;
+
+pub(crate) const OK: &[u8] = b"+OK\r\n";
+
+pub(crate) struct Command {
+    /// In lower case. A subcommand's is `container|subcommand`.
+    pub(crate) name: &'static str,
+    pub(crate) proc: fn(&mut Server, ClientId, &mut Argv) -> CommandResult,
+    /// The number of arguments, the name included. A negative one is a minimum.
+    arity: i64,
+    pub(crate) flags: CommandFlags,
+    keys: KeyRange,
+    group: Group,
+    /// The version of Redis that added it.
+    since: &'static str,
+    syntax: &'static str,
+    summary: &'static str,
+}
+
+bitflags::bitflags! {
+    /// `COMMAND` reports those up to `ALLOW_BUSY`, in this order.
+    #[derive(Clone, Copy, PartialEq, Eq)]
+    pub(crate) struct CommandFlags: u32 {
+        const WRITE = 1 << 0;
+        const READONLY = 1 << 1;
+        /// May make the data larger.
+        const DENYOOM = 1 << 2;
+        const ADMIN = 1 << 3;
+        const NOSCRIPT = 1 << 4;
+        /// Allowed while data is being loaded.
+        const LOADING = 1 << 5;
+        /// Allowed on a replica that has lost its master.
+        const STALE = 1 << 6;
+        /// Takes constant or logarithmic time.
+        const FAST = 1 << 7;
+        /// Allowed before logging in.
+        const NO_AUTH = 1 << 8;
+        const NO_MULTI = 1 << 9;
+        const ALLOW_BUSY = 1 << 10;
+        /// Needs `enable-debug-command`.
+        const PROTECTED = 1 << 11;
+        /// Its second argument names a subcommand.
+        const CONTAINER = 1 << 12;
+        // The ACL categories that do not follow from the group and the other flags.
+        const ACL_KEYSPACE = 1 << 13;
+        const ACL_DANGEROUS = 1 << 14;
+        const ACL_CONNECTION = 1 << 15;
+    }
+}
+
+/// Which arguments are keys. A negative `last` counts from the end, and all zeros mean none.
+#[derive(Clone, Copy)]
+struct KeyRange {
+    first: i64,
+    last: i64,
+    step: i64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Group {
+    Connection,
+    Generic,
+    Server,
+    String,
+}
+
+impl Command {
+    /// C: server.c:3640-3652
+    pub(crate) fn commandCheckArity(&self, argc: usize) -> bool {
+        argc as i64 == self.arity || (self.arity < 0 && argc as i64 >= -self.arity)
+    }
+
+    fn is_subcommand(&self) -> bool {
+        self.name.contains('|')
+    }
+
+    fn subcommands(&self) -> impl Iterator<Item = &'static Command> {
+        let of_this = |name: &str| name.split_once('|').is_some_and(|(of, _)| of == self.name);
+        COMMANDS.iter().filter(move |command| of_this(command.name))
+    }
+}
+
+/// A row of the table.
+#[derive(Clone, Copy)]
+pub(crate) struct CommandId(usize);
+
+impl CommandId {
+    pub(crate) fn index(self) -> usize {
+        self.0
+    }
+
+    pub(crate) fn command(self) -> &'static Command {
+        &COMMANDS[self.0]
+    }
+}
+
+/// The table, indexed by name.
+pub(crate) struct CommandTable {
+    /// A fast hash is safe here: no client can add a name.
+    by_name: HashMap<&'static [u8], CommandId>,
+}
+
+/// C: server.c:2918-2939
+pub(crate) fn populateCommandTable() -> CommandTable {
+    let rows = COMMANDS.iter().enumerate();
+    let by_name =
+        rows.map(|(index, command)| (command.name.as_bytes(), CommandId(index))).collect();
+    CommandTable { by_name }
+}
+
+impl CommandTable {
+    /// The command or subcommand that a request names, in any letter case.
+    ///
+    /// C: server.c:3032-3046
+    pub(crate) fn lookupCommand(&self, argv: &Argv) -> Option<CommandId> {
+        let id = self.by_full_name(&argv[0]).filter(|_| !argv[0].contains(&b'|'))?;
+        match argv.get(1) {
+            Some(subcommand) if id.command().flags.contains(CommandFlags::CONTAINER) => {
+                self.by_full_name(&[&argv[0], &b"|"[..], subcommand].concat())
+            }
+            _ => Some(id),
+        }
+    }
+
+    fn by_full_name(&self, name: &[u8]) -> Option<CommandId> {
+        let mut buffer = [0; 32];
+        let lower = buffer.get_mut(..name.len())?;
+        lower.copy_from_slice(name);
+        lower.make_ascii_lowercase();
+        self.by_name.get(&*lower).copied()
+    }
+}

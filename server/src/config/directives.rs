@@ -1,0 +1,179 @@
+//! The table of directives.
+
+use std::env;
+
+use networking::{LogLevel, ReplyPath};
+
+use super::kinds::{Addresses, Choice, Folder, Hz, Integer, Kind, LimitsByClass, Memory};
+use super::kinds::{Mode, SavePoints, Text, YesNo};
+use super::{Allowed, Config};
+use crate::commands::Argv;
+use crate::debug::applyWatchdogPeriod;
+use crate::environment::PollerKind;
+use crate::listen::changeBindAddr;
+use crate::open_files::updateMaxclients;
+use crate::state::Server;
+
+/// Makes a running server follow a new value.
+pub(super) type Apply = fn(&mut Server) -> Result<(), String>;
+
+pub(super) struct Directive {
+    pub(super) name: &'static str,
+    pub(super) flags: Flags,
+    pub(super) set: fn(&mut Config, &Argv) -> Result<(), String>,
+    pub(super) get: fn(&Config) -> Vec<u8>,
+    /// Not needed where the value is simply read when it is used.
+    pub(super) apply: Option<Apply>,
+}
+
+bitflags::bitflags! {
+    #[derive(Clone, Copy)]
+    pub(super) struct Flags: u8 {
+        /// Only at start-up.
+        const IMMUTABLE = 1 << 0;
+        /// Takes any number of words.
+        const MULTI_ARG = 1 << 1;
+        /// `CONFIG SET` needs `enable-protected-configs`.
+        const PROTECTED = 1 << 2;
+        /// `CONFIG GET` shows it only by its exact name.
+        const HIDDEN = 1 << 3;
+        /// Reaches beyond the server, to the process, the network or files. A sandbox refuses it.
+        const OUTSIDE = 1 << 4;
+        /// Checked and shown, because tools ask for it, but without effect.
+        const UNBUILT = 1 << 5;
+    }
+}
+
+const INT_MAX: u64 = i32::MAX as u64;
+const LONG_MAX: u64 = i64::MAX as u64;
+const MB: u64 = 1024 * 1024;
+
+const ALLOWED: Choice<Allowed> =
+    Choice(&[("no", Allowed::No), ("yes", Allowed::Yes), ("local", Allowed::Local)]);
+
+const REPLY_PATHS: Choice<ReplyPath> =
+    Choice(&[("direct", ReplyPath::Direct), ("handler", ReplyPath::Handler)]);
+
+const TRACE_FORMATS: Choice<trace::Format> =
+    Choice(&[("text", trace::Format::Text), ("json", trace::Format::Json)]);
+
+const LOG_LEVELS: Choice<LogLevel> = Choice(&[
+    ("debug", LogLevel::Debug),
+    ("verbose", LogLevel::Verbose),
+    ("notice", LogLevel::Notice),
+    ("warning", LogLevel::Warning),
+]);
+
+const FACILITIES: Choice<libc::c_int> = Choice(&[
+    ("user", libc::LOG_USER),
+    ("local0", libc::LOG_LOCAL0),
+    ("local1", libc::LOG_LOCAL1),
+    ("local2", libc::LOG_LOCAL2),
+    ("local3", libc::LOG_LOCAL3),
+    ("local4", libc::LOG_LOCAL4),
+    ("local5", libc::LOG_LOCAL5),
+    ("local6", libc::LOG_LOCAL6),
+    ("local7", libc::LOG_LOCAL7),
+]);
+
+/// Each row is a name, its field of [`Config`], its kind, its flags, and perhaps an [`Apply`].
+macro_rules! directives {
+    ($($name:literal => $($field:ident).+, $kind:expr, [$($flag:ident)*] $(, $apply:path)?;)*) => {
+        &[$(Directive {
+            name: $name,
+            flags: Flags::empty()$(.union(Flags::$flag))*,
+            set: |config, words| $kind.set(&mut config$(.$field)+, words),
+            get: |config| $kind.get(&config$(.$field)+),
+            apply: directives!(@apply $($apply)?),
+        }),*]
+    };
+    (@apply) => { None };
+    (@apply $apply:path) => { Some($apply) };
+}
+
+pub(super) static DIRECTIVES: &[Directive] = directives! {
+    "port" => port, Integer(0, 65535), [OUTSIDE], updatePort;
+    "bind" => bind, Addresses, [MULTI_ARG OUTSIDE], applyBind;
+    "tcp-backlog" => tcp_backlog, Integer(0, INT_MAX), [IMMUTABLE OUTSIDE];
+    "unixsocket" => net.unixsocket, Text, [IMMUTABLE OUTSIDE];
+    "unixsocketperm" => unixsocketperm, Mode, [IMMUTABLE OUTSIDE];
+    "protected-mode" => net.protected_mode, YesNo, [];
+    "requirepass" => requirepass, Text, [];
+    "enable-debug-command" => enable_debug_command, ALLOWED, [IMMUTABLE];
+    "enable-protected-configs" => enable_protected_configs, ALLOWED, [IMMUTABLE];
+
+    "maxclients" => net.maxclients, Integer(1, u32::MAX as u64), [], updateMaxclients;
+    "timeout" => net.timeout, Integer(0, INT_MAX), [];
+    "tcp-keepalive" => net.tcp_keepalive, Integer(0, INT_MAX), [];
+    "proto-max-bulk-len" => net.proto_max_bulk_len, Memory(MB, LONG_MAX), [];
+    "client-query-buffer-limit" => net.client_query_buffer_limit, Memory(MB, LONG_MAX), [];
+    "client-output-buffer-limit" => net.client_output_buffer_limit, LimitsByClass, [MULTI_ARG];
+
+    "databases" => databases, Integer(1, INT_MAX), [IMMUTABLE];
+    "hz" => hz, Hz, [], updateHZ;
+    "dynamic-hz" => dynamic_hz, YesNo, [];
+    "activerehashing" => activerehashing, YesNo, [];
+    "watchdog-period" => watchdog_period, Integer(0, INT_MAX), [HIDDEN OUTSIDE], applyWatchdogPeriod;
+
+    "daemonize" => daemonize, YesNo, [IMMUTABLE OUTSIDE];
+    "pidfile" => pidfile, Text, [IMMUTABLE OUTSIDE];
+    "dir" => dir, Folder, [PROTECTED OUTSIDE], apply_dir;
+    "loglevel" => loglevel, LOG_LEVELS, [], apply_loglevel;
+    "logfile" => logfile, Text, [IMMUTABLE OUTSIDE];
+    "syslog-enabled" => syslog_enabled, YesNo, [IMMUTABLE OUTSIDE];
+    "syslog-ident" => syslog_ident, Text, [IMMUTABLE OUTSIDE];
+    "syslog-facility" => syslog_facility, FACILITIES, [IMMUTABLE OUTSIDE];
+
+    "poller" => poller, Choice(PollerKind::NAMES), [IMMUTABLE];
+    "reply-path" => net.reply_path, REPLY_PATHS, [];
+    "write-barrier" => net.write_barrier, YesNo, [];
+    "trace" => trace, Text, [IMMUTABLE OUTSIDE];
+    "trace-format" => trace_format, TRACE_FORMATS, [IMMUTABLE OUTSIDE];
+
+    "save" => save, SavePoints, [MULTI_ARG UNBUILT];
+    "appendonly" => appendonly, AlwaysNo, [UNBUILT];
+    "maxmemory" => maxmemory, Memory(0, u64::MAX), [UNBUILT];
+};
+
+/// A switch for something that is not built, which must never be reported as on.
+struct AlwaysNo;
+
+impl Kind<()> for AlwaysNo {
+    fn set(&self, (): &mut (), words: &Argv) -> Result<(), String> {
+        YesNo.set(&mut false, words)
+    }
+
+    fn get(&self, (): &()) -> Vec<u8> {
+        YesNo.get(&false)
+    }
+}
+
+/// C: config.c:285-288
+pub(super) fn lookupConfig(name: &[u8]) -> Option<&'static Directive> {
+    DIRECTIVES.iter().find(|directive| name.eq_ignore_ascii_case(directive.name.as_bytes()))
+}
+
+/// C: config.c:2422-2429
+fn updatePort(server: &mut Server) -> Result<(), String> {
+    changeBindAddr(server).map_err(|_| "Unable to listen on this port. Check server logs.".into())
+}
+
+/// C: config.c:2538-2545
+fn applyBind(server: &mut Server) -> Result<(), String> {
+    changeBindAddr(server).map_err(|_| "Failed to bind to specified addresses.".into())
+}
+
+/// C: config.c:2412-2420
+fn updateHZ(server: &mut Server) -> Result<(), String> {
+    server.hz = server.config.hz;
+    Ok(())
+}
+
+fn apply_dir(server: &mut Server) -> Result<(), String> {
+    env::set_current_dir(&server.config.dir).map_err(|error| anet::strerror(&error))
+}
+
+fn apply_loglevel(server: &mut Server) -> Result<(), String> {
+    server.log.set_level(server.config.loglevel);
+    Ok(())
+}

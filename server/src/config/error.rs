@@ -1,0 +1,46 @@
+//! What is wrong with the configuration, and where.
+
+use std::fmt;
+
+use trace::printable;
+
+use crate::REDIS_VERSION;
+
+#[derive(Debug)]
+pub(crate) struct ConfigError {
+    pub(super) line: Option<Box<Line>>,
+    pub(super) cause: String,
+}
+
+#[derive(Debug)]
+pub(super) struct Line {
+    /// The file's name. The command line has none.
+    pub(super) file: Option<String>,
+    pub(super) number: usize,
+    pub(super) text: Vec<u8>,
+}
+
+impl From<String> for ConfigError {
+    fn from(cause: String) -> Self {
+        ConfigError { line: None, cause }
+    }
+}
+
+/// Redis's own lines, which scripts look for, and then the name of the file.
+impl fmt::Display for ConfigError {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "\n*** FATAL CONFIG FILE ERROR (Redis {REDIS_VERSION}) ***\n")?;
+        let Some(Line { file, number, text }) = self.line.as_deref() else {
+            return formatter.write_str(&self.cause);
+        };
+        match file {
+            Some(_) => writeln!(formatter, "Reading the configuration file, at line {number}")?,
+            None => writeln!(formatter, "Reading the command line")?,
+        }
+        write!(formatter, ">>> '{}'\n{}", printable(text), self.cause)?;
+        match file {
+            Some(file) => write!(formatter, "\nIn {file}:{number}"),
+            None => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,299 @@
+//! The kinds of value that a directive can take: how each is read, and how it is shown.
+
+use std::ffi::OsStr;
+use std::fs;
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
+
+use networking::{ClientType, OutputLimit, OutputLimits, getClientTypeByName, string2ll};
+
+use super::TraceTarget;
+use crate::commands::Argv;
+use crate::cron::CONFIG_MAX_HZ;
+use crate::util::{c_str, is};
+
+const CONFIG_BINDADDR_MAX: usize = 16;
+
+pub(super) trait Kind<T> {
+    /// Changes `value`, or says what is wrong. Only a `MULTI_ARG` directive gets other than one word.
+    fn set(&self, value: &mut T, words: &Argv) -> Result<(), String>;
+
+    fn get(&self, value: &T) -> Vec<u8>;
+}
+
+fn within<T: TryFrom<i128>>(number: i128, min: u64, max: u64) -> Result<T, String> {
+    let fits = (i128::from(min)..=i128::from(max)).contains(&number);
+    let value = T::try_from(number).ok().filter(|_| fits);
+    value.ok_or_else(|| format!("argument must be between {min} and {max} inclusive"))
+}
+
+/// From the first to the second, inclusive.
+pub(super) struct Integer(pub(super) u64, pub(super) u64);
+
+impl<T: TryFrom<i128> + ToString> Kind<T> for Integer {
+    fn set(&self, value: &mut T, words: &Argv) -> Result<(), String> {
+        let number = string2ll(&words[0]).ok_or("argument couldn't be parsed into an integer")?;
+        *value = within(number.into(), self.0, self.1)?;
+        Ok(())
+    }
+
+    fn get(&self, value: &T) -> Vec<u8> {
+        value.to_string().into()
+    }
+}
+
+/// A rate of the cron. One that is out of range is moved into it.
+pub(super) struct Hz;
+
+impl Kind<u32> for Hz {
+    fn set(&self, value: &mut u32, words: &Argv) -> Result<(), String> {
+        Integer(0, i32::MAX as u64).set(value, words)?;
+        *value = (*value).clamp(1, CONFIG_MAX_HZ);
+        Ok(())
+    }
+
+    fn get(&self, value: &u32) -> Vec<u8> {
+        value.to_string().into()
+    }
+}
+
+/// A number of bytes, from the first to the second.
+pub(super) struct Memory(pub(super) u64, pub(super) u64);
+
+impl Kind<u64> for Memory {
+    fn set(&self, value: &mut u64, words: &Argv) -> Result<(), String> {
+        let bytes = memtoull(&words[0]).ok_or("argument must be a memory value")?;
+        *value = within(bytes.into(), self.0, self.1)?;
+        Ok(())
+    }
+
+    fn get(&self, value: &u64) -> Vec<u8> {
+        value.to_string().into()
+    }
+}
+
+/// `1k` is 1000 and `1kb` is 1024. Unlike Redis, this refuses a missing number and an overflow.
+///
+/// C: util.c:220-273
+fn memtoull(word: &[u8]) -> Option<u64> {
+    let text = str::from_utf8(word).ok()?.to_ascii_lowercase();
+    let unit = text.trim_start_matches(|character: char| character.is_ascii_digit());
+    let factor: u64 = match unit {
+        "" | "b" => 1,
+        "k" => 1000,
+        "kb" => 1 << 10,
+        "m" => 1000 * 1000,
+        "mb" => 1 << 20,
+        "g" => 1000 * 1000 * 1000,
+        "gb" => 1 << 30,
+        _ => return None,
+    };
+    text[..text.len() - unit.len()].parse::<u64>().ok()?.checked_mul(factor)
+}
+
+/// A file's permissions, in octal.
+pub(super) struct Mode;
+
+impl Kind<u32> for Mode {
+    fn set(&self, value: &mut u32, words: &Argv) -> Result<(), String> {
+        match i64::from_str_radix(&String::from_utf8_lossy(&words[0]), 8) {
+            Ok(mode @ 0..=0o777) => *value = mode as u32,
+            Ok(_) => return Err("argument must be between 0 and 777 inclusive".into()),
+            Err(_) => return Err("argument couldn't be parsed as an octal number".into()),
+        }
+        Ok(())
+    }
+
+    fn get(&self, value: &u32) -> Vec<u8> {
+        format!("{value:o}").into()
+    }
+}
+
+pub(super) struct YesNo;
+
+impl Kind<bool> for YesNo {
+    fn set(&self, value: &mut bool, words: &Argv) -> Result<(), String> {
+        let chosen = choose(&[("yes", true), ("no", false)], &words[0]);
+        *value = chosen.map_err(|_| "argument must be 'yes' or 'no'")?;
+        Ok(())
+    }
+
+    fn get(&self, value: &bool) -> Vec<u8> {
+        if *value { "yes" } else { "no" }.into()
+    }
+}
+
+pub(super) struct Choice<T: 'static>(pub(super) &'static [(&'static str, T)]);
+
+impl<T: Copy + PartialEq> Kind<T> for Choice<T> {
+    fn set(&self, value: &mut T, words: &Argv) -> Result<(), String> {
+        *value = choose(self.0, &words[0])?;
+        Ok(())
+    }
+
+    fn get(&self, value: &T) -> Vec<u8> {
+        self.0.iter().find(|(_, choice)| choice == value).map_or("", |(name, _)| name).into()
+    }
+}
+
+pub(crate) fn choose<T: Copy>(choices: &[(&str, T)], word: &[u8]) -> Result<T, String> {
+    let chosen = choices.iter().find(|(name, _)| is(word, name)).map(|&(_, value)| value);
+    chosen.ok_or_else(|| {
+        let names: Vec<&str> = choices.iter().map(|&(name, _)| name).collect();
+        format!("argument(s) must be one of the following: {}", names.join(", "))
+    })
+}
+
+/// Any word. An empty path is none.
+pub(super) struct Text;
+
+impl Kind<Vec<u8>> for Text {
+    fn set(&self, value: &mut Vec<u8>, words: &Argv) -> Result<(), String> {
+        value.clone_from(&words[0]);
+        Ok(())
+    }
+
+    fn get(&self, value: &Vec<u8>) -> Vec<u8> {
+        value.clone()
+    }
+}
+
+impl Kind<String> for Text {
+    fn set(&self, value: &mut String, words: &Argv) -> Result<(), String> {
+        *value = String::from_utf8_lossy(&words[0]).into_owned();
+        Ok(())
+    }
+
+    fn get(&self, value: &String) -> Vec<u8> {
+        value.clone().into()
+    }
+}
+
+impl Kind<Option<PathBuf>> for Text {
+    fn set(&self, value: &mut Option<PathBuf>, words: &Argv) -> Result<(), String> {
+        *value = (!words[0].is_empty()).then(|| path(&words[0]).to_path_buf());
+        Ok(())
+    }
+
+    fn get(&self, value: &Option<PathBuf>) -> Vec<u8> {
+        value.as_ref().map(|path| path.as_os_str().as_bytes().to_vec()).unwrap_or_default()
+    }
+}
+
+impl Kind<TraceTarget> for Text {
+    fn set(&self, value: &mut TraceTarget, words: &Argv) -> Result<(), String> {
+        *value = match words[0].as_slice() {
+            b"" => TraceTarget::Off,
+            b"-" => TraceTarget::Stdout,
+            word => TraceTarget::File(path(word).to_path_buf()),
+        };
+        Ok(())
+    }
+
+    fn get(&self, value: &TraceTarget) -> Vec<u8> {
+        match value {
+            TraceTarget::Off => Vec::new(),
+            TraceTarget::Stdout => b"-".to_vec(),
+            TraceTarget::File(path) => path.as_os_str().as_bytes().to_vec(),
+        }
+    }
+}
+
+pub(super) fn path(word: &[u8]) -> &Path {
+    Path::new(OsStr::from_bytes(c_str(word)))
+}
+
+/// A folder that exists, relative to the one that was set before.
+pub(super) struct Folder;
+
+impl Kind<PathBuf> for Folder {
+    fn set(&self, value: &mut PathBuf, words: &Argv) -> Result<(), String> {
+        let folder = if words[0].is_empty() { PathBuf::new() } else { value.join(path(&words[0])) };
+        // With a slash at its end, a path to anything but a folder is an error.
+        *value = fs::canonicalize(folder.join("")).map_err(|error| anet::strerror(&error))?;
+        Ok(())
+    }
+
+    fn get(&self, value: &PathBuf) -> Vec<u8> {
+        value.as_os_str().as_bytes().to_vec()
+    }
+}
+
+pub(super) struct Addresses;
+
+impl Kind<Vec<String>> for Addresses {
+    fn set(&self, value: &mut Vec<String>, words: &Argv) -> Result<(), String> {
+        if words.len() > CONFIG_BINDADDR_MAX {
+            return Err("Too many bind addresses specified.".into());
+        }
+        let addresses = words.iter().filter(|word| !word.is_empty());
+        *value = addresses.map(|word| String::from_utf8_lossy(word).into_owned()).collect();
+        Ok(())
+    }
+
+    fn get(&self, value: &Vec<String>) -> Vec<u8> {
+        value.join(" ").into()
+    }
+}
+
+/// Pairs of seconds and changes. Each line adds to the earlier ones, and `""` clears them.
+pub(super) struct SavePoints;
+
+impl Kind<Vec<(u64, u64)>> for SavePoints {
+    fn set(&self, value: &mut Vec<(u64, u64)>, words: &Argv) -> Result<(), String> {
+        if words == [b""] {
+            value.clear();
+            return Ok(());
+        }
+        for pair in words.chunks(2) {
+            match pair.iter().map(|word| unsigned(word)).collect::<Vec<_>>()[..] {
+                [Some(seconds @ 1..), Some(changes)] => value.push((seconds, changes)),
+                _ => return Err("Invalid save parameters".into()),
+            }
+        }
+        Ok(())
+    }
+
+    fn get(&self, value: &Vec<(u64, u64)>) -> Vec<u8> {
+        let points = value.iter().map(|(seconds, changes)| format!("{seconds} {changes}"));
+        points.collect::<Vec<_>>().join(" ").into()
+    }
+}
+
+fn unsigned(word: &[u8]) -> Option<u64> {
+    str::from_utf8(word).ok()?.parse().ok()
+}
+
+/// Groups of four: a class, its hard limit, its soft limit, and the seconds for that.
+pub(super) struct LimitsByClass;
+
+impl Kind<OutputLimits> for LimitsByClass {
+    fn set(&self, value: &mut OutputLimits, words: &Argv) -> Result<(), String> {
+        let fault = |what: &str| Err(format!("{what} in buffer limit configuration."));
+        let (groups, []) = words.as_chunks() else { return fault("Wrong number of arguments") };
+        for [class, hard, soft, seconds] in groups {
+            let limit = match getClientTypeByName(class) {
+                Some(ClientType::Normal) => &mut value.normal,
+                Some(ClientType::Replica) => &mut value.replica,
+                Some(ClientType::PubSub) => &mut value.pubsub,
+                Some(ClientType::Master) | None => return fault("Invalid client class specified"),
+            };
+            let (Some(hard), Some(soft), Some(soft_seconds)) =
+                (memtoull(hard), memtoull(soft), unsigned(seconds))
+            else {
+                return fault("Error in hard, soft or soft_seconds setting");
+            };
+            *limit = OutputLimit { hard, soft, soft_seconds };
+        }
+        Ok(())
+    }
+
+    fn get(&self, value: &OutputLimits) -> Vec<u8> {
+        let classes =
+            [("normal", value.normal), ("slave", value.replica), ("pubsub", value.pubsub)];
+        let shown = classes.map(|(class, OutputLimit { hard, soft, soft_seconds })| {
+            format!("{class} {hard} {soft} {soft_seconds}")
+        });
+        shown.join(" ").into()
+    }
+}

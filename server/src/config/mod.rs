@@ -1,0 +1,148 @@
+//! The directives: their values, and the ways to set them.
+
+mod command;
+mod command_line;
+mod directives;
+mod error;
+mod kinds;
+mod load;
+#[cfg(test)]
+mod tests;
+mod text;
+mod unbuilt;
+
+use std::path::PathBuf;
+
+use networking::{ClientId, LogLevel, Networking, ReplyPath, Settings, islocalClient};
+
+use crate::environment::PollerKind;
+use crate::state::Server;
+pub(crate) use command::{configGetCommand, configResetStatCommand, configSetCommand};
+pub(crate) use command_line::{Invocation, Sources, parse_command_line};
+pub(crate) use kinds::choose;
+pub(crate) use load::loadServerConfig;
+pub use text::decode_lines;
+
+/// The value of every directive. The fields are named after them.
+#[derive(Clone)]
+pub struct Config {
+    pub(crate) net: Settings,
+    pub(crate) port: u16,
+    pub(crate) bind: Vec<String>,
+    pub(crate) tcp_backlog: u32,
+    pub(crate) unixsocketperm: u32,
+    /// Empty for none.
+    pub(crate) requirepass: Vec<u8>,
+    pub(crate) enable_debug_command: Allowed,
+    pub(crate) enable_protected_configs: Allowed,
+
+    pub(crate) databases: usize,
+    pub(crate) hz: u32,
+    pub(crate) dynamic_hz: bool,
+    pub(crate) activerehashing: bool,
+    /// In milliseconds, or zero for off.
+    pub(crate) watchdog_period: u32,
+
+    pub(crate) daemonize: bool,
+    pub(crate) pidfile: Option<PathBuf>,
+    pub(crate) dir: PathBuf,
+    pub(crate) loglevel: LogLevel,
+    pub(crate) logfile: Option<PathBuf>,
+    pub(crate) syslog_enabled: bool,
+    pub(crate) syslog_ident: String,
+    pub(crate) syslog_facility: libc::c_int,
+
+    pub(crate) poller: PollerKind,
+    pub(crate) trace: TraceTarget,
+    pub(crate) trace_format: trace::Format,
+
+    /// Checked and reported back, but without effect: pairs of seconds and changes.
+    pub(crate) save: Vec<(u64, u64)>,
+    /// Likewise.
+    pub(crate) maxmemory: u64,
+    pub(crate) appendonly: (),
+    /// The directives that were given but are not built, each once.
+    pub(crate) ignored: Vec<&'static str>,
+    /// The configuration file that the server was started with.
+    pub(crate) file: Option<PathBuf>,
+}
+
+impl Default for Config {
+    /// Redis's defaults, except that only loopback is bound and nothing is saved.
+    ///
+    /// C: server.c:1901-2022
+    fn default() -> Self {
+        Config {
+            net: Settings::default(),
+            port: 6379,
+            bind: vec!["127.0.0.1".to_string(), "-::1".to_string()],
+            tcp_backlog: 511,
+            unixsocketperm: 0,
+            requirepass: Vec::new(),
+            enable_debug_command: Allowed::No,
+            enable_protected_configs: Allowed::No,
+            databases: 16,
+            hz: 10,
+            dynamic_hz: true,
+            activerehashing: true,
+            watchdog_period: 0,
+            daemonize: false,
+            pidfile: None,
+            dir: std::env::current_dir().unwrap_or_else(|_| PathBuf::from(".")),
+            loglevel: LogLevel::Notice,
+            logfile: None,
+            syslog_enabled: false,
+            syslog_ident: "redis".to_string(),
+            syslog_facility: libc::LOG_LOCAL0,
+            poller: PollerKind::default(),
+            trace: TraceTarget::Off,
+            trace_format: trace::Format::Text,
+            save: Vec::new(),
+            maxmemory: 0,
+            appendonly: (),
+            ignored: Vec::new(),
+            file: None,
+        }
+    }
+}
+
+impl Config {
+    /// The poller that the `poller` directive names.
+    pub fn poller(&self) -> PollerKind {
+        self.poller
+    }
+
+    /// Sets the `reply-path` directive.
+    pub fn set_reply_path(&mut self, reply_path: ReplyPath) {
+        self.net.reply_path = reply_path;
+    }
+
+    /// The part that `networking` obeys.
+    pub(crate) fn net_settings(&self) -> Settings {
+        let mut settings = self.net.clone();
+        settings.password_required = !self.requirepass.is_empty();
+        settings
+    }
+}
+
+#[derive(Clone, PartialEq, Eq)]
+pub(crate) enum TraceTarget {
+    Off,
+    Stdout,
+    File(PathBuf),
+}
+
+/// Who may do something dangerous.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Allowed {
+    No,
+    Yes,
+    Local,
+}
+
+impl Allowed {
+    /// C: config.c:2861-2864
+    pub(crate) fn allowProtectedAction(self, net: &Networking<Server>, client: ClientId) -> bool {
+        self == Allowed::Yes || (self == Allowed::Local && islocalClient(net, client))
+    }
+}

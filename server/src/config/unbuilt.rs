@@ -1,0 +1,85 @@
+//! The directives of Redis 7.0 that this server knows only by name.
+
+use crate::commands::Argv;
+use crate::util::is;
+
+const NAMES: &str = "
+    acl-pubsub-default aclfile acllog-max-len active-defrag-cycle-max active-defrag-cycle-min
+    active-defrag-ignore-bytes active-defrag-max-scan-fields active-defrag-threshold-lower
+    active-defrag-threshold-upper active-expire-effort activedefrag always-show-logo
+    aof-disable-auto-gc aof-load-truncated aof-rewrite-incremental-fsync aof-timestamp-enabled
+    aof-use-rdb-preamble aof_rewrite_cpulist appenddirname appendfilename appendfsync
+    auto-aof-rewrite-min-size auto-aof-rewrite-percentage bgsave_cpulist bind-source-addr
+    bio_cpulist busy-reply-threshold cluster-allow-pubsubshard-when-down
+    cluster-allow-reads-when-down cluster-allow-replica-migration cluster-announce-bus-port
+    cluster-announce-hostname cluster-announce-ip cluster-announce-port cluster-announce-tls-port
+    cluster-config-file cluster-enabled cluster-link-sendbuf-limit cluster-migration-barrier
+    cluster-node-timeout cluster-port cluster-preferred-endpoint-type cluster-replica-no-failover
+    cluster-replica-validity-factor cluster-require-full-coverage cluster-slave-no-failover
+    cluster-slave-validity-factor crash-log-enabled crash-memcheck-enabled dbfilename disable-thp
+    enable-module-command hash-max-listpack-entries hash-max-listpack-value hash-max-ziplist-entries
+    hash-max-ziplist-value hll-sparse-max-bytes ignore-warnings io-threads io-threads-do-reads
+    jemalloc-bg-thread key-load-delay latency-monitor-threshold latency-tracking
+    latency-tracking-info-percentiles lazyfree-lazy-eviction lazyfree-lazy-expire
+    lazyfree-lazy-server-del lazyfree-lazy-user-del lazyfree-lazy-user-flush lfu-decay-time
+    lfu-log-factor list-compress-depth list-max-listpack-size list-max-ziplist-entries
+    list-max-ziplist-size list-max-ziplist-value loading-process-events-interval-bytes loadmodule
+    lua-replicate-commands lua-time-limit masterauth masteruser maxmemory-clients
+    maxmemory-eviction-tenacity maxmemory-policy maxmemory-samples min-replicas-max-lag
+    min-replicas-to-write min-slaves-max-lag min-slaves-to-write no-appendfsync-on-rewrite
+    notify-keyspace-events oom-score-adj oom-score-adj-values proc-title-template
+    propagation-error-behavior rdb-del-sync-files rdb-key-save-delay rdb-save-incremental-fsync
+    rdbchecksum rdbcompression repl-backlog-size repl-backlog-ttl repl-disable-tcp-nodelay
+    repl-diskless-load repl-diskless-sync repl-diskless-sync-delay repl-diskless-sync-max-replicas
+    repl-ping-replica-period repl-ping-slave-period repl-timeout replica-announce-ip
+    replica-announce-port replica-announced replica-ignore-disk-write-errors
+    replica-ignore-maxmemory replica-lazy-flush replica-priority replica-read-only
+    replica-serve-stale-data replicaof sanitize-dump-payload server_cpulist set-max-intset-entries
+    set-proc-title shutdown-on-sigint shutdown-on-sigterm shutdown-timeout slave-announce-ip
+    slave-announce-port slave-ignore-maxmemory slave-lazy-flush slave-priority slave-read-only
+    slave-serve-stale-data slaveof slowlog-log-slower-than slowlog-max-len socket-mark-id
+    stop-writes-on-bgsave-error stream-node-max-bytes stream-node-max-entries supervised
+    tls-auth-clients tls-ca-cert-dir tls-ca-cert-file tls-cert-file tls-ciphers tls-ciphersuites
+    tls-client-cert-file tls-client-key-file tls-client-key-file-pass tls-cluster tls-dh-params-file
+    tls-key-file tls-key-file-pass tls-port tls-prefer-server-ciphers tls-protocols tls-replication
+    tls-session-cache-size tls-session-cache-timeout tls-session-caching tracking-table-max-keys
+    use-exit-on-panic zset-max-listpack-entries zset-max-listpack-value zset-max-ziplist-entries
+    zset-max-ziplist-value
+";
+
+pub(super) fn names() -> impl Iterator<Item = &'static str> {
+    NAMES.split_whitespace()
+}
+
+pub(super) fn lookup(name: &[u8]) -> Option<&'static str> {
+    names().find(|known| name.eq_ignore_ascii_case(known.as_bytes()))
+}
+
+/// Whether the words turn a feature off, so that nothing is missed by ignoring them.
+pub(super) fn is_off(words: &Argv) -> bool {
+    matches!(words, [word] if word.is_empty() || is(word, "0") || is(word, "no"))
+}
+
+/// Why the directive must not be ignored: its author relies on a protection, or on a topology,
+/// that would silently be absent.
+pub(super) fn danger(name: &str, words: &Argv) -> Option<&'static str> {
+    let on = !is_off(words);
+    Some(match name {
+        "tls-port" | "tls-replication" | "tls-cluster" if on => {
+            "TLS is not built, and ignoring this would leave traffic unencrypted"
+        }
+        "aclfile" if words != [b""] => ACL_DANGER,
+        "user" => ACL_DANGER,
+        "rename-command" => {
+            "Renaming commands is not built, and ignoring this would leave the command open"
+        }
+        "cluster-enabled" if on => {
+            "Cluster mode is not built, and ignoring this would serve keys of other nodes"
+        }
+        "sentinel" => "Sentinel is not built, and ignoring this would leave nothing monitored",
+        _ => return None,
+    })
+}
+
+const ACL_DANGER: &str =
+    "ACL users are not built, and ignoring this would lift their limits. Use requirepass";

@@ -1,0 +1,109 @@
+//! The work that no client asks for: once per iteration, and some times per second.
+
+use std::time::Duration;
+
+use ae::{Again, ClientData, TimerId};
+use networking::serverLog;
+use networking::{clientsCron, freeClientsInAsyncFreeQueue, handleClientsWithPendingWrites};
+
+use crate::debug;
+use crate::expire::{Cycle, activeExpireCycle};
+use crate::shutdown::{ShutdownFlags, prepareForShutdown};
+use crate::state::Server;
+
+pub(crate) const CONFIG_MAX_HZ: u32 = 500;
+
+/// With more clients than this per tick, `dynamic-hz` adds ticks.
+const MAX_CLIENTS_PER_CLOCK_TICK: usize = 200;
+
+/// How many databases one tick looks at.
+pub(crate) const CRON_DBS_PER_CALL: usize = 16;
+
+/// Runs before every poll. The loop may then sleep for long, so nothing that is owed can wait.
+///
+/// C: server.c:1560-1688
+pub(crate) fn beforeSleep(server: &mut Server) {
+    let _call = trace::call!();
+    activeExpireCycle(server, Cycle::Fast);
+    handleClientsWithPendingWrites(&mut server.net);
+    // After the writes, since a last reply marks its client for closing.
+    freeClientsInAsyncFreeQueue(&mut server.net);
+}
+
+/// The server's one timer. Each job does a bounded share of its work, and the rest next time.
+///
+/// C: server.c:1201-1462
+pub(crate) fn serverCron(server: &mut Server, _id: TimerId, _data: ClientData) -> Again {
+    let _call = trace::call!();
+    debug::feed_watchdog(server);
+    let now = server.updateCachedTime();
+    server.hz = ticks_per_second(server);
+
+    if run_with_period(server, 100) {
+        server.stats.sample_rates(&server.net.stats, now);
+    }
+    // A signal handler may interrupt anything, so it only leaves a note. Here nothing is half done.
+    if server.signals.shutdown_asap() && prepareForShutdown(server, ShutdownFlags::empty()).is_ok()
+    {
+        (server.exit)(0);
+    }
+    if run_with_period(server, 5000) {
+        log_sizes(server);
+    }
+    clientsCron(&mut server.net, server.hz);
+    databasesCron(server);
+
+    server.cronloops += 1;
+    Again::After(Duration::from_millis(u64::from(1000 / server.hz)))
+}
+
+/// `hz`, doubled until one tick's share of the clients is small.
+fn ticks_per_second(server: &Server) -> u32 {
+    let mut hz = server.config.hz;
+    while server.config.dynamic_hz
+        && hz < CONFIG_MAX_HZ
+        && server.net.clients.count() / hz as usize > MAX_CLIENTS_PER_CLOCK_TICK
+    {
+        hz = (hz * 2).min(CONFIG_MAX_HZ);
+    }
+    hz
+}
+
+/// Whether a job with this period is due. It counts ticks, so a slow command delays every job.
+///
+/// C: server.h:620-620
+fn run_with_period(server: &Server, period_ms: u64) -> bool {
+    let tick_ms = u64::from(1000 / server.hz);
+    period_ms <= tick_ms || server.cronloops.is_multiple_of(period_ms / tick_ms)
+}
+
+fn log_sizes(server: &Server) {
+    for db in server.keyspace.dbs().filter(|db| db.dict.dictSize() > 0) {
+        let (id, slots) = (db.id.index(), db.dict.dictSlots());
+        let (keys, volatile) = (db.dict.dictSize(), db.expires.dictSize());
+        serverLog!(
+            server.log,
+            Verbose,
+            "DB {id}: {keys} keys ({volatile} volatile) in {slots} slots HT."
+        );
+    }
+    serverLog!(server.log, Debug, "{} clients connected", server.net.clients.count());
+}
+
+/// Deletes expired keys that nobody asks for, and resizes tables that nobody uses.
+///
+/// C: server.c:1009-1060
+fn databasesCron(server: &mut Server) {
+    let _call = trace::call!();
+    activeExpireCycle(server, Cycle::Slow);
+
+    let mut may_rehash = server.config.activerehashing;
+    for _ in 0..CRON_DBS_PER_CALL.min(server.keyspace.count()) {
+        let db = server.keyspace.next_for_cron();
+        db.tryResizeHashTables();
+        // One database per tick gets the millisecond.
+        if may_rehash && db.incrementallyRehash(server.net.el.clock()) {
+            may_rehash = false;
+        }
+    }
+}

@@ -1,0 +1,239 @@
+//! The databases. Every access to a key comes through here, so that no command sees an expired one.
+
+pub(crate) mod commands;
+pub(crate) mod scan;
+
+use std::ops::{Index, IndexMut};
+use std::time::Duration;
+
+use ae::Clock;
+
+use crate::commands::ErrorReply;
+use crate::dict::Dict;
+use crate::init::StartupError;
+use crate::object::{Object, getLongLongFromObject};
+
+/// A date, in milliseconds since 1970.
+pub(crate) type UnixMs = i64;
+
+/// The number of a database that exists.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) struct DbId(usize);
+
+impl DbId {
+    pub(crate) fn index(self) -> usize {
+        self.0
+    }
+}
+
+pub(crate) struct Db {
+    pub(crate) id: DbId,
+    pub(crate) dict: Dict<Object>,
+    /// The deadlines of those keys that have one. A key is not a timer: nothing wakes up for it.
+    pub(crate) expires: Dict<UnixMs>,
+    /// Where the search for expired keys goes on.
+    pub(crate) expires_cursor: u64,
+    /// A running estimate for `INFO`, in milliseconds.
+    pub(crate) avg_ttl: i64,
+}
+
+#[derive(Default)]
+pub(crate) struct KeyStats {
+    pub(crate) keyspace_hits: u64,
+    pub(crate) keyspace_misses: u64,
+    pub(crate) expired_keys: u64,
+}
+
+pub(crate) struct Keyspace {
+    dbs: Vec<Db>,
+    /// The date by which keys are judged.
+    pub(crate) now: UnixMs,
+    pub(crate) stats: KeyStats,
+    cron_cursor: usize,
+    random: fastrand::Rng,
+}
+
+impl Keyspace {
+    pub(crate) fn new(count: usize, seed: [u8; 16]) -> Result<Self, StartupError> {
+        let mut dbs = Vec::new();
+        dbs.try_reserve_exact(count)
+            .map_err(|_| StartupError(format!("There is no memory for {count} databases.")))?;
+        dbs.extend((0..count).map(|index| Db {
+            id: DbId(index),
+            dict: Dict::dictCreate(&seed),
+            expires: Dict::dictCreate(&seed),
+            expires_cursor: 0,
+            avg_ttl: 0,
+        }));
+        // Clients see what is drawn, so the generator gets a hash of the seed and not the seed.
+        let random = fastrand::Rng::with_seed(
+            siphasher::sip::SipHasher13::new_with_key(&seed).hash(b"random"),
+        );
+        Ok(Keyspace { dbs, now: 0, stats: KeyStats::default(), cron_cursor: 0, random })
+    }
+
+    pub(crate) fn count(&self) -> usize {
+        self.dbs.len()
+    }
+
+    pub(crate) fn dbs(&self) -> impl Iterator<Item = &Db> {
+        self.dbs.iter()
+    }
+
+    /// The database that comes `steps` after the first, going round in a circle.
+    pub(crate) fn nth_in_circle(&self, steps: usize) -> DbId {
+        DbId(steps % self.dbs.len())
+    }
+
+    pub(crate) fn next_for_cron(&mut self) -> &mut Db {
+        let db = self.nth_in_circle(self.cron_cursor);
+        self.cron_cursor = db.0 + 1;
+        &mut self[db]
+    }
+
+    /// The database that an argument names.
+    pub(crate) fn parse_id(&self, argument: &[u8]) -> Result<DbId, ErrorReply> {
+        let Ok(number) = i32::try_from(getLongLongFromObject(argument)?) else {
+            let (min, max) = (i32::MIN, i32::MAX);
+            return Err(format!("value is out of range, value must between {min} and {max}").into());
+        };
+        match usize::try_from(number) {
+            Ok(index) if index < self.dbs.len() => Ok(DbId(index)),
+            _ => Err("DB index is out of range".into()),
+        }
+    }
+
+    /// For a command that reads. Counts a hit or a miss.
+    ///
+    /// C: db.c:154-156
+    pub(crate) fn lookupKeyRead(&mut self, db: DbId, key: &[u8]) -> Option<&Object> {
+        self.expireIfNeeded(db, key);
+        let found = self.dbs[db.0].dict.dictFind(key);
+        match found {
+            Some(_) => self.stats.keyspace_hits += 1,
+            None => self.stats.keyspace_misses += 1,
+        }
+        found.map(|object| &*object)
+    }
+
+    /// For a command that writes.
+    ///
+    /// C: db.c:168-170
+    pub(crate) fn lookupKeyWrite(&mut self, db: DbId, key: &[u8]) -> Option<&mut Object> {
+        self.expireIfNeeded(db, key);
+        self[db].dict.dictFind(key)
+    }
+
+    /// Gives the key a value, and a deadline or none, whatever it had before.
+    ///
+    /// C: db.c:261-277
+    pub(crate) fn setKey(&mut self, db: DbId, key: &[u8], value: Object, expire: Option<UnixMs>) {
+        self.expireIfNeeded(db, key);
+        self[db].dict.dictReplace(key, value);
+        match expire {
+            Some(when) => self[db].expires.dictReplace(key, when),
+            None => self[db].expires.dictDelete(key),
+        };
+    }
+
+    /// C: db.c:1616-1651
+    pub(crate) fn keyIsExpired(&self, db: DbId, key: &[u8]) -> bool {
+        self[db].expires.peek(key).is_some_and(|&when| self.now > when)
+    }
+
+    /// Deletes the key if its time is past, and says whether it did. This is lazy expiry.
+    ///
+    /// C: db.c:1682-1717
+    pub(crate) fn expireIfNeeded(&mut self, db: DbId, key: &[u8]) -> bool {
+        let expired = self[db].getExpire(key).is_some_and(|when| self.now > when);
+        if expired {
+            let _call = trace::call!(key);
+            self.deleteExpiredKeyAndPropagate(db, key);
+        }
+        expired
+    }
+
+    /// C: db.c:1563-1576
+    pub(crate) fn deleteExpiredKeyAndPropagate(&mut self, db: DbId, key: &[u8]) {
+        trace::fact!("expired and deleted", key);
+        self[db].dbDelete(key);
+        self.stats.expired_keys += 1;
+    }
+
+    /// C: db.c:283-316
+    pub(crate) fn dbRandomKey(&mut self, db: DbId) -> Option<Vec<u8>> {
+        loop {
+            let key = self.dbs[db.0].dict.dictGetRandomKey(&mut self.random)?.to_vec();
+            if !self.expireIfNeeded(db, &key) {
+                return Some(key);
+            }
+        }
+    }
+
+    /// Empties one database, or all of them.
+    ///
+    /// C: db.c:448-491
+    pub(crate) fn emptyData(&mut self, only: Option<DbId>) {
+        for db in self.dbs.iter_mut().filter(|db| only.is_none_or(|id| id == db.id)) {
+            db.dict.dictEmpty();
+            db.expires.dictEmpty();
+            (db.expires_cursor, db.avg_ttl) = (0, 0);
+        }
+    }
+}
+
+impl Db {
+    /// C: db.c:1549-1560
+    pub(crate) fn getExpire(&mut self, key: &[u8]) -> Option<UnixMs> {
+        self.expires.dictFind(key).copied()
+    }
+
+    /// Removes the key with its deadline, and returns its value.
+    ///
+    /// C: db.c:356-358
+    pub(crate) fn dbDelete(&mut self, key: &[u8]) -> Option<Object> {
+        self.expires.dictDelete(key);
+        self.dict.dictDelete(key)
+    }
+
+    /// C: server.c:565-570
+    pub(crate) fn tryResizeHashTables(&mut self) {
+        if self.dict.htNeedsResize() {
+            self.dict.dictResize();
+        }
+        if self.expires.htNeedsResize() {
+            self.expires.dictResize();
+        }
+    }
+
+    /// Spends up to a millisecond on a rehash that is under way, and says whether there was one.
+    ///
+    /// C: server.c:579-591
+    pub(crate) fn incrementallyRehash(&mut self, clock: &Clock) -> bool {
+        const SHARE: Duration = Duration::from_millis(1);
+        if !self.dict.dictIsRehashing() && !self.expires.dictIsRehashing() {
+            return false;
+        }
+        let _call = trace::call!(db = self.id.0);
+        if self.dict.dictIsRehashing() {
+            self.dict.dictRehashMilliseconds(SHARE, clock);
+        } else {
+            self.expires.dictRehashMilliseconds(SHARE, clock);
+        }
+        true
+    }
+}
+
+impl Index<DbId> for Keyspace {
+    type Output = Db;
+
+    fn index(&self, id: DbId) -> &Db {
+        &self.dbs[id.0]
+    }
+}
+
+impl IndexMut<DbId> for Keyspace {
+    fn index_mut(&mut self, id: DbId) -> &mut Db {
+        &mut self.dbs[id.0]
+    }
+}

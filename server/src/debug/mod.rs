@@ -1,0 +1,56 @@
+//! Finding out why the server died or stalled, and making it do so on purpose.
+
+mod crash;
+mod watchdog;
+
+use std::time::Duration;
+
+use networking::{ClientId, addReply};
+
+use crate::commands::{Argv, CommandResult, ErrorReply, OK, addReplyHelp};
+use crate::state::Server;
+use crate::util::{c_str, keyword, string2ld};
+pub(crate) use crash::install_crash_report;
+pub(crate) use watchdog::{applyWatchdogPeriod, feed_watchdog};
+
+const HELP: [(&str, &str); 3] = [
+    ("SLEEP seconds", "Blocks the whole server. The time may have a fraction."),
+    ("SEGFAULT", "Crashes the server with a bad write to memory."),
+    ("PANIC", "Crashes the server with a panic."),
+];
+
+/// C: debug.c:388-1035
+pub(crate) fn debugCommand(
+    server: &mut Server,
+    client: ClientId,
+    argv: &mut Argv,
+) -> CommandResult {
+    let _call = trace::call!(client);
+    match (keyword(&argv[1]).as_str(), &argv[2..]) {
+        ("help", []) => {
+            let lines = HELP.map(|(syntax, summary)| (syntax.to_string(), summary));
+            addReplyHelp(server, client, "debug", &lines);
+        }
+        ("sleep", [seconds]) => {
+            // As with C's strtod, what is no number counts as zero.
+            let time = string2ld(seconds).and_then(|it| Duration::try_from_secs_f64(it).ok());
+            trace::fact!("the only thread sleeps", time);
+            server.net.el.clock().sleep(time.unwrap_or_default());
+            addReply(&mut server.net, client, OK);
+        }
+        ("segfault" | "panic", _) if server.sandboxed => {
+            return Err("a scenario's server cannot crash: try this on aewalk-server".into());
+        }
+        ("segfault", _) => crash::write_to_read_only_page(),
+        ("panic", _) => panic!("DEBUG PANIC called at Unix time {}", server.net.unixtime),
+        _ => {
+            let name = c_str(&argv[1]);
+            return Err(ErrorReply::join(&[
+                b"unknown subcommand or wrong number of arguments for '",
+                &name[..name.len().min(128)],
+                b"'. Try DEBUG HELP.",
+            ]));
+        }
+    }
+    Ok(())
+}

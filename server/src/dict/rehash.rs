@@ -1,0 +1,107 @@
+//! Starting a change of size, and carrying it out in steps.
+
+use std::mem;
+use std::time::Duration;
+
+use ae::Clock;
+
+use super::Dict;
+
+const DICT_HT_INITIAL_SIZE: usize = 4;
+
+/// A table that is less full than this, in percent, is worth shrinking.
+const HASHTABLE_MIN_FILL: usize = 10;
+
+/// The most that one rehash shrinks a table by. New keys go to the small table while the large
+/// one is emptied, and without a bound they could make its chains as long as they liked.
+const MAX_SHRINK_FACTOR: usize = 16;
+
+impl<V: Clone> Dict<V> {
+    /// C: dict.h:161-161
+    pub(crate) fn dictIsRehashing(&self) -> bool {
+        !self.old.is_empty()
+    }
+
+    /// Doubles the table once it has as many entries as buckets.
+    ///
+    /// C: dict.c:1010-1032
+    pub(super) fn _dictExpandIfNeeded(&mut self) {
+        if !self.dictIsRehashing() && self.len >= self.table.len() {
+            self.dictExpand(self.len + 1);
+        }
+    }
+
+    /// C: server.c:554-561
+    pub(crate) fn htNeedsResize(&self) -> bool {
+        let slots = self.dictSlots();
+        slots > DICT_HT_INITIAL_SIZE && self.len * 100 / slots < HASHTABLE_MIN_FILL
+    }
+
+    /// Starts shrinking the table to fit its entries.
+    ///
+    /// C: dict.c:126-135
+    pub(crate) fn dictResize(&mut self) {
+        if !self.dictIsRehashing() {
+            self.dictExpand(self.len.max(self.table.len() / MAX_SHRINK_FACTOR));
+        }
+    }
+
+    /// Swaps in an empty table, and moves nothing. Even a huge one costs little: the kernel hands
+    /// out zeroed pages as they are first touched.
+    ///
+    /// C: dict.c:140-188
+    fn dictExpand(&mut self, size: usize) {
+        let size = size.next_power_of_two().max(DICT_HT_INITIAL_SIZE);
+        self.old = mem::replace(&mut self.table, vec![None; size]);
+        self.old_size = self.old.len();
+        if self.dictIsRehashing() {
+            trace::fact!("rehashing starts", from = self.old_size, to = size);
+        }
+    }
+
+    /// Every operation pays for a bucket, so a rehash is over before the table is full again.
+    ///
+    /// C: dict.c:298-300
+    pub(super) fn _dictRehashStep(&mut self) {
+        if self.dictIsRehashing() {
+            self.dictRehash(1);
+        }
+    }
+
+    /// Moves that many chains, but gives up after ten empty buckets for each.
+    ///
+    /// C: dict.c:211-265
+    fn dictRehash(&mut self, mut chains: usize) {
+        let mut empty_visits = chains * 10;
+        while chains > 0
+            && empty_visits > 0
+            && let Some(mut bucket) = self.old.pop()
+        {
+            match bucket {
+                Some(_) => chains -= 1,
+                None => empty_visits -= 1,
+            }
+            while let Some(mut entry) = bucket {
+                bucket = entry.next.take();
+                let hash = self.hash(&entry.key);
+                self.link(entry, hash);
+            }
+        }
+        if self.dictIsRehashing() {
+            trace::fact!("rehashing goes on", buckets_left = self.old.len());
+        } else {
+            self.old = Vec::new();
+            trace::fact!("rehashing is done", buckets = self.table.len());
+        }
+    }
+
+    /// Rehashes until it is done or the time is up.
+    ///
+    /// C: dict.c:277-288
+    pub(crate) fn dictRehashMilliseconds(&mut self, time: Duration, clock: &Clock) {
+        let deadline = clock.getMonotonicUs() + time;
+        while self.dictIsRehashing() && clock.getMonotonicUs() <= deadline {
+            self.dictRehash(100);
+        }
+    }
+}

@@ -1,0 +1,67 @@
+//! Visiting the entries: all at once, a bucket at a time, or by chance.
+
+use super::{Dict, chain};
+
+impl<V: Clone> Dict<V> {
+    pub(crate) fn iter(&self) -> impl Iterator<Item = (&[u8], &V)> {
+        let entries = self.old.iter().chain(&self.table).flat_map(chain);
+        entries.map(|entry| (&*entry.key, &entry.value))
+    }
+
+    /// Visits the bucket at `cursor` and returns the next cursor. Start at zero, and stop when zero
+    /// comes back. An entry that is there all along is visited at least once, however the table
+    /// changes size between calls.
+    ///
+    /// C: dict.c:911-995
+    pub(crate) fn dictScan(&self, mut cursor: u64, mut visit: impl FnMut(&[u8], &V)) -> u64 {
+        if self.len == 0 {
+            return 0;
+        }
+        let mut tables = [(&self.table, self.table.len() as u64 - 1); 2];
+        if self.dictIsRehashing() {
+            tables[1] = (&self.old, self.old_size as u64 - 1);
+            tables.sort_by_key(|&(_, mask)| mask);
+        }
+        let [(small, small_mask), (large, large_mask)] = tables;
+        let mut visit_bucket = |table: &[_], index: u64| {
+            for entry in table.get(index as usize).into_iter().flat_map(chain) {
+                visit(&entry.key, &entry.value);
+            }
+        };
+
+        if self.dictIsRehashing() {
+            visit_bucket(small, cursor & small_mask);
+        }
+        // Then every bucket of the large table that this one of the small table splits into.
+        loop {
+            visit_bucket(large, cursor & large_mask);
+            cursor = next_cursor(cursor, large_mask);
+            if cursor & (small_mask ^ large_mask) == 0 {
+                return cursor;
+            }
+        }
+    }
+
+    /// Some key. One in a short chain is likelier than one in a long chain.
+    ///
+    /// C: dict.c:649-687
+    pub(crate) fn dictGetRandomKey(&self, random: &mut fastrand::Rng) -> Option<&[u8]> {
+        if self.len == 0 {
+            return None;
+        }
+        loop {
+            let slot = random.usize(..self.dictSlots());
+            let bucket = self.old.get(slot).unwrap_or_else(|| &self.table[slot - self.old.len()]);
+            if bucket.is_some() {
+                let position = random.usize(..chain(bucket).count());
+                return chain(bucket).nth(position).map(|entry| &*entry.key);
+            }
+        }
+    }
+}
+
+/// Adds one at the high end of the index. A bucket splits by gaining a high bit, so in this order
+/// the halves of a visited bucket both count as visited.
+fn next_cursor(cursor: u64, mask: u64) -> u64 {
+    (cursor | !mask).reverse_bits().wrapping_add(1).reverse_bits()
+}

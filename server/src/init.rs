@@ -1,0 +1,99 @@
+//! Builds a server, and gives its loop the three things that drive everything else: a timer, a
+//! handler per listener, and a hook.
+
+use std::sync::Arc;
+use std::time::Duration;
+use std::{error, fmt, io};
+
+use ae::{ClientData, aeCreateEventLoop, aeCreateTimeEvent, aeSetBeforeSleepProc, handler};
+use anet::strerror;
+use networking::Networking;
+
+use crate::commands::populateCommandTable;
+use crate::config::Config;
+use crate::cron::{beforeSleep, serverCron};
+use crate::db::Keyspace;
+use crate::debug::applyWatchdogPeriod;
+use crate::environment::Environment;
+use crate::expire::ExpireCycle;
+use crate::listen::{self, Listeners};
+use crate::log::Logger;
+use crate::open_files::{CONFIG_FDSET_INCR, adjustOpenFilesLimit, fit_to_poller};
+use crate::signals::{SignalHandler, setupSignalHandlers};
+use crate::state::Server;
+use crate::stats::Stats;
+
+/// Why the server cannot start, in the words of its log.
+#[derive(Debug)]
+pub struct StartupError(pub(crate) String);
+
+impl StartupError {
+    pub(crate) fn event_loop(error: io::Error) -> Self {
+        let cause = strerror(&error);
+        StartupError(format!("Failed creating the event loop. Error message: '{cause}'"))
+    }
+}
+
+impl fmt::Display for StartupError {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(&self.0)
+    }
+}
+
+impl error::Error for StartupError {}
+
+/// Makes a server that is listening, but serves nobody until its loop runs.
+///
+/// C: server.c:2448-2683
+pub fn initServer(mut config: Config, env: Environment) -> Result<Server, StartupError> {
+    let _call = trace::call!();
+    let log =
+        Arc::new(if env.sandboxed { Logger::trace_only(&config) } else { Logger::new(&config) });
+    let signals = SignalHandler::new(log.clone(), env.exit);
+
+    config.net.maxclients = fit_to_poller(config.net.maxclients, env.poller.as_ref(), &log);
+    if !env.sandboxed {
+        setupSignalHandlers(&signals)?;
+        config.net.maxclients = adjustOpenFilesLimit(config.net.maxclients, &log)?;
+    }
+
+    let setsize = config.net.maxclients + CONFIG_FDSET_INCR;
+    let el = aeCreateEventLoop(env.poller, env.clock, setsize).map_err(StartupError::event_loop)?;
+    let mut net = Networking::new(el, env.connection_type, log.clone());
+    net.settings = config.net_settings();
+
+    let listeners = Listeners::open(&mut net, &config, &log, env.sandboxed)?;
+    let keyspace = Keyspace::new(config.databases, env.seed)?;
+
+    let mut server = Server {
+        net,
+        keyspace,
+        commands: populateCommandTable(),
+        listeners,
+        log,
+        signals,
+        stats: Stats::default(),
+        expire_cycle: ExpireCycle::default(),
+        hz: config.hz,
+        cronloops: 0,
+        run_id: run_id(env.sandboxed),
+        security_warning_time: 0,
+        sandboxed: env.sandboxed,
+        exit: env.exit,
+        config,
+    };
+    server.updateCachedTime();
+
+    let soon = Duration::from_millis(1);
+    aeCreateTimeEvent(&mut server.net.el, soon, handler!(serverCron), ClientData::NONE, None);
+    listen::create_accept_handlers(&mut server).map_err(StartupError::event_loop)?;
+    aeSetBeforeSleepProc(&mut server.net.el, Some(beforeSleep));
+
+    applyWatchdogPeriod(&mut server).map_err(StartupError)?;
+    Ok(server)
+}
+
+fn run_id(repeatable: bool) -> String {
+    let mut random = if repeatable { fastrand::Rng::with_seed(0) } else { fastrand::Rng::new() };
+    (0..40).map(|_| random.digit(16)).collect()
+}

@@ -1,0 +1,5 @@
+//! `aewalk-server`, which takes the same arguments as `redis-server`.
+
+fn main() -> std::process::ExitCode {
+    server::main()
+}

@@ -1,0 +1,90 @@
+//! A string of any bytes, for keys and values.
+
+use std::collections::TryReserveError;
+use std::mem;
+use std::ops::Deref;
+
+/// The most that fits beside the length in the space of a `Vec` and a tag.
+const INLINE_CAPACITY: usize = 30;
+
+/// A short string lives inside the table entry that holds it, which saves an allocation and, on
+/// every lookup, a cache miss.
+#[derive(Clone)]
+pub(crate) enum Sds {
+    Inline { len: u8, bytes: [u8; INLINE_CAPACITY] },
+    Heap(Vec<u8>),
+}
+
+impl Sds {
+    pub(crate) fn new(source: &[u8]) -> Self {
+        let mut bytes = [0; INLINE_CAPACITY];
+        match bytes.get_mut(..source.len()) {
+            Some(start) => start.copy_from_slice(source),
+            None => return Sds::Heap(source.to_vec()),
+        }
+        Sds::Inline { len: source.len() as u8, bytes }
+    }
+
+    /// An argument's bytes. Its buffer is taken, not copied, unless much of that is spare.
+    pub(crate) fn take(argument: &mut Vec<u8>) -> Self {
+        let spare = argument.capacity() - argument.len();
+        if argument.len() > INLINE_CAPACITY && spare <= argument.len() / 4 {
+            return Sds::Heap(mem::take(argument));
+        }
+        Sds::new(argument)
+    }
+
+    /// Writes `bytes` at `offset`, after padding the string with zeros up to there.
+    pub(crate) fn write_at(&mut self, offset: usize, bytes: &[u8]) -> Result<(), TryReserveError> {
+        let end = offset + bytes.len();
+        match self {
+            Sds::Inline { len, bytes: inline } if end <= INLINE_CAPACITY => {
+                inline[offset..end].copy_from_slice(bytes);
+                *len = (*len).max(end as u8);
+            }
+            Sds::Inline { .. } => {
+                *self = Sds::Heap(self.to_vec());
+                return self.write_at(offset, bytes);
+            }
+            Sds::Heap(heap) => {
+                heap.try_reserve(end.saturating_sub(heap.len()))?;
+                heap.resize(end.max(heap.len()), 0);
+                heap[offset..end].copy_from_slice(bytes);
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Deref for Sds {
+    type Target = [u8];
+
+    fn deref(&self) -> &[u8] {
+        match self {
+            Sds::Inline { len, bytes } => &bytes[..usize::from(*len)],
+            Sds::Heap(bytes) => bytes,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_string_grows_out_of_its_entry_and_pads_with_zeros() {
+        let mut string = Sds::new(b"ab");
+        string.write_at(3, b"c").unwrap();
+        assert_eq!(&*string, b"ab\0c");
+        string.write_at(INLINE_CAPACITY, b"d").unwrap();
+        string.write_at(0, b"A").unwrap();
+        assert_eq!(&*string, [&b"Ab\0c"[..], &[0; INLINE_CAPACITY - 4], b"d"].concat());
+    }
+
+    #[test]
+    fn growth_that_cannot_be_had_changes_nothing() {
+        let mut string = Sds::new(b"ab");
+        assert!(string.write_at(isize::MAX as usize, b"c").is_err());
+        assert_eq!(&*string, b"ab");
+    }
+}

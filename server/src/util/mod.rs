@@ -1,0 +1,75 @@
+//! Reading arguments the way C does.
+
+mod glob;
+
+use std::path::Path;
+
+pub(crate) use glob::{Case, stringmatchlen};
+
+/// What C sees of an argument that it treats as a string: the bytes before the first NUL.
+pub(crate) fn c_str(argument: &[u8]) -> &[u8] {
+    argument.split(|&byte| byte == 0).next().unwrap_or_default()
+}
+
+/// Whether the argument is `word`, in any letter case.
+pub(crate) fn is(argument: &[u8], word: &str) -> bool {
+    c_str(&argument[..argument.len().min(word.len() + 1)]).eq_ignore_ascii_case(word.as_bytes())
+}
+
+/// The argument in lower case, to match against the names of options.
+pub(crate) fn keyword(argument: &[u8]) -> String {
+    const LONGER_THAN_ANY: usize = 64;
+    let start = c_str(&argument[..argument.len().min(LONGER_THAN_ANY)]);
+    String::from_utf8_lossy(start).to_ascii_lowercase()
+}
+
+/// A path that is safe to print.
+pub(crate) fn shown(path: &Path) -> String {
+    trace::printable(path.as_os_str().as_encoded_bytes())
+}
+
+/// A decimal number or an infinity. Redis uses `long double`, which also takes hexadecimal.
+///
+/// C: util.c:531-552
+pub(crate) fn string2ld(text: &[u8]) -> Option<f64> {
+    const MAX_LONG_DOUBLE_CHARS: usize = 5 * 1024;
+    if text.len() >= MAX_LONG_DOUBLE_CHARS {
+        return None;
+    }
+    let value: f64 = str::from_utf8(text).ok()?.parse().ok()?;
+    let overflowed = value.is_infinite() && text.iter().any(u8::is_ascii_digit);
+    (!value.is_nan() && !overflowed).then_some(value)
+}
+
+/// A finite number without an exponent, with at most 17 decimals and no more than it needs.
+///
+/// C: util.c:770-821
+pub(crate) fn ld2string(value: f64) -> String {
+    let mut text = value.to_string();
+    if text.split_once('.').is_some_and(|(_, decimals)| decimals.len() > 17) {
+        text = format!("{value:.17}").trim_end_matches('0').trim_end_matches('.').to_string();
+    }
+    if text == "-0" { "0".to_string() } else { text }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_option_ends_at_a_nul() {
+        assert!(is(b"Nx\0junk", "nx") && !is(b"nxx", "nx") && !is(b"n", "nx"));
+        assert_eq!(keyword(b"KEEPttl\0junk"), "keepttl");
+    }
+
+    #[test]
+    fn floats_are_read_strictly_and_written_plainly() {
+        for text in ["", " 1", "1 ", "nan", "1e999", "1\0"] {
+            assert_eq!(string2ld(text.as_bytes()), None, "{text:?}");
+        }
+        assert_eq!(string2ld(b"-inf"), Some(f64::NEG_INFINITY));
+        let written = [10.5, 3.0, 5e21, -0.0, 1e-30, 1.25e-16].map(ld2string);
+        assert_eq!(written[..5], ["10.5", "3", "5000000000000000000000", "0", "0"]);
+        assert!(written[5].starts_with("0.0000000000000001"));
+    }
+}
