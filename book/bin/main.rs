@@ -1,0 +1,118 @@
+//! `aewalk`: the tour, the scenarios, and a small client.
+
+mod cli;
+mod tour;
+
+use std::error::Error;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use aewalk::{Options, Scenario};
+use clap::{Parser, Subcommand, ValueEnum};
+use networking::ReplyPath;
+use server::PollerKind;
+use trace::{Paint, Style};
+
+type Result<T = ()> = std::result::Result<T, Box<dyn Error>>;
+
+/// Learn Redis's event loop by running it. With no command, gives a short tour.
+#[derive(Parser)]
+#[command(name = "aewalk", version)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Option<Command>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// List the built-in scenarios
+    List,
+    /// Play a scenario against the server, and print what its loop did
+    Run(RunArguments),
+    /// Talk to a running server, as redis-cli does
+    Cli(cli::Arguments),
+}
+
+#[derive(clap::Args)]
+struct RunArguments {
+    /// A name from `aewalk list`, or a scenario file
+    scenario: PathBuf,
+    /// epoll, kqueue or select. On Linux, kqueue runs over a model
+    #[arg(long)]
+    poller: Option<PollerKind>,
+    /// How replies are sent
+    #[arg(long)]
+    reply_path: Option<ReplyPathName>,
+    /// How the trace is printed
+    #[arg(long, default_value = "text")]
+    format: Format,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum ReplyPathName {
+    /// Written before the loop sleeps
+    Direct,
+    /// Written when AE_WRITABLE fires, as before Redis 3.2
+    Handler,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Format {
+    Text,
+    Json,
+}
+
+fn main() -> ExitCode {
+    let result = match Arguments::parse().command {
+        None => tour::tour(),
+        Some(Command::List) => list(),
+        Some(Command::Run(arguments)) => run(&arguments),
+        Some(Command::Cli(arguments)) => cli::main(&arguments),
+    };
+    match result {
+        Ok(()) => ExitCode::SUCCESS,
+        // Whoever was reading, such as `head`, has seen enough.
+        Err(error)
+            if error.downcast_ref().map(io::Error::kind) == Some(io::ErrorKind::BrokenPipe) =>
+        {
+            ExitCode::SUCCESS
+        }
+        Err(error) => {
+            let _ = writeln!(io::stderr(), "{error}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn list() -> Result {
+    let width = Scenario::built_in_names().map(str::len).max().unwrap_or_default();
+    for name in Scenario::built_in_names() {
+        let scenario = Scenario::find(Path::new(name))?;
+        writeln!(io::stdout(), "{name:width$}  {}", scenario.title())?;
+    }
+    Ok(())
+}
+
+fn run(arguments: &RunArguments) -> Result {
+    let scenario = Scenario::find(&arguments.scenario)?;
+    let mut options = Options::default();
+    options.poller = arguments.poller;
+    options.reply_path = arguments.reply_path.map(|name| match name {
+        ReplyPathName::Direct => ReplyPath::Direct,
+        ReplyPathName::Handler => ReplyPath::Handler,
+    });
+
+    let run = aewalk::run(&scenario, &options);
+    let style = Style::for_stdout();
+    let output = match (arguments.format, scenario.title()) {
+        (Format::Json, _) => trace::render_json(&run.events),
+        (Format::Text, "") => run.text(style),
+        (Format::Text, title) => {
+            format!("{}\n\n{}", style.paint(Paint::Heading, title), run.text(style))
+        }
+    };
+    let printed = io::stdout().write_all(output.as_bytes());
+    run.outcome?;
+    Ok(printed?)
+}

@@ -1,0 +1,152 @@
+//! What a scenario file says.
+
+mod error;
+mod parse;
+#[cfg(test)]
+mod tests;
+mod words;
+
+use std::fs;
+use std::path::Path;
+use std::time::Duration;
+
+use server::{Config, ShutdownSignal};
+
+pub use error::ScenarioError;
+
+/// The files of `book/scenarios`, by name.
+const BUILT_IN: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/scenarios.rs"));
+
+/// A parsed scenario.
+#[derive(Clone)]
+pub struct Scenario {
+    name: String,
+    title: String,
+    lines: Vec<Vec<u8>>,
+    pub(crate) config: Config,
+    pub(crate) timers: Vec<Timer>,
+    /// The clients' names. A [`Peer`] is an index into this.
+    pub(crate) peers: Vec<String>,
+    pub(crate) steps: Vec<Step>,
+}
+
+/// One of a scenario's clients.
+pub(crate) type Peer = usize;
+
+/// A timer of the scenario's own, beside `serverCron`.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Timer {
+    pub(crate) name: String,
+    pub(crate) after: Duration,
+    pub(crate) every: Option<Duration>,
+    pub(crate) times: Option<usize>,
+    /// The name of a timer that it deletes when it runs, which may be its own.
+    pub(crate) deletes: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Step {
+    /// Counted from 1.
+    pub(crate) line: usize,
+    /// Whether the next step follows before the server can react to this one.
+    pub(crate) joined_to_next: bool,
+    pub(crate) action: Action,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Action {
+    Note(String),
+    /// What came before is set-up, and the text form leaves it out.
+    Begin,
+    Wait(Duration),
+    Signal(ShutdownSignal),
+    Client(Peer, ClientAction),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum ClientAction {
+    Connect,
+    Send(Vec<u8>),
+    Expect(Vec<u8>),
+    ExpectNothing,
+    ExpectClosed,
+    /// Stops reading, with so many bytes of room left in the socket.
+    Stall(usize),
+    /// Reads so many bytes and stays stalled, or reads on for good.
+    Read(Option<usize>),
+    /// Decides one of the server's coming writes to this client.
+    Write(WriteFault),
+    /// Makes one of the server's coming reads fail with this `errno`.
+    FailRead(i32),
+    Hangup(Hangup),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum WriteFault {
+    /// It takes so many bytes at most.
+    Short(usize),
+    /// It fails with this `errno`.
+    Error(i32),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Hangup {
+    Close,
+    /// Sends no more, but still reads.
+    Shutdown,
+    Reset,
+}
+
+impl Scenario {
+    /// Parses the text of a scenario file. `name` is what its errors call it.
+    pub fn parse(name: &str, text: &[u8]) -> Result<Scenario, ScenarioError> {
+        parse::parse(name, text)
+    }
+
+    /// The built-in scenario of that name, or else the file at that path.
+    pub fn find(name_or_path: &Path) -> Result<Scenario, ScenarioError> {
+        let name = name_or_path.to_string_lossy();
+        if let Some((name, text)) = BUILT_IN.iter().find(|(built_in, _)| *built_in == name) {
+            return Scenario::parse(name, text);
+        }
+        match fs::read(name_or_path) {
+            Ok(text) => Scenario::parse(&name, &text),
+            Err(error) => {
+                let cause = anet::strerror(&error);
+                let message = format!("not a built-in scenario, nor a file to read: {cause}");
+                let hint = error::did_you_mean(&name, Scenario::built_in_names());
+                let hint = hint.unwrap_or("`aewalk list` shows the scenarios".to_string());
+                Err(ScenarioError::new(&name, message).with_hint(hint))
+            }
+        }
+    }
+
+    /// The names of the built-in scenarios, in alphabetical order.
+    pub fn built_in_names() -> impl Iterator<Item = &'static str> {
+        BUILT_IN.iter().map(|&(name, _)| name)
+    }
+
+    /// Its built-in name, or its path.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// What it shows, in a line. It may be empty.
+    pub fn title(&self) -> &str {
+        &self.title
+    }
+
+    /// An error that points at one of its lines.
+    pub(crate) fn error_at(&self, line: usize, message: String) -> ScenarioError {
+        ScenarioError::new(&self.name, message).at(line, &self.lines[line - 1])
+    }
+
+    /// Whether it decides any result of the server's reads and writes.
+    pub(crate) fn has_faults(&self) -> bool {
+        use ClientAction::{FailRead, Stall, Write};
+        let is_fault = |step: &Step| {
+            matches!(step.action, Action::Client(_, Stall(_) | Write(_) | FailRead(_)))
+        };
+        self.steps.iter().any(is_fault)
+    }
+}

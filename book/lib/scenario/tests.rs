@@ -1,0 +1,60 @@
+use super::*;
+
+fn actions(text: &str) -> Vec<Action> {
+    let scenario = Scenario::parse("test", text.as_bytes()).unwrap();
+    scenario.steps.into_iter().map(|step| step.action).collect()
+}
+
+fn error(text: &str) -> String {
+    Scenario::parse("test", text.as_bytes()).err().expect(text).to_string()
+}
+
+#[test]
+fn words_are_unquoted_repeated_and_cut_at_a_comment() {
+    let sent = |line: &str| match actions(&format!("a: connect\na: {line}")).pop() {
+        Some(Action::Client(0, ClientAction::Send(bytes))) => String::from_utf8(bytes).unwrap(),
+        other => panic!("{other:?}"),
+    };
+    assert_eq!(sent(r##"send a#b "#\"\x41\r\n" "xy"*3 ""*9 # comment"##), "a#b#\"A\r\nxyxyxy");
+    assert_eq!(sent(r#"command GET "" # comment"#), "*2\r\n$3\r\nGET\r\n$0\r\n\r\n");
+}
+
+#[test]
+fn a_mistake_shows_its_line_and_a_hint() {
+    let expected = "test:2: unknown word `sned`\n  | a: sned \\x1b\n  hint: did you mean `send`?";
+    assert_eq!(error("a: connect\r\n  a: sned \x1b"), expected);
+}
+
+#[test]
+fn each_kind_of_mistake_has_its_own_hint() {
+    let cases = [
+        ("alice connect", ":1:", "write `alice: connect`"),
+        ("alice: connect\nalcie: close", ":2:", "did you mean `alice`?"),
+        ("bob: close", ":1:", "put `bob: connect` above"),
+        ("a: connect\na: connect", ":2:", "use a new name"),
+        ("a: connect\na: shutdown\na: send x", ":3:", "under a new name"),
+        ("a: connect\na: send PING\\r\\n", ":2:", "between double quotes"),
+        ("a: connect\na: send “PING”", ":2:", "plain double quotes"),
+        ("a: connect\na: send \"PING", ":2:", "for a quote inside"),
+        ("a: connect\na: send \"x\"*99999999999", ":2:", "may hold"),
+        ("a: connect\na: stall", ":2:", "write `stall ROOM`"),
+        ("a:", ":1:", "here can stand: connect"),
+        ("wait 5", ":1:", "100ms, 2s"),
+        ("wait 1ms\nconfig hz 5", ":2:", "move it above"),
+        ("config hzz 5", ":1:", "Did you mean 'hz'?"),
+        ("config logfile x", ":1:", "reaches outside"),
+        ("together\n\n", ":1:", "add one after"),
+        ("timer a after 1ms deletes b\n\n", ":1:", "declare it"),
+    ];
+    for (text, line, hint) in cases {
+        let error = error(text);
+        assert!(error.contains(line) && error.contains(hint), "{text:?} gave {error}");
+    }
+}
+
+#[test]
+fn every_built_in_scenario_parses_and_has_a_title() {
+    for name in Scenario::built_in_names() {
+        assert_ne!(Scenario::find(Path::new(name)).unwrap().title(), "", "{name}");
+    }
+}
