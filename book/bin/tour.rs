@@ -41,7 +41,7 @@ const STEPS: &[(&str, &[&str])] = &[
         &["*pingCommand(", "· reply"],
     ),
     (
-        "Before sleeping again, the server writes. Nearly always, this is all it takes.",
+        "Before sleeping again, the server writes. Usually that is all it takes.",
         &["beforeSleep(", "*writeToClient(", "write(", "» alice receives"],
     ),
     (
@@ -70,8 +70,8 @@ const STEPS: &[(&str, &[&str])] = &[
 ];
 
 const NEXT: &[(&str, &str)] = &[
-    ("cargo run -- run ping", "every call and system call of one request"),
-    ("cargo run -- list", "more scenarios: pipelines, limits, signals"),
+    ("cargo run -- run ping", "one request, call by call"),
+    ("cargo run -- list", "the other scenarios"),
     ("cargo run --bin aewalk-server -- --trace -", "a live server, tracing"),
     ("cargo run -- cli PING", "talk to it, or use redis-cli"),
 ];
@@ -98,7 +98,7 @@ pub(crate) fn tour() -> Result {
 
     writeln!(text, "\n{}", style.paint(Paint::Heading, "What to try next"))?;
     for (command, purpose) in NEXT {
-        writeln!(text, "    {command:30}  {}", style.paint(Paint::Faint, &format!("# {purpose}")))?;
+        writeln!(text, "    {command:42}  {}", style.paint(Paint::Faint, &format!("# {purpose}")))?;
     }
     Ok(io::stdout().write_all(text.as_bytes())?)
 }

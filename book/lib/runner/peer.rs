@@ -5,6 +5,7 @@ use std::io::{self, Read, Write};
 use std::net::{Shutdown, SocketAddr, TcpStream};
 use std::time::Duration;
 
+use hiredis::redisFormatCommandArgv;
 use socket2::SockRef;
 use trace::{Bytes, Kind, escape_bytes};
 
@@ -71,6 +72,10 @@ impl PeerSocket {
     pub(super) fn perform(&mut self, action: &ClientAction) -> Result<(), String> {
         match *action {
             ClientAction::Connect => unreachable!("that makes a new socket"),
+            ClientAction::Command(ref argv) => {
+                self.tell(&format!("sends the command {}", outline(argv)), None);
+                self.outbox.extend(redisFormatCommandArgv(argv));
+            }
             ClientAction::Send(ref bytes) => {
                 self.tell("sends", Some(bytes));
                 self.outbox.extend(bytes);
@@ -194,4 +199,16 @@ impl PeerSocket {
         }
         Ok(())
     }
+}
+
+/// The first words of a command, with only the length of a long one.
+fn outline(argv: &[Vec<u8>]) -> String {
+    const SHOWN_WORDS: usize = 8;
+    let show = |word: &Vec<u8>| match word.len() {
+        1..=20 if word.iter().all(u8::is_ascii_graphic) => escape_bytes(word),
+        0..=20 => format!("\"{}\"", escape_bytes(word)),
+        len => format!("<{len} bytes>"),
+    };
+    let words: Vec<String> = argv.iter().take(SHOWN_WORDS).map(show).collect();
+    words.join(" ") + if argv.len() > SHOWN_WORDS { " …" } else { "" }
 }

@@ -66,6 +66,8 @@ pub(crate) enum Action {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum ClientAction {
     Connect,
+    /// Sends these words as a request.
+    Command(Vec<Vec<u8>>),
     Send(Vec<u8>),
     Expect(Vec<u8>),
     ExpectNothing,

@@ -1,6 +1,5 @@
 //! From lines to a [`Scenario`].
 
-use hiredis::redisFormatCommandArgv;
 use server::{Config, ShutdownSignal, decode_lines};
 
 use super::error::did_you_mean;
@@ -183,7 +182,8 @@ impl Parser {
             _ => self.known_peer(name)?,
         };
         match (self.hangups[peer], &action) {
-            (Some(Hangup::Close | Hangup::Reset), _) | (Some(_), ClientAction::Send(_)) => {
+            (Some(Hangup::Close | Hangup::Reset), _)
+            | (Some(_), ClientAction::Send(_) | ClientAction::Command(_)) => {
                 return mistake(format!("{name} has hung up"), "connect again under a new name");
             }
             (_, ClientAction::Hangup(how)) => self.hangups[peer] = Some(*how),
@@ -242,7 +242,7 @@ fn parse_action(words: &[Vec<u8>]) -> Result<ClientAction, Mistake> {
     let verb = words.first().map(|verb| text(verb)).unwrap_or_default();
     Ok(match (verb.as_str(), words.get(1..).unwrap_or_default()) {
         ("connect", []) => ClientAction::Connect,
-        ("command", argv @ [_, ..]) => ClientAction::Send(redisFormatCommandArgv(argv)),
+        ("command", argv @ [_, ..]) => ClientAction::Command(argv.to_vec()),
         ("send", parts @ [_, ..]) => ClientAction::Send(parts.concat()),
         ("expect", [word]) if word == b"nothing" => ClientAction::ExpectNothing,
         ("expect", [word]) if word == b"closed" => ClientAction::ExpectClosed,

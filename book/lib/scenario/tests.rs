@@ -16,7 +16,8 @@ fn words_are_unquoted_repeated_and_cut_at_a_comment() {
         other => panic!("{other:?}"),
     };
     assert_eq!(sent(r##"send a#b "#\"\x41\r\n" "xy"*3 ""*9 # comment"##), "a#b#\"A\r\nxyxyxy");
-    assert_eq!(sent(r#"command GET "" # comment"#), "*2\r\n$3\r\nGET\r\n$0\r\n\r\n");
+    let command = ClientAction::Command(vec![b"GET".to_vec(), Vec::new()]);
+    assert_eq!(actions("a: connect\na: command GET \"\" # comment")[1], Action::Client(0, command));
 }
 
 #[test]

@@ -1,0 +1,43 @@
+//! The scenarios, played against the server: their traces, and what holds for any scenario.
+//!
+//! After a change that is meant to alter a trace, run `INSTA_UPDATE=always cargo test --test traces`
+//! and read the difference with `git diff`.
+
+mod json;
+mod properties;
+mod runner;
+mod snapshots;
+
+use std::path::Path;
+use std::sync::{Mutex, PoisonError};
+
+use aewalk::{Options, Run, Scenario};
+use server::PollerKind;
+
+const POLLERS: &[PollerKind] = &[
+    #[cfg(target_os = "linux")]
+    PollerKind::Epoll,
+    PollerKind::Kqueue,
+    PollerKind::Select,
+];
+
+/// Plays one scenario at a time. Threads share the descriptor table, and which number `accept`
+/// returns is part of some stories.
+fn play(scenario: &Scenario, poller: Option<PollerKind>) -> Run {
+    static TURN: Mutex<()> = Mutex::new(());
+    let _turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
+    let mut options = Options::default();
+    options.poller = poller;
+    aewalk::run(scenario, &options)
+}
+
+fn play_text(script: &str) -> Run {
+    play(
+        &Scenario::parse("test", script.as_bytes()).unwrap_or_else(|error| panic!("{error}")),
+        None,
+    )
+}
+
+fn built_in(name: &str) -> Scenario {
+    Scenario::find(Path::new(name)).unwrap_or_else(|error| panic!("{error}"))
+}
