@@ -1,6 +1,7 @@
 //! `aewalk`: the tour, the scenarios, and a small client.
 
 mod cli;
+mod sources;
 mod tour;
 
 use std::error::Error;

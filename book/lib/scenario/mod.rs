@@ -14,8 +14,12 @@ use server::{Config, ShutdownSignal};
 
 pub use error::ScenarioError;
 
-/// The files of `book/scenarios`, by name.
-const BUILT_IN: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/scenarios.rs"));
+/// The names and texts of the files in `book/scenarios`.
+fn built_in() -> impl Iterator<Item = (&'static str, &'static [u8])> {
+    static FILES: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/scenarios.rs"));
+    let name = |path: &'static str| path.rsplit('/').next()?.strip_suffix(".scenario");
+    FILES.iter().filter_map(move |&(path, text)| Some((name(path)?, text)))
+}
 
 /// A parsed scenario.
 #[derive(Clone)]
@@ -108,7 +112,7 @@ impl Scenario {
     /// The built-in scenario of that name, or else the file at that path.
     pub fn find(name_or_path: &Path) -> Result<Scenario, ScenarioError> {
         let name = name_or_path.to_string_lossy();
-        if let Some((name, text)) = BUILT_IN.iter().find(|(built_in, _)| *built_in == name) {
+        if let Some((name, text)) = built_in().find(|(known, _)| *known == name) {
             return Scenario::parse(name, text);
         }
         match fs::read(name_or_path) {
@@ -125,7 +129,7 @@ impl Scenario {
 
     /// The names of the built-in scenarios, in alphabetical order.
     pub fn built_in_names() -> impl Iterator<Item = &'static str> {
-        BUILT_IN.iter().map(|&(name, _)| name)
+        built_in().map(|(name, _)| name)
     }
 
     /// Its built-in name, or its path.
@@ -136,6 +140,11 @@ impl Scenario {
     /// What it shows, in a line. It may be empty.
     pub fn title(&self) -> &str {
         &self.title
+    }
+
+    /// Its file, as UTF-8 with LF line ends.
+    pub fn text(&self) -> String {
+        String::from_utf8_lossy(&self.lines.join(&b'\n')).into_owned()
     }
 
     /// An error that points at one of its lines.
