@@ -18,7 +18,7 @@ const SOURCES: &[&str] = &[
     "server/src",
     "book/examples",
 ];
-const BOOK: &[&str] = &["book/en", "book/theme", "book/walks"];
+const BOOK: &[&str] = &["book/en", "book/theme", "book/walks", "book/comparisons"];
 
 fn main() -> io::Result<()> {
     embed("scenarios.rs", &["book/scenarios"])?;

@@ -1,9 +1,11 @@
-//! `aewalk`: the tour, the scenarios, and a small client.
+//! `aewalk`: the tour, the scenarios, the book, the debugger and a small client.
 
+mod book;
 mod cli;
 mod sources;
 mod tour;
 
+use std::env;
 use std::error::Error;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -31,6 +33,16 @@ enum Command {
     List,
     /// Play a scenario against the server, and print what its loop did
     Run(RunArguments),
+    /// Play a scenario against this server and redis-server, and compare their system calls
+    Compare {
+        /// A name from `aewalk list`, or a scenario file
+        scenario: PathBuf,
+    },
+    /// Build the book, and serve it on this machine
+    Book(book::Arguments),
+    /// What `book` runs, in a process of its own, for a scenario that was edited in the page
+    #[command(hide = true)]
+    Record,
     /// Talk to a running server, as redis-cli does
     Cli(cli::Arguments),
 }
@@ -65,10 +77,17 @@ enum Format {
 }
 
 fn main() -> ExitCode {
+    // `compare` starts this program through a link of that name.
+    if env::args_os().next().is_some_and(|name| Path::new(&name).ends_with("aewalk-server")) {
+        return server::main();
+    }
     let result = match Arguments::parse().command {
         None => tour::tour(),
         Some(Command::List) => list(),
         Some(Command::Run(arguments)) => run(&arguments),
+        Some(Command::Compare { scenario }) => compare(&scenario),
+        Some(Command::Book(arguments)) => book::main(&arguments),
+        Some(Command::Record) => book::record_in_this_process(),
         Some(Command::Cli(arguments)) => cli::main(&arguments),
     };
     match result {
@@ -116,4 +135,10 @@ fn run(arguments: &RunArguments) -> Result {
     let printed = io::stdout().write_all(output.as_bytes());
     run.outcome?;
     Ok(printed?)
+}
+
+fn compare(scenario: &Path) -> Result {
+    let comparison = aewalk::compare(&Scenario::find(scenario)?, &env::current_exe()?)?;
+    write!(io::stdout(), "{comparison}")?;
+    if comparison.agrees() { Ok(()) } else { Err("The system calls differ.".into()) }
 }

@@ -70,6 +70,7 @@ const STEPS: &[(&str, &[&str])] = &[
 ];
 
 const NEXT: &[(&str, &str)] = &[
+    ("cargo book", "the book, with a trace player"),
     ("cargo run -- run ping", "one request, call by call"),
     ("cargo run -- list", "the other scenarios"),
     ("cargo run --bin aewalk-server -- --trace -", "a live server, tracing"),

@@ -11,8 +11,10 @@
 //! # Ok::<(), aewalk::ScenarioError>(())
 //! ```
 
+mod compare;
 mod runner;
 mod scenario;
 
+pub use compare::{Comparison, check_comparable, compare};
 pub use runner::{Options, Run, run};
 pub use scenario::{Scenario, ScenarioError};

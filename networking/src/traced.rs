@@ -40,6 +40,7 @@ pub(crate) fn argv<S: Host>(c: &Client<S>) {
         args: argv.iter().take(SHOWN_ARGUMENTS).map(|argument| Bytes::of(argument)).collect(),
         argc: argv.len(),
         missing: c.request.multibulklen,
+        unparsed: Bytes::of(c.querybuf.unparsed()),
     });
 }
 

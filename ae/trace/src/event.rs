@@ -135,8 +135,9 @@ pub enum Change {
     ClientFreed { client: u64 },
     /// What a client has sent that no parser has taken yet.
     QueryBuffer { client: u64, unparsed: Bytes },
-    /// The first arguments of a client's request, how many it has, and how many are still to come.
-    Argv { client: u64, args: Vec<Bytes>, argc: usize, missing: usize },
+    /// The first arguments of a client's request, how many it has, how many are still to come,
+    /// and what the parser has left in the query buffer.
+    Argv { client: u64, args: Vec<Bytes>, argc: usize, missing: usize, unparsed: Bytes },
     /// What a client is still owed: so many bytes in the fixed buffer, the rest in list blocks.
     ReplyBuffer { client: u64, unsent: Bytes, in_buffer: usize, blocks: usize },
 }

@@ -23,6 +23,7 @@ use server::{Environment, PollerKind, initServer};
 
 use crate::scenario::{Scenario, ScenarioError};
 use director::Director;
+pub(crate) use peer::CHUNK;
 use poller::ScriptedPoller;
 pub use report::Run;
 

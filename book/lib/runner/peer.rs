@@ -15,7 +15,7 @@ use crate::scenario::{ClientAction, Hangup, Peer, WriteFault};
 
 /// The most that is sent before the server has read it. Any socket has room for this much, so the
 /// kernel never decides where a request is cut.
-const CHUNK: usize = 32 * 1024;
+pub(crate) const CHUNK: usize = 32 * 1024;
 
 pub(super) struct PeerSocket {
     peer: Peer,

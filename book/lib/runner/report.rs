@@ -17,16 +17,26 @@ pub struct Run {
 }
 
 impl Run {
-    /// The trace as text, from the sleep in which `begin` came.
+    /// The trace as text, without its set-up.
     pub fn text(&self, style: Style) -> String {
-        let (setup, rest) = self.events.split_at(self.begin);
-        let last = |wanted: fn(&Kind) -> bool| setup.iter().rfind(|event| wanted(&event.kind));
-        let names = setup.iter().filter(|event| matches!(event.kind, Kind::Name { .. }));
-        let heading = last(|kind| matches!(kind, Kind::Iteration { .. }));
-        let sleep = last(|kind| matches!(kind, Kind::Change(Change::Sleep { .. })));
+        let shown = self.events.iter().zip(self.shown()).filter(|&(_, shown)| shown);
+        let events: Vec<Event> = shown.map(|(event, _)| event.clone()).collect();
+        trace::render_text(&events, style).trim_start().to_string()
+    }
 
-        let shown: Vec<Event> = names.chain(heading).chain(sleep).chain(rest).cloned().collect();
-        trace::render_text(&shown, style).trim_start().to_string()
+    /// For each event, whether it is part of the story. Of the set-up, only the names are, and the
+    /// start of the sleep in which `begin` came.
+    pub fn shown(&self) -> Vec<bool> {
+        let setup = &self.events[..self.begin];
+        let heading = setup.iter().rposition(|event| matches!(event.kind, Kind::Iteration { .. }));
+        let sleep =
+            setup.iter().rposition(|it| matches!(it.kind, Kind::Change(Change::Sleep { .. })));
+        let is_shown = |(index, event): (usize, &Event)| {
+            index >= self.begin
+                || [heading, sleep].contains(&Some(index))
+                || matches!(event.kind, Kind::Name { .. })
+        };
+        self.events.iter().enumerate().map(is_shown).collect()
     }
 
     /// The same run without what differs between pollers and between systems: the `aeApi*` calls

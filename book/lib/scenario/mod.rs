@@ -12,6 +12,7 @@ use std::time::Duration;
 
 use server::{Config, ShutdownSignal};
 
+use crate::Options;
 pub use error::ScenarioError;
 
 /// The names and texts of the files in `book/scenarios`.
@@ -28,6 +29,8 @@ pub struct Scenario {
     title: String,
     lines: Vec<Vec<u8>>,
     pub(crate) config: Config,
+    /// The words of each `config` line.
+    pub(crate) directives: Vec<Vec<Vec<u8>>>,
     pub(crate) timers: Vec<Timer>,
     /// The clients' names. A [`Peer`] is an index into this.
     pub(crate) peers: Vec<String>,
@@ -140,6 +143,11 @@ impl Scenario {
     /// What it shows, in a line. It may be empty.
     pub fn title(&self) -> &str {
         &self.title
+    }
+
+    /// The poller and the reply path that it runs with unless told otherwise.
+    pub fn options(&self) -> Options {
+        Options { poller: Some(self.config.poller()), reply_path: Some(self.config.reply_path()) }
     }
 
     /// Its file, as UTF-8 with LF line ends.

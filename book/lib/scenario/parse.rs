@@ -64,9 +64,9 @@ impl Parser {
         // Few enough for every poller, so that none logs a warning.
         config.set_for_sandbox(b"maxclients", &[b"100".to_vec()]).expect("a valid directive");
         let (name, title) = (name.to_string(), String::new());
-        let (timers, peers, steps) = Default::default();
+        let (directives, timers, peers, steps) = Default::default();
         Parser {
-            scenario: Scenario { name, title, lines, config, timers, peers, steps },
+            scenario: Scenario { name, title, lines, config, directives, timers, peers, steps },
             line: 0,
             splitter: Splitter::default(),
             together: None,
@@ -118,6 +118,7 @@ impl Parser {
                     let (message, hint) = cause.split_once('\n').unwrap_or(usual);
                     return mistake(message, hint);
                 }
+                self.scenario.directives.push(words.to_vec());
             }
             ("timer", [name, after, delay, options @ ..]) if after == b"after" => {
                 self.parse_timer(text(name), delay, options)?;

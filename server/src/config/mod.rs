@@ -112,6 +112,11 @@ impl Config {
         self.poller
     }
 
+    /// The value of the `reply-path` directive.
+    pub fn reply_path(&self) -> ReplyPath {
+        self.net.reply_path
+    }
+
     /// Sets the `reply-path` directive.
     pub fn set_reply_path(&mut self, reply_path: ReplyPath) {
         self.net.reply_path = reply_path;

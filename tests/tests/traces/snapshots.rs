@@ -54,7 +54,7 @@ macro_rules! snapshots {
 
 snapshots! {
     accept_batch active_expiry auth barrier big_argument buffer_resize crlf_in_value cron
-    deferred_length descriptor_reuse fairness half_close hard_limit idle_timeout inline lazy_expiry
+    deferred_length descriptor_reuse fairness half_close hard_limit idle_timeout inline lazy_expiry long_inline
     maxclients ping pipeline protocol_error query_buffer_limit quit read_before_write
     read_interrupted rehash reply_direct reply_handler reply_list reset resp3 second_sigint
     short_write shutdown sigterm slow_command slow_reader soft_limit split_request stale_event

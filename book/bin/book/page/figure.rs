@@ -1,0 +1,58 @@
+//! Pictures of data structures, drawn from a few lines of text so that they can be translated.
+//!
+//! ```text
+//! array events          a row of cells; `list` draws arrows between them, `record` stacks them
+//!   5 | alice | READ    a cell: its label, its content, and further lines in small print
+//!  *6 | bob             `*` marks a cell, and `~` greys it
+//! caption Some words.
+//! ```
+
+use super::Result;
+use super::html::escape;
+
+pub(super) fn figure(lines: &[&str]) -> Result {
+    let mut html = String::new();
+    let mut lines = lines.iter().peekable();
+    while let Some(line) = lines.next() {
+        match line.split_once(' ') {
+            Some(("caption", text)) => {
+                html += &format!("<figcaption>{}</figcaption>", with_code(text))
+            }
+            Some((shape @ ("array" | "list" | "record"), name)) => {
+                let cells = std::iter::from_fn(|| lines.next_if(|line| line.starts_with(' ')));
+                html += &format!(
+                    "<div class=\"shape {shape}\"><div class=\"shape-name\">{}</div><div class=\"cells\">{}</div></div>",
+                    escape(name),
+                    cells.map(|line| cell(line)).collect::<String>()
+                );
+            }
+            _ => return Err(format!("a figure cannot have the line {line:?}")),
+        }
+    }
+    Ok(format!("<figure class=\"structure\">{html}</figure>"))
+}
+
+fn cell(line: &str) -> String {
+    let (class, line) = match line.trim().split_at_checked(1) {
+        Some(("*", rest)) => ("cell marked", rest),
+        Some(("~", rest)) => ("cell faint", rest),
+        _ => ("cell", line),
+    };
+    // Spaces around the bar, since a mask has bars of its own.
+    let padded = format!(" {line} ");
+    let mut fields = padded.split(" | ").map(|field| escape(field.trim()));
+    let (label, content) = (fields.next().unwrap_or_default(), fields.next().unwrap_or_default());
+    let details: String = fields.map(|detail| format!("<small>{detail}</small>")).collect();
+    format!(
+        "<div class=\"{class}\"><i>{label}</i><div class=\"box\"><b>{content}</b>{details}</div></div>"
+    )
+}
+
+/// Turns backticks into code, as Markdown would.
+fn with_code(text: &str) -> String {
+    let piece = |(index, piece): (usize, &str)| match index % 2 {
+        0 => escape(piece),
+        _ => format!("<code>{}</code>", escape(piece)),
+    };
+    text.split('`').enumerate().map(piece).collect()
+}

@@ -1,0 +1,80 @@
+//! Colours Rust, a line at a time, so that any line can be numbered, linked to and marked.
+
+use super::html::escape;
+
+const KEYWORDS: &str = "as break const continue crate dyn else enum extern false fn for if impl in \
+    let loop match mod move mut pub ref return self Self static struct super trait true type \
+    unsafe use where while";
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Token {
+    Comment,
+    Text,
+    Number,
+    Word,
+    Other,
+}
+
+/// Cuts source code into pieces that add up to the whole of it.
+pub(super) fn tokens(mut rest: &str) -> impl Iterator<Item = (Token, &str)> {
+    std::iter::from_fn(move || {
+        let in_word = |it: char| it.is_alphanumeric() || it == '_';
+        let word_len = rest.find(|it| !in_word(it)).unwrap_or(rest.len());
+        let (token, len) = match rest.as_bytes() {
+            [] => return None,
+            [b'/', b'/', ..] => (Token::Comment, rest.find('\n').unwrap_or(rest.len())),
+            [b'r', b'#', b'"', ..] => {
+                (Token::Text, rest[3..].find("\"#").map_or(rest.len(), |at| at + 5))
+            }
+            [b'r', b'"', ..] => (Token::Text, rest[2..].find('"').map_or(rest.len(), |at| at + 3)),
+            // A quote with no second one close behind it starts a lifetime.
+            [b'"', ..] | [b'\'', b'\\', ..] | [b'\'', _, b'\'', ..] => {
+                (Token::Text, quoted_len(rest.as_bytes()))
+            }
+            [b'0'..=b'9', ..] => (Token::Number, word_len),
+            _ if word_len > 0 => (Token::Word, word_len),
+            _ => (Token::Other, rest.chars().next()?.len_utf8()),
+        };
+        let piece;
+        (piece, rest) = rest.split_at(len);
+        Some((token, piece))
+    })
+}
+
+fn quoted_len(text: &[u8]) -> usize {
+    let mut at = 1;
+    while at < text.len() && text[at] != text[0] {
+        at += if text[at] == b'\\' { 2 } else { 1 };
+    }
+    text.len().min(at + 1)
+}
+
+/// The HTML of each line. The classes are those of highlight.js, which colours the C.
+pub(crate) fn highlight(source: &str) -> Vec<String> {
+    let mut lines = vec![String::new()];
+    let mut previous_word = "";
+    for (token, piece) in tokens(source.trim_end()) {
+        let class = match token {
+            Token::Comment => "comment",
+            Token::Text => "string",
+            Token::Number => "number",
+            Token::Word if KEYWORDS.split(' ').any(|keyword| keyword == piece) => "keyword",
+            Token::Word if previous_word == "fn" => "title",
+            Token::Word | Token::Other => "",
+        };
+        if piece != " " {
+            previous_word = piece;
+        }
+        for (index, part) in piece.split('\n').enumerate() {
+            if index > 0 {
+                lines.push(String::new());
+            }
+            let line = lines.last_mut().expect("there is always a line");
+            match class {
+                "" => *line += &escape(part),
+                _ => *line += &format!("<span class=\"hljs-{class}\">{}</span>", escape(part)),
+            }
+        }
+    }
+    lines
+}

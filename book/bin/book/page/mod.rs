@@ -1,0 +1,130 @@
+//! Expands a chapter's directives, such as `{{#code aeMain}}`, before mdBook sees it. The book's
+//! page on its architecture lists them.
+//!
+//! Generated HTML is always one line, because a blank line would end it for Markdown.
+
+mod diagram;
+mod excerpt;
+mod figure;
+mod highlight;
+mod html;
+mod snippet;
+mod tables;
+#[cfg(test)]
+mod tests;
+mod transcript;
+
+use std::path::Path;
+
+use aewalk::Scenario;
+use networking::sdssplitargs;
+
+pub(super) use highlight::highlight;
+pub(super) use html::Labels;
+pub(super) use snippet::{redis_path, source_page};
+
+/// A message for the chapter's author.
+type Result<T = String> = std::result::Result<T, String>;
+
+/// The chapter as plain Markdown. Each error starts with the number of its line.
+pub(super) fn expand(chapter: &str, labels: &Labels) -> std::result::Result<String, Vec<String>> {
+    let (mut output, mut errors) = (String::new(), Vec::new());
+    let mut lines = chapter.lines().zip(1..);
+    while let Some((line, number)) = lines.next() {
+        let expanded = if let Some(language) = line.strip_prefix("```") {
+            let body = lines.by_ref().map(|(line, _)| line).take_while(|line| *line != "```");
+            let body: Vec<&str> = body.collect();
+            match language {
+                "figure" => figure::figure(&body),
+                _ => Ok(format!("{line}\n{}\n```", body.join("\n"))),
+            }
+        } else if let Some(call) = line.strip_prefix("{{#") {
+            directive(call, labels)
+        } else if line.starts_with('#') {
+            Ok(line.to_string())
+        } else {
+            snippet::link_names(line)
+        };
+        match expanded {
+            Ok(text) => output += &(text + "\n"),
+            Err(cause) => errors.push(format!("{number}: {cause}")),
+        }
+    }
+    if errors.is_empty() { Ok(output) } else { Err(errors) }
+}
+
+fn directive(call: &str, labels: &Labels) -> Result {
+    let call = call.strip_suffix("}}").ok_or("a directive must end its line with }}")?;
+    let words = sdssplitargs(call.as_bytes()).ok_or("a quote is not closed")?;
+    let words: Vec<String> =
+        words.iter().map(|word| String::from_utf8_lossy(word).into()).collect();
+    let words: Vec<&str> = words.iter().map(String::as_str).collect();
+
+    let html = match words[..] {
+        ["code", name, ref parts @ ..] => snippet::snippet(name, parts, labels)?,
+        ["trace", name, ref rest @ ..] => excerpt::excerpt(&scenario(name)?, rest, labels)?,
+        ["diagram", name, ref rest @ ..] => diagram::diagram(&scenario(name)?, rest, labels)?,
+        ["scenario", name] => transcript::script(&scenario(name)?),
+        ["comparison", name] => transcript::comparison(name)?,
+        ["walk", name] => transcript::walk(name)?,
+        ["player", name, ref options @ ..] => {
+            scenario(name)?;
+            let picker = if options == ["picker"] { " data-picker" } else { "" };
+            let fallback = labels.get("player.needs-script")?;
+            format!(
+                "<div class=\"player\" data-scenario=\"{name}\"{picker}><noscript>{fallback}</noscript></div>"
+            )
+        }
+        ["table", name] => return tables::table(name, labels),
+        ["predict"] => {
+            format!(
+                "<div class=\"question predict\"><p class=\"kicker\">{}</p>",
+                labels.get("predict")?
+            )
+        }
+        ["question"] => "<div class=\"question\">".to_string(),
+        ["answer"] => format!("<details><summary>{}</summary>", labels.get("answer")?),
+        ["end"] => "</details></div>".to_string(),
+        _ => return Err(format!("unknown directive, or wrong arguments: {call}")),
+    };
+    Ok(format!("\n{html}\n"))
+}
+
+fn scenario(name: &str) -> Result<Scenario> {
+    if !Scenario::built_in_names().any(|known| known == name) {
+        return Err(format!("there is no scenario {name}"));
+    }
+    Scenario::find(Path::new(name)).map_err(|error| error.to_string())
+}
+
+/// The lines from the first that holds `from` to the next that holds `to`, written `FROM .. TO`.
+/// `FROM` alone is one line, and `FROM ..` runs to the end.
+struct Part<'a> {
+    from: &'a str,
+    to: Option<&'a str>,
+}
+
+/// Finds each part after the one before it. `extend` may move a part's last line further down.
+fn find_parts(
+    lines: &[&str],
+    mut words: &[&str],
+    extend: impl Fn(usize, usize) -> usize,
+) -> Result<Vec<(usize, usize)>> {
+    let find = |start: usize, text: &str| {
+        let found = (start..lines.len()).find(|&index| lines[index].contains(text));
+        found.ok_or(format!("no further line holds {text:?}"))
+    };
+    let mut parts: Vec<(usize, usize)> = Vec::new();
+    loop {
+        let part;
+        (part, words) = match words {
+            [] => return Ok(parts),
+            [from, ".."] => (Part { from, to: None }, &[][..]),
+            [from, "..", to, rest @ ..] => (Part { from, to: Some(to) }, rest),
+            [from, rest @ ..] => (Part { from, to: Some(from) }, rest),
+        };
+        let first = find(parts.last().map_or(0, |&(_, last)| last + 1), part.from)?;
+        let last = part.to.map_or(Ok(lines.len() - 1), |to| find(first, to))?;
+        parts.push((first, extend(first, last)));
+    }
+}

@@ -1,0 +1,72 @@
+use super::*;
+use crate::book::site::embedded;
+
+fn expand_text(chapter: &str) -> Result {
+    expand(chapter, &Labels::parse(embedded("book/en/labels.json").unwrap()).unwrap())
+        .map_err(|it| it.concat())
+}
+
+#[test]
+fn whatever_is_missing_fails_the_build_at_its_line() {
+    let cases = [
+        ("{{#code aeMian}}", "there is no item aeMian"),
+        ("{{#code aeApiPoll}}", "write PATH:aeApiPoll"),
+        ("{{#code aeMain \"for ever\"}}", "in aeMain, no further line holds"),
+        ("{{#trace pong}}", "there is no scenario pong"),
+        ("{{#trace ping sendReplyToClient}}", "in ping, no further line holds"),
+        ("{{#player Cargo.toml}}", "there is no scenario"),
+        ("{{#walk nowhere}}", "there is no file"),
+        ("{{#include x.rs}}", "unknown directive"),
+        ("It calls `aeMian`.", "there is no function aeMian"),
+        ("```figure\ncircle x\n```", "a figure cannot have"),
+    ];
+    for (line, cause) in cases {
+        let error = expand_text(&format!("# Title\n{line}")).unwrap_err();
+        assert!(error.starts_with("2: ") && error.contains(cause), "{line} gave {error}");
+    }
+}
+
+#[test]
+fn a_part_runs_on_until_its_brackets_close() {
+    let html = expand_text("{{#code aeMain while}}").unwrap();
+    assert_eq!(html.matches("data-n=").count(), 3, "{html}");
+    assert!(html.contains("aeProcessEvents") && html.contains("source/ae/src/process.rs.html#L"));
+}
+
+#[test]
+fn code_blocks_and_links_are_left_alone() {
+    for text in
+        ["```text\n{{#code nothing}} `aeMian`\n```\n", "[`aeMain`](map.md)\n", "an open ` tick\n"]
+    {
+        assert_eq!(expand_text(text).unwrap(), text);
+    }
+}
+
+#[test]
+fn highlighting_keeps_every_line_and_escapes_it() {
+    let lines = highlight("fn f<'a>() {\n    \"<a\n\\\"\" // '\"'\n}\n");
+    let expected = [
+        "<span class=\"hljs-keyword\">fn</span> <span class=\"hljs-title\">f</span>&#60;'a&#62;() &#123;",
+        "    <span class=\"hljs-string\">&#34;&#60;a</span>",
+        "<span class=\"hljs-string\">\\&#34;&#34;</span> <span class=\"hljs-comment\">// '&#34;'</span>",
+        "}",
+    ];
+    assert_eq!(lines, expected);
+}
+
+#[test]
+fn the_command_table_is_read_in_step() {
+    let table = expand_text("{{#table commands}}").unwrap();
+    assert!(table.contains("| `PING [message]` | Answers PONG, or the message. |"), "{table}");
+    assert!(table.contains("| `PERSIST key` | Removes a deadline. |"), "{table}");
+}
+
+#[test]
+fn the_reference_lists_every_directive() {
+    let (names, page) =
+        (tables::literals_of("DIRECTIVES"), embedded("book/en/commands.md").unwrap());
+    assert!(names.len() > 30);
+    for name in names {
+        assert!(page.contains(&format!("`{name}`")), "{name}");
+    }
+}

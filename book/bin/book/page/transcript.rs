@@ -1,0 +1,43 @@
+//! Files that are shown as they are: a scenario, a session in the debugger, and a comparison.
+
+use aewalk::Scenario;
+
+use super::Result;
+use super::html::escape;
+use crate::book::site::embedded;
+
+pub(super) fn script(scenario: &Scenario) -> String {
+    let class = |line: &str| match line.trim().split(' ').next() {
+        Some("title" | "note") => "note",
+        Some(word) if word.ends_with(':') => "call",
+        _ => "state",
+    };
+    listing(&format!("book/scenarios/{}.scenario", scenario.name()), &scenario.text(), class)
+}
+
+pub(super) fn walk(name: &str) -> Result {
+    let path = format!("book/walks/{name}.walk");
+    let text = embedded(&path).ok_or(format!("there is no file {path}"))?;
+    let class = |line: &str| match line.split(' ').next() {
+        Some("$" | "(gdb)") => "typed",
+        Some("#") => "note",
+        _ => "call",
+    };
+    Ok(listing(&path, text, class))
+}
+
+pub(super) fn comparison(name: &str) -> Result {
+    let path = format!("book/comparisons/{name}.txt");
+    let text = embedded(&path).ok_or(format!("there is no file {path}"))?;
+    Ok(listing(&path, text, |line| if line.contains('(') { "syscall" } else { "typed" }))
+}
+
+fn listing(path: &str, text: &str, class: fn(&str) -> &'static str) -> String {
+    let row =
+        |line: &str| format!("<span class=\"row {}\">{}&#10;</span>", class(line), escape(line));
+    let rows: String = text.trim_end().lines().map(row).collect();
+    format!(
+        "<div class=\"listing\"><div class=\"bar\"><span>{path}</span></div>\
+         <div class=\"src trace\" tabindex=\"0\"><div>{rows}</div></div></div>"
+    )
+}

@@ -1,0 +1,61 @@
+//! Runs a reader's scenario in a process of its own, which may take only so much time and memory.
+//!
+//! The scenario language has no word for a file or an address, and a scenario's server refuses the
+//! directives that have. The process starts in an empty temporary folder all the same.
+
+use std::io::{self, Read, Write};
+use std::process::{Command, Stdio};
+use std::{env, thread};
+
+use aewalk::Scenario;
+
+use crate::Result;
+use crate::book::recording::record_all;
+
+const SECONDS: u32 = 10;
+const MEMORY: u64 = 1024 * 1024 * 1024;
+
+/// The recordings as JSON, or what to tell the reader.
+pub(super) fn record_in_child(script: &[u8]) -> std::result::Result<Vec<u8>, String> {
+    let run = || {
+        let folder = tempfile::tempdir()?;
+        let mut command = Command::new(env::current_exe()?);
+        command.arg("record").current_dir(folder.path());
+        let mut child =
+            command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn()?;
+        let mut input = child.stdin.take().expect("it is piped");
+        thread::scope(|scope| {
+            scope.spawn(move || input.write_all(script));
+            child.wait_with_output()
+        })
+    };
+    let output = run()
+        .map_err(|error: io::Error| format!("Can't start a run: {}", anet::strerror(&error)))?;
+    match output.status.code() {
+        Some(0) => Ok(output.stdout),
+        Some(_) => Err(String::from_utf8_lossy(&output.stderr).trim_end().to_string()),
+        None => Err(format!(
+            "The run was stopped: it may take {SECONDS} seconds and {} MB. For more, save it as a \
+             file and use `aewalk run`.",
+            MEMORY >> 20
+        )),
+    }
+}
+
+/// The child's side: a scenario on standard input, and its recordings on standard output.
+pub(crate) fn record_in_this_process() -> Result {
+    // SAFETY: the kernel reads one `rlimit` at a time. The alarm's signal ends the process.
+    unsafe {
+        libc::signal(libc::SIGALRM, libc::SIG_DFL);
+        libc::alarm(SECONDS);
+        libc::setrlimit(
+            libc::RLIMIT_AS,
+            &libc::rlimit { rlim_cur: MEMORY as _, rlim_max: MEMORY as _ },
+        );
+        libc::setrlimit(libc::RLIMIT_CORE, &libc::rlimit { rlim_cur: 0, rlim_max: 0 });
+    }
+    let mut script = Vec::new();
+    io::stdin().read_to_end(&mut script)?;
+    let recordings = record_all(&Scenario::parse("scenario", &script)?);
+    Ok(io::stdout().write_all(&serde_json::to_vec(&recordings)?)?)
+}

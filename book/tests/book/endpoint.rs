@@ -1,0 +1,69 @@
+//! The book's server: whom it answers, and what a posted scenario may do.
+
+use std::io::{Read, Write};
+use std::net::TcpStream;
+
+use crate::{Listening, aewalk, redis_stand_in, stderr};
+
+/// The status and the body.
+fn exchange(book: &Listening, head: &str, body: &str) -> (u16, String) {
+    let head = head.replace("HOST", &format!("127.0.0.1:{}", book.port));
+    let mut stream = TcpStream::connect(("127.0.0.1", book.port)).unwrap();
+    write!(stream, "{head}\r\nContent-Length: {}\r\n\r\n{body}", body.len()).unwrap();
+    let mut response = String::new();
+    stream.read_to_string(&mut response).unwrap();
+    (response[9..12].parse().unwrap(), response.split_once("\r\n\r\n").unwrap().1.to_string())
+}
+
+fn get(book: &Listening, path: &str) -> (u16, String) {
+    exchange(book, &format!("GET {path} HTTP/1.1\r\nHost: HOST"), "")
+}
+
+fn post(book: &Listening, script: &str) -> (u16, String) {
+    exchange(book, "POST /run HTTP/1.1\r\nHost: HOST\r\nOrigin: http://HOST", script)
+}
+
+#[test]
+fn it_serves_the_site_and_the_twins_files_and_nothing_else() {
+    let redis = redis_stand_in();
+    let book = Listening::start(aewalk(&["book", "--port", "0", "--redis-src"]).arg(redis.path()));
+    assert!(get(&book, "/").1.contains("Introduction"));
+    assert!(get(&book, "/redis/src/ae.c").1.starts_with("int line_1;"));
+    for path in ["/redis/src/private.c", "/redis/src/../src/private.c", "/../Cargo.toml", "/run"] {
+        assert_eq!(get(&book, path).0, 404, "{path}");
+    }
+    assert_eq!(exchange(&book, "nonsense", "").0, 400);
+
+    let second = aewalk(&["book", "--port", &book.port.to_string()]).output().unwrap();
+    assert!(stderr(&second).contains("Choose another"));
+    let wrong_folder = aewalk(&["book", "--port", "0", "--redis-src", "."]).output().unwrap();
+    assert!(stderr(&wrong_folder).contains("git clone"));
+}
+
+#[test]
+fn it_runs_scenarios_for_its_own_pages_only_and_within_limits() {
+    let book = Listening::start(&mut aewalk(&["book", "--port", "0"]));
+    let (status, json) = post(&book, "zoe: connect");
+    assert!(status == 200 && json.contains("createClient(zoe)"), "{json}");
+
+    let strangers = [
+        "GET / HTTP/1.1\r\nHost: elsewhere.test",
+        "POST /run HTTP/1.1\r\nHost: elsewhere.test\r\nOrigin: http://elsewhere.test",
+        "POST /run HTTP/1.1\r\nHost: HOST\r\nOrigin: http://elsewhere.test",
+        "POST /run HTTP/1.1\r\nHost: HOST\r\nOrigin: http://127.0.0.1:1",
+        "POST /run HTTP/1.1\r\nHost: HOST\r\nOrigin: null",
+        "POST /run HTTP/1.1\r\nHost: HOST",
+    ];
+    for head in strangers {
+        assert_eq!(exchange(&book, head, "zoe: connect").0, 403, "{head}");
+    }
+
+    assert_eq!(post(&book, &"#".repeat(70_000)).0, 413);
+    let (status, message) = post(&book, "\nconfig pidfile x");
+    assert!(status == 422 && message.starts_with("scenario:2:"), "{message}");
+    // Matching this pattern would take hours.
+    let endless = "a: connect\na: command SET \"a\"*3000000 v\na: send \"*2\\r\\n$4\\r\\nKEYS\\r\\n\
+                   $1000002\\r\\n*\" \"a\"*1000000 \"b\\r\\n\"";
+    assert!(post(&book, endless).1.contains("was stopped"));
+    assert_eq!(post(&book, "zoe: connect").0, 200);
+}

@@ -1,0 +1,69 @@
+//! The program `aewalk`, and the book that it builds and serves.
+
+mod browser;
+mod compare;
+mod endpoint;
+#[cfg(target_os = "linux")]
+mod examples;
+mod program;
+mod site;
+
+use std::io::{BufRead, BufReader};
+use std::process::{Child, ChildStdout, Command, Output, Stdio};
+
+fn aewalk(arguments: &[&str]) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_aewalk"));
+    command.args(arguments);
+    command
+}
+
+fn stdout(output: &Output) -> String {
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    String::from_utf8(output.stdout.clone()).unwrap()
+}
+
+fn stderr(output: &Output) -> String {
+    assert_eq!(output.status.code(), Some(1));
+    String::from_utf8(output.stderr.clone()).unwrap()
+}
+
+/// A program that has said, in its first line, which port of 127.0.0.1 it listens on.
+struct Listening {
+    child: Child,
+    port: u16,
+    #[cfg_attr(not(target_os = "linux"), expect(dead_code, reason = "only the examples say more"))]
+    output: BufReader<ChildStdout>,
+}
+
+impl Listening {
+    fn start(command: &mut Command) -> Listening {
+        let mut child =
+            command.stdout(Stdio::piped()).spawn().expect("run `cargo test` once first");
+        let (mut output, mut line) = (BufReader::new(child.stdout.take().unwrap()), String::new());
+        output.read_line(&mut line).unwrap();
+        let after_host = line.split_once("127.0.0.1:").expect("it did not start").1;
+        let port =
+            after_host.split(|it: char| !it.is_ascii_digit()).next().unwrap().parse().unwrap();
+        Listening { child, port, output }
+    }
+}
+
+impl Drop for Listening {
+    fn drop(&mut self) {
+        let _ = self.child.kill();
+        let _ = self.child.wait();
+    }
+}
+
+/// A folder that passes for a checkout of Redis, with made-up lines in one file.
+fn redis_stand_in() -> tempfile::TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    let source = folder.path().join("src");
+    let lines: String =
+        (1..=600).map(|number| format!("int line_{number}; /* <b>x</b> */\n")).collect();
+    std::fs::create_dir(&source).unwrap();
+    for (name, text) in [("version.h", "\"7.0.15\""), ("ae.c", &lines), ("private.c", "secret")] {
+        std::fs::write(source.join(name), text).unwrap();
+    }
+    folder
+}

@@ -1,0 +1,72 @@
+//! `aewalk book --build`.
+
+use std::fs;
+use std::path::Path;
+
+use crate::{aewalk, stderr, stdout};
+
+#[test]
+fn the_site_builds_anywhere_and_over_an_earlier_build_only() {
+    let folder = tempfile::tempdir().unwrap();
+    let build =
+        |name: &str| aewalk(&["book", "--build", name]).current_dir(&folder).output().unwrap();
+    stdout(&build("site"));
+    stdout(&build("site"));
+    let page = fs::read_to_string(folder.path().join("site/one-request.html")).unwrap();
+    assert!(
+        page.contains("class=\"player\"")
+            && page.contains("class=\"diagram\"")
+            && !page.contains("{{#")
+    );
+    assert!(
+        fs::read_dir(folder.path().join("site")).unwrap().any(|entry| {
+            entry.unwrap().file_name().to_string_lossy().starts_with("searchindex")
+        })
+    );
+
+    fs::write(folder.path().join("index.html"), "mine").unwrap();
+    assert!(stderr(&build(".")).contains("holds other files"));
+    assert_eq!(fs::read_to_string(folder.path().join("index.html")).unwrap(), "mine");
+}
+
+/// The chapters' names and texts, without the introduction and the reference.
+fn chapters() -> Vec<(String, String)> {
+    let edition = Path::new(env!("CARGO_MANIFEST_DIR")).join("en");
+    let summary = fs::read_to_string(edition.join("SUMMARY.md")).unwrap();
+    let parts =
+        summary.split_once("# Reference").unwrap().0.lines().filter(|it| it.starts_with("- "));
+    let name = |line: &str| line.rsplit_once('(').unwrap().1.trim_end_matches(')').to_string();
+    parts
+        .map(name)
+        .map(|name| (name.clone(), fs::read_to_string(edition.join(name)).unwrap()))
+        .collect()
+}
+
+#[test]
+fn every_chapter_has_the_parts_that_the_introduction_promises() {
+    assert!(chapters().len() >= 15);
+    for (name, text) in chapters() {
+        assert_eq!(text.lines().nth(2), Some("{{#predict}}"), "{name}");
+        for part in ["```figure", "{{#player ", "{{#walk ", "{{#question}}"] {
+            assert!(text.contains(part), "{name} lacks {part}");
+        }
+    }
+}
+
+#[test]
+fn every_scenario_that_a_page_says_to_run_exists() {
+    let mut mentions = 0;
+    for entry in fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("en")).unwrap() {
+        let text = fs::read_to_string(entry.unwrap().path()).unwrap();
+        for opening in ["-- run ", "-- debug ", "playground.html?"] {
+            for rest in text.split(opening).skip(1).filter(|it| it.starts_with(char::is_lowercase))
+            {
+                let name =
+                    rest.split(|it: char| !it.is_alphanumeric() && it != '-').next().unwrap();
+                assert!(aewalk::Scenario::built_in_names().any(|known| known == name), "{name}");
+                mentions += 1;
+            }
+        }
+    }
+    assert!(mentions > 20);
+}

@@ -1,0 +1,150 @@
+// The book in a browser. `cargo test -p aewalk -- --ignored browser` builds the site and runs this.
+import assert from 'node:assert/strict';
+import { existsSync, readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { after, before, test } from 'node:test';
+import { pathToFileURL } from 'node:url';
+import { chromium } from 'playwright-core';
+
+const { STATIC_SITE, SERVED_SITE, CHROMIUM, PATH } = process.env;
+const STATIC = `${pathToFileURL(STATIC_SITE)}/`;
+const PHONE = { viewport: { width: 375, height: 700 }, hasTouch: true };
+
+let browser;
+before(async () => {
+  const executablePath = CHROMIUM ?? PATH.split(':').map(folder => join(folder, 'chromium')).find(existsSync);
+  assert.ok(executablePath, 'chromium is not on the PATH, and CHROMIUM is not set');
+  browser = await chromium.launch({ executablePath, args: ['--disable-gpu', '--disable-quic'] });
+});
+after(() => browser?.close());
+
+// No request leaves the machine: each is noted, and answered by `standIn` or refused.
+async function open(url, options = {}, standIn = route => route.abort()) {
+  const page = await browser.newPage(options);
+  const [errors, outside] = [[], []];
+  page.on('pageerror', error => errors.push(error.message));
+  await page.route(/^https:/, route => {
+    outside.push(route.request().url());
+    return standIn(route);
+  });
+  await page.goto(url);
+  await page.waitForFunction(() => [...document.querySelectorAll('.player')].every(it => it.querySelector('.current')));
+  return Object.assign(page, { errors, outside, text: selector => page.locator(selector).first().innerText() });
+}
+
+const current = page => page.text('.player .trace .current');
+const jumpTo = (page, text) => page.locator('.player .trace .row', { hasText: text }).first().click();
+
+test('every page loads offline, without errors, and fits a phone', async () => {
+  const names = readdirSync(STATIC_SITE).filter(name => name.endsWith('.html') && name !== 'toc.html');
+  assert.ok(names.length > 25);
+  for (const name of names) {
+    const page = await open(STATIC + name, PHONE);
+    const overflow = await page.$eval('.content', content => content.scrollWidth - content.clientWidth);
+    assert.deepEqual({ name, errors: page.errors, outside: page.outside, overflow }, { name, errors: [], outside: [], overflow: 0 });
+    await page.close();
+  }
+});
+
+test('the player steps both ways, and over calls, by key and by button', async () => {
+  const page = await open(`${STATIC}playground.html?reply-direct`);
+  await jumpTo(page, 'readQueryFromClient');
+  await page.keyboard.press('ArrowRight');
+  assert.match(await current(page), /^read\(alice/);
+  await page.keyboard.press('ArrowLeft');
+  await page.keyboard.press('ArrowDown');
+  assert.equal(await current(page), 'processTimeEvents()');
+  await page.keyboard.press('ArrowUp');
+  assert.match(await current(page), /^connSocketEventHandler/);
+  await page.click('button.end');
+  assert.match(await current(page), /alice receives/);
+  await page.click('button.start');
+  await page.click('button.step');
+  assert.match(await page.text('.counter'), /^2 \//);
+  assert.match(page.url(), /playground/, 'the arrow keys must not turn the page');
+});
+
+test('the panels show the line, the stack and the state, and mark what changed', async () => {
+  const page = await open(`${STATIC}playground.html?reply-direct`);
+  await jumpTo(page, 'putClientInPendingWriteQueue');
+  await page.waitForSelector('.source .current:has-text("trace::call!")');
+  assert.match(await page.text('.source-name'), /^networking\/src\/reply\/mod.rs:\d+$/);
+  assert.match(await page.text('.stack'), /aeProcessEvents\n[^]*pingCommand\naddReply\n/);
+  assert.match(await page.text('.events'), /alice\s+AE_READABLE\s+connSocketEventHandler/);
+  assert.match(await page.text('.fired'), /alice/);
+  assert.match(await page.text('.timers'), /serverCron\s+1 ms/);
+  await page.click('button.step');
+  assert.deepEqual(await page.locator('.panels .changed').allInnerTexts(), ['+PONG\\r\\n']);
+  await page.click('button.back');
+  assert.equal(await page.text('[data-field=reply]'), '');
+});
+
+test('the switches retell the story from the same moment', async () => {
+  const page = await open(`${STATIC}playground.html?reply-direct`, PHONE);
+  await jumpTo(page, 'pingCommand');
+  await page.selectOption('select[name=poller]', 'select');
+  await page.selectOption('select[name=path]', 'handler');
+  assert.equal(await current(page), 'pingCommand(alice)');
+  assert.match(await page.text('.player .trace'), /select\(timeout[^]*sendReplyToClient/);
+});
+
+test('text contrasts with its paper in the light theme and in the dark', async () => {
+  for (const colorScheme of ['light', 'dark']) {
+    const page = await open(`${STATIC}playground.html`, { colorScheme });
+    const [ink, paper] = await page.$eval('.player', player => {
+      const { color, backgroundColor } = getComputedStyle(player);
+      return [color, backgroundColor].map(rgb => Number(rgb.match(/\d+/g)[1]));
+    });
+    assert.ok((colorScheme === 'light' ? paper - ink : ink - paper) > 150, colorScheme);
+  }
+});
+
+test('an edited scenario runs on the real code, and its bytes stay text', async () => {
+  const page = await open(`${SERVED_SITE}playground.html`);
+  const markup = '<img src=x onerror=alert(1)>';
+  await page.fill('textarea', `title ${markup}\nzoe: connect\nnote ${markup}\nzoe: command ECHO "${markup}"`);
+  await page.click('button.run');
+  await jumpTo(page, 'addReplyBulk(zoe');
+  assert.equal(await page.text('[data-field=argv]'), `"ECHO" "${markup}"`);
+  assert.equal(await page.locator('.player img').count(), 0);
+
+  await page.fill('textarea', 'zoe: conect');
+  await page.click('button.run');
+  await page.waitForSelector('.message:has-text("did you mean `connect`?")');
+});
+
+test('the static site says how to edit instead of offering to', async () => {
+  const page = await open(`${STATIC}playground.html`);
+  assert.equal(await page.locator('button.run').count(), 0);
+  assert.match(await page.text('.player details > .hint'), /cargo book/);
+});
+
+test('the C comes from the checkout, else from the pinned commit, else as a link', async () => {
+  const twinOf = async page => {
+    assert.deepEqual(page.outside, [], 'nothing is fetched before the click');
+    await page.click('.twin-link');
+    await page.waitForSelector('.twin .c, .twin a');
+    return page.text('.twin');
+  };
+  const served = await open(`${SERVED_SITE}one-request.html`);
+  assert.match(await twinOf(served), /int line_493; \/\* <b>x<\/b> \*\/[^]*line_500;[^\n]*\s*$/);
+  assert.deepEqual(served.outside, []);
+
+  const body = Array.from({ length: 600 }, (_, index) => `int remote_${index + 1};`).join('\n');
+  const standIn = route => route.fulfill({ body, headers: { 'access-control-allow-origin': '*' } });
+  const online = await open(`${STATIC}one-request.html`, {}, standIn);
+  assert.match(await twinOf(online), /remote_493/);
+  assert.match(online.outside[0], /\/redis\/redis\/f35f36a26\w{31}\/src\/ae.c$/);
+
+  const offline = await open(`${STATIC}one-request.html`);
+  assert.match(await twinOf(offline), /blob\/f35f36a26\w{31}\/src\/ae.c#L493-L500/);
+});
+
+test('a listing opens its whole file at its line, and search finds a chapter', async () => {
+  const page = await open(`${STATIC}one-request.html`);
+  await page.keyboard.press('s');
+  await page.keyboard.type('barrier');
+  await page.waitForSelector('#mdbook-searchresults a:has-text("One iteration")');
+  await page.click('.listing .bar a');
+  await page.waitForSelector('.row:target:has-text("Iterates until")');
+});
