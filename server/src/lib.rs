@@ -35,6 +35,8 @@ mod sds;
 mod t_string;
 mod util;
 
+#[cfg(fuzzing)]
+pub use config::load_for_fuzzing;
 pub use config::{Config, decode_lines};
 pub use environment::{Environment, PollerKind};
 pub use init::{StartupError, initServer};

@@ -157,6 +157,14 @@ fn unknown(name: &[u8]) -> String {
     }
 }
 
+/// Loads the text of a file, up to its first `include`, which would leave the fuzzer's input.
+#[cfg(fuzzing)]
+pub fn load_for_fuzzing(file: &[u8]) -> Result<(), String> {
+    let (mut config, lines) = (Config::default(), decode_lines(file)?);
+    let loaded = loadServerConfigFromString(&mut config, Some("fuzz"), &lines, MAX_INCLUDE_DEPTH);
+    loaded.map_err(|error| error.to_string())
+}
+
 impl Config {
     /// Sets one directive for a server in a [sandbox](crate::Environment::sandbox), or says why not.
     pub fn set_for_sandbox(&mut self, name: &[u8], words: &[Vec<u8>]) -> Result<(), String> {
