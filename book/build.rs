@@ -18,7 +18,8 @@ const SOURCES: &[&str] = &[
     "server/src",
     "book/examples",
 ];
-const BOOK: &[&str] = &["book/en", "book/theme", "book/walks", "book/comparisons"];
+const BOOK: &[&str] =
+    &["book/en", "book/theme", "book/walks", "book/comparisons", "book/measurements"];
 
 fn main() -> io::Result<()> {
     embed("scenarios.rs", &["book/scenarios"])?;

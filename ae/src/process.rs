@@ -103,12 +103,12 @@ fn process_file_event<S: LoopOwner>(state: &mut S, FiredEvent { fd, mask }: Fire
     let (first, second) =
         if invert { (AE_WRITABLE, AE_READABLE) } else { (AE_READABLE, AE_WRITABLE) };
 
-    let mut fired = call_handler(state, fd, mask, first);
+    let mut called = call_handler(state, fd, mask, first);
     // One function registered for both directions got the whole mask, and has dealt with both.
-    if !fired || !shares_handler(state.el(), fd) {
-        fired |= call_handler(state, fd, mask, second);
+    if !called || !shares_handler(state.el(), fd) {
+        called |= call_handler(state, fd, mask, second);
     }
-    if !fired && mask != AE_NONE {
+    if !called && mask != AE_NONE {
         trace::fact!("skipped: no longer registered", fd, mask);
     }
 }

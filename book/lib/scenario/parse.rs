@@ -293,5 +293,5 @@ fn misused<T>(usages: &[&'static str], keyword: &str) -> Result<T, Mistake> {
     let known: Vec<&str> = usages.iter().copied().map(keyword_of).collect();
     let hint = did_you_mean(keyword, known.iter().copied());
     let hint = hint.unwrap_or(format!("here can stand: {}", known.join(", ")));
-    mistake(format!("unknown word `{keyword}`"), hint)
+    mistake(format!("unknown word `{}`", keyword.escape_debug()), hint)
 }

@@ -41,6 +41,8 @@ fn each_kind_of_mistake_has_its_own_hint() {
         ("a: connect\na: stall", ":2:", "write `stall ROOM`"),
         ("a:", ":1:", "here can stand: connect"),
         ("wait 5", ":1:", "100ms, 2s"),
+        ("wait\u{a0}5ms", ":1:", "`wait\\u{a0}5ms`"),
+        ("a: connect\na: command GET\u{a0}k", ":2:", "a plain space"),
         ("wait 1ms\nconfig hz 5", ":2:", "move it above"),
         ("config hzz 5", ":1:", "Did you mean 'hz'?"),
         ("config logfile x", ":1:", "reaches outside"),

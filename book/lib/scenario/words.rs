@@ -37,6 +37,9 @@ impl Splitter {
                 ([], bare) if bare.contains(&b'\\') || bare.contains(&b'"') => {
                     return mistake("a backslash or a quote in a bare word", QUOTING);
                 }
+                ([], bare) if text(bare).contains(char::is_whitespace) => {
+                    return mistake("a no-break space, or the like", "type a plain space instead");
+                }
                 ([], bare) => (bare.to_vec(), 1),
                 (quoted, []) => (unquote(quoted), 1),
                 (quoted, [b'*', count @ ..]) => (unquote(quoted), number(count)?),

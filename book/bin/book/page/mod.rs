@@ -8,6 +8,7 @@ mod excerpt;
 mod figure;
 mod highlight;
 mod html;
+mod measured;
 mod snippet;
 mod tables;
 #[cfg(test)]
@@ -76,6 +77,8 @@ fn directive(call: &str, labels: &Labels) -> Result {
             )
         }
         ["table", name] => return tables::table(name, labels),
+        ["measured", name, ref filter @ ..] => return measured::table(name, filter),
+        ["plot", name, unit] => measured::plot(name, unit)?,
         ["predict"] => {
             format!(
                 "<div class=\"question predict\"><p class=\"kicker\">{}</p>",
