@@ -2,6 +2,7 @@
 
 mod book;
 mod cli;
+mod debug;
 mod sources;
 mod tour;
 
@@ -33,6 +34,8 @@ enum Command {
     List,
     /// Play a scenario against the server, and print what its loop did
     Run(RunArguments),
+    /// Play a scenario under gdb or lldb, and stop in a function
+    Debug(debug::Arguments),
     /// Play a scenario against this server and redis-server, and compare their system calls
     Compare {
         /// A name from `aewalk list`, or a scenario file
@@ -85,6 +88,7 @@ fn main() -> ExitCode {
         None => tour::tour(),
         Some(Command::List) => list(),
         Some(Command::Run(arguments)) => run(&arguments),
+        Some(Command::Debug(arguments)) => debug::main(&arguments),
         Some(Command::Compare { scenario }) => compare(&scenario),
         Some(Command::Book(arguments)) => book::main(&arguments),
         Some(Command::Record) => book::record_in_this_process(),

@@ -1,0 +1,129 @@
+//! Finds gdb or lldb, and writes its command line.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::{env, fs};
+
+use clap::ValueEnum;
+
+const GDB_SETTINGS: [&str; 4] = [
+    // The executable asks for rust-gdb's scripts, and gdb would warn that they are missing.
+    "set auto-load python-scripts off",
+    "set debuginfod enabled off",
+    "set print thread-events off",
+    // Containers forbid it, and nothing here depends on addresses.
+    "set disable-randomization off",
+];
+const GDB_LOAD: &str = "python import subprocess; exec(subprocess.check_output(\
+    [gdb.current_progspace().filename, 'debug', '--script', 'gdb']))";
+const LLDB_LOAD: &str = "script import subprocess; exec(subprocess.check_output(\
+    [lldb.debugger.GetSelectedTarget().executable.fullpath, 'debug', '--script', 'lldb']))";
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(super) enum Kind {
+    Gdb,
+    Lldb,
+}
+
+/// One that is installed and can run the scripts.
+pub(super) struct Debugger {
+    kind: Kind,
+    path: PathBuf,
+}
+
+impl Kind {
+    fn name(self) -> &'static str {
+        match self {
+            Kind::Gdb => "gdb",
+            Kind::Lldb => "lldb",
+        }
+    }
+
+    fn how_to_install(self) -> &'static str {
+        match self {
+            _ if cfg!(target_os = "macos") => "`xcode-select --install` installs lldb",
+            Kind::Gdb => "on Debian or Ubuntu, run `sudo apt install gdb`",
+            Kind::Lldb => "on Debian or Ubuntu, run `sudo apt install lldb`",
+        }
+    }
+}
+
+impl Debugger {
+    pub(super) fn find(only_lldb: bool) -> Result<Debugger, String> {
+        let kinds: &[Kind] = match (only_lldb, cfg!(target_os = "macos")) {
+            (true, _) => &[Kind::Lldb],
+            (false, true) => &[Kind::Lldb, Kind::Gdb],
+            (false, false) => &[Kind::Gdb, Kind::Lldb],
+        };
+        let installed = |&kind: &Kind| Some(Debugger { kind, path: on_path(kind.name())? });
+        let Some(debugger) = kinds.iter().find_map(installed) else {
+            let names = kinds.iter().map(|kind| kind.name()).collect::<Vec<_>>().join(" or ");
+            return Err(format!("cannot find {names}\n  hint: {}", kinds[0].how_to_install()));
+        };
+        debugger.check_python()?;
+        Ok(debugger)
+    }
+
+    /// Runs `program` up to the first of `breaks`, and then acts on `extra`.
+    pub(super) fn session(
+        &self,
+        breaks: &[String],
+        extra: &[OsString],
+        program: &[OsString],
+    ) -> Command {
+        let start = format!("aewalk start {}", breaks.join(" "));
+        let mut command = self.command();
+        match self.kind {
+            Kind::Gdb => {
+                command.arg("-quiet").args(GDB_SETTINGS.iter().flat_map(|it| ["-iex", it]));
+                command.args(["-ex", GDB_LOAD, "-ex", &start]).args(extra).arg("--args")
+            }
+            Kind::Lldb => {
+                command.args(["--source-quietly", "-o", LLDB_LOAD, "-o", &start]);
+                command.args(extra).arg("--")
+            }
+        };
+        command.args(program);
+        command
+    }
+
+    fn command(&self) -> Command {
+        let mut command = Command::new(&self.path);
+        if let (Kind::Lldb, Some(modules)) = (self.kind, lldb_modules(&self.path)) {
+            command.env("PYTHONPATH", modules);
+        }
+        command
+    }
+
+    fn check_python(&self) -> Result<(), String> {
+        // The setting came with gdb 12, and stepping needs it.
+        const GDB_PROBE: &str = "python gdb.parameter('suppress-cli-notifications'); print(6 * 7)";
+        let (probe, wanted) = match self.kind {
+            Kind::Gdb => (["-nx", "-batch", "-ex", GDB_PROBE], "gdb 12 or later"),
+            Kind::Lldb => (["-x", "-b", "-o", "script lldb.debugger; print(6 * 7)"], "lldb"),
+        };
+        let output = self.command().args(probe).stdin(Stdio::null()).output();
+        let answered = |text: &[u8]| String::from_utf8_lossy(text).lines().any(|it| it == "42");
+        if output.is_ok_and(|output| answered(&output.stdout)) {
+            return Ok(());
+        }
+        Err(format!(
+            "{} cannot run the helper commands, which need {wanted} with Python\n  hint: {}",
+            self.path.display(),
+            self.kind.how_to_install()
+        ))
+    }
+}
+
+fn on_path(name: &str) -> Option<PathBuf> {
+    let folders = env::var_os("PATH")?;
+    env::split_paths(&folders).map(|folder| folder.join(name)).find(|path| path.is_file())
+}
+
+/// Where lldb's own Python package is. Debian 12's lldb looks for it in the wrong place.
+fn lldb_modules(lldb: &Path) -> Option<PathBuf> {
+    let lib = lldb.canonicalize().ok()?.parent()?.parent()?.join("lib");
+    let mut folders = fs::read_dir(lib).ok()?.flatten().map(|it| it.path().join("dist-packages"));
+    folders.find(|folder| folder.join("lldb/embedded_interpreter.py").is_file())
+}

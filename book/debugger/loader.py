@@ -1,0 +1,17 @@
+"""Makes a package of the other files here. `aewalk debug --script` prints it with a call."""
+
+
+def load_aewalk(modules, root, functions):
+    """`modules` are names with their text. The last one is the debugger's adapter."""
+    import sys
+    import types
+
+    package = sys.modules["aewalk"] = types.ModuleType("aewalk")
+    package.__path__ = []
+    for name, text in modules:
+        module = sys.modules[f"aewalk.{name}"] = types.ModuleType(f"aewalk.{name}")
+        module.__package__ = "aewalk"
+        exec(compile(text, f"{root}/book/debugger/{name}.py", "exec"), module.__dict__)
+        setattr(package, name, module)
+    package.project.load(root, functions)
+    return package

@@ -1,0 +1,74 @@
+"""Finds the server, its clock and its clients on the stack."""
+
+import time
+
+from .values import NANOS_PER_SECOND
+
+
+class Refusal(Exception):
+    """A command cannot be carried out. The text tells the reader what to do."""
+
+
+class Server:
+    def __init__(self, debugger):
+        self.debugger = debugger
+        self.frames = list(debugger.frames())
+        if not self.frames:
+            raise Refusal("The program is not running. Start it with `run`.")
+        self.net = self._find_net()
+        self.el = self.net["el"]
+
+    def _find_net(self):
+        for frame in reversed(self.frames):
+            server = frame.is_server() and (frame.variable("state") or frame.variable("server"))
+            if server and server.type.target():
+                server = server.pointee()
+            if server and "net" in server.fields():
+                return server["net"]
+        raise Refusal("There is no server on the stack. Try `ab aeMain`, then `continue`.")
+
+    def now(self):
+        """What getMonotonicUs would say, in nanoseconds."""
+        system = self.el["clock"].cast("ae::monotonic::Source::System")
+        seconds, nanos = int(system.find("tv_sec")), int(system.find("tv_nsec"))
+        if nanos < NANOS_PER_SECOND:
+            return time.monotonic_ns() - seconds * NANOS_PER_SECOND - nanos
+        # Rust marks the other variant with a count that no Instant can have.
+        manual = self.el["clock"].cast("ae::monotonic::Source::Manual")
+        return manual.find("pointer").pointee()["value"].nanoseconds()
+
+    def clients(self):
+        """By number, oldest first."""
+        table = self.net["clients"]
+        free = {int(slot) for slot in table["free_slots"].items()}
+        # An Option<Client> is no bigger than a Client, which has bit patterns to spare.
+        slots = table["slots"].items("networking::client::Client<server::state::Server>")
+        clients = [client for slot, client in enumerate(slots) if slot not in free]
+        return dict(sorted((int(client["id"]["number"]), client) for client in clients))
+
+    def client_names(self):
+        """By number. A scenario's clients are numbered as they connect, unless one is refused."""
+        play = next((frame for frame in self.frames if frame.is_play()), None)
+        if play is None or int(self.net["stats"]["rejected_connections"]):
+            return {}
+        peers = play.variable("scenario").pointee()["peers"].items()
+        return {number: name.string() for number, name in enumerate(peers, start=1)}
+
+    def client_in_scope(self):
+        """The number of the nearest `client`, from the selected frame outwards."""
+        frames = self.frames[self.debugger.selected_depth() :]
+        return next(filter(None, map(_client_number, frames)), None)
+
+    def argv(self, client):
+        """While a command runs, its arguments have moved out of the client."""
+        number = int(client["id"]["number"])
+        for frame in self.frames:
+            if frame.name() == "processCommand" and _client_number(frame) == number:
+                return list(frame.variable("argv").items())
+        argv = client["request"]["argv"]
+        return list(argv["buffers"].items())[: int(argv["argc"])]
+
+
+def _client_number(frame):
+    client = frame.is_server() and frame.variable("client")
+    return int(client["number"]) if client and "number" in client.fields() else None
