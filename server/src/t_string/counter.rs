@@ -1,12 +1,12 @@
 //! The commands that treat a string as a number. They keep the key's deadline.
 
-use networking::{ClientId, addReplyBulk, addReplyLongLong};
+use networking::{ClientId, addReplyBulk, addReplyLongLong, string2ll};
 
-use crate::commands::{Argv, CommandResult};
+use crate::commands::{Argv, CommandResult, ErrorReply};
 use crate::object::{Object, getLongDoubleFromObject, getLongLongFromObject};
 use crate::sds::Sds;
 use crate::state::Server;
-use crate::util::ld2string;
+use crate::util::{decimals, ld2string};
 
 /// Reads, adds and writes back without a lock: no other command can run in between.
 ///
@@ -57,8 +57,6 @@ pub(crate) fn decrbyCommand(
     incrDecrCommand(server, client, &argv[1], incr)
 }
 
-/// Adds in `f64`, where Redis has `long double`, so the last digits may differ.
-///
 /// C: t_string.c:661-692
 pub(crate) fn incrbyfloatCommand(
     server: &mut Server,
@@ -67,16 +65,25 @@ pub(crate) fn incrbyfloatCommand(
 ) -> CommandResult {
     let _call = trace::call!(client);
     let (db, key) = (server.db_of(client), &argv[1]);
-    let old = match server.keyspace.lookupKeyWrite(db, key) {
-        Some(object) => getLongDoubleFromObject(object.string())?,
-        None => 0.0,
-    };
-    let new = old + getLongDoubleFromObject(&argv[2])?;
-    if !new.is_finite() {
-        return Err("increment would produce NaN or Infinity".into());
-    }
-    let text = ld2string(new);
+    let old = server.keyspace.lookupKeyWrite(db, key);
+    let text = add_decimals(old.map_or(b"0", |object| object.string()), &argv[2])?;
     server.keyspace[db].dict.dictReplace(key, Object::String(Sds::new(text.as_bytes())));
     addReplyBulk(&mut server.net, client, text);
     Ok(())
+}
+
+/// Redis adds in `long double`, whose extra bits hold any 64-bit integer and hide the rounding
+/// errors of small sums. `f64` needs help with both, and long results may still differ at the end.
+fn add_decimals(left: &[u8], right: &[u8]) -> Result<String, ErrorReply> {
+    if let (Some(left), Some(right)) = (string2ll(left), string2ll(right)) {
+        return Ok((i128::from(left) + i128::from(right)).to_string());
+    }
+    let (left, right) = (getLongDoubleFromObject(left)?, getLongDoubleFromObject(right)?);
+    let sum = left + right;
+    if !sum.is_finite() {
+        return Err("increment would produce NaN or Infinity".into());
+    }
+    // The true sum has no more decimals than its terms, so any beyond those are the error.
+    let places = decimals(left).max(decimals(right));
+    Ok(ld2string(format!("{sum:.places$}").parse().unwrap_or(sum)))
 }

@@ -37,19 +37,28 @@ pub(crate) fn string2ld(text: &[u8]) -> Option<f64> {
         return None;
     }
     let value: f64 = str::from_utf8(text).ok()?.parse().ok()?;
-    let overflowed = value.is_infinite() && text.iter().any(u8::is_ascii_digit);
-    (!value.is_nan() && !overflowed).then_some(value)
+    let mut mantissa = text.iter().take_while(|byte| !b"eE".contains(byte));
+    let nonzero_digits = mantissa.any(|byte| (b'1'..=b'9').contains(byte));
+    let out_of_range = nonzero_digits && (value.is_infinite() || value == 0.0);
+    (!value.is_nan() && !out_of_range).then_some(value)
 }
 
 /// A finite number without an exponent, with at most 17 decimals and no more than it needs.
 ///
 /// C: util.c:770-821
 pub(crate) fn ld2string(value: f64) -> String {
-    let mut text = value.to_string();
-    if text.split_once('.').is_some_and(|(_, decimals)| decimals.len() > 17) {
-        text = format!("{value:.17}").trim_end_matches('0').trim_end_matches('.').to_string();
-    }
+    let text = match decimals(value) {
+        // The shortest form would replace the last digits of a large integer with zeros.
+        0 => format!("{value:.0}"),
+        1..=17 => value.to_string(),
+        _ => format!("{value:.17}").trim_end_matches('0').trim_end_matches('.').to_string(),
+    };
     if text == "-0" { "0".to_string() } else { text }
+}
+
+/// How many digits follow the point in the shortest text that stands for `value`.
+pub(crate) fn decimals(value: f64) -> usize {
+    value.to_string().split_once('.').map_or(0, |(_, decimals)| decimals.len())
 }
 
 #[cfg(test)]
@@ -64,7 +73,7 @@ mod tests {
 
     #[test]
     fn floats_are_read_strictly_and_written_plainly() {
-        for text in ["", " 1", "1 ", "nan", "1e999", "1\0"] {
+        for text in ["", " 1", "1 ", "nan", "1e999", "1e-999", "1\0"] {
             assert_eq!(string2ld(text.as_bytes()), None, "{text:?}");
         }
         assert_eq!(string2ld(b"-inf"), Some(f64::NEG_INFINITY));
