@@ -19,7 +19,7 @@ pub(crate) fn configGetCommand(
     let _call = trace::call!(client);
     let mut found: Vec<(&[u8], &Directive)> = Vec::new();
     for wanted in &argv[2..] {
-        let is_pattern = wanted.iter().any(|byte| b"[*?".contains(byte));
+        let is_pattern = c_str(wanted).iter().any(|byte| b"[*?".contains(byte));
         for directive in DIRECTIVES {
             let name = directive.name.as_bytes();
             let matches = match is_pattern {

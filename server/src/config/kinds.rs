@@ -76,7 +76,7 @@ impl Kind<u64> for Memory {
 ///
 /// C: util.c:220-273
 fn memtoull(word: &[u8]) -> Option<u64> {
-    let text = str::from_utf8(word).ok()?.to_ascii_lowercase();
+    let text = str::from_utf8(c_str(word)).ok()?.to_ascii_lowercase();
     let unit = text.trim_start_matches(|character: char| character.is_ascii_digit());
     let factor: u64 = match unit {
         "" | "b" => 1,
@@ -260,8 +260,12 @@ impl Kind<Vec<(u64, u64)>> for SavePoints {
     }
 }
 
+/// As lenient as C's `strtoll`: a sign and space may come first, and nothing at all is zero.
 fn unsigned(word: &[u8]) -> Option<u64> {
-    str::from_utf8(word).ok()?.parse().ok()
+    match str::from_utf8(c_str(word)).ok()? {
+        "" => Some(0),
+        text => text.trim_ascii_start().parse::<i64>().ok()?.try_into().ok(),
+    }
 }
 
 /// Groups of four: a class, its hard limit, its soft limit, and the seconds for that.
@@ -270,9 +274,12 @@ pub(super) struct LimitsByClass;
 impl Kind<OutputLimits> for LimitsByClass {
     fn set(&self, value: &mut OutputLimits, words: &Argv) -> Result<(), String> {
         let fault = |what: &str| Err(format!("{what} in buffer limit configuration."));
+        if words == [b""] {
+            return Ok(());
+        }
         let (groups, []) = words.as_chunks() else { return fault("Wrong number of arguments") };
         for [class, hard, soft, seconds] in groups {
-            let limit = match getClientTypeByName(class) {
+            let limit = match getClientTypeByName(c_str(class)) {
                 Some(ClientType::Normal) => &mut value.normal,
                 Some(ClientType::Replica) => &mut value.replica,
                 Some(ClientType::PubSub) => &mut value.pubsub,

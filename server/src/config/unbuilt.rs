@@ -57,7 +57,10 @@ pub(super) fn lookup(name: &[u8]) -> Option<&'static str> {
 
 /// Whether the words turn a feature off, so that nothing is missed by ignoring them.
 pub(super) fn is_off(words: &Argv) -> bool {
-    matches!(words, [word] if word.is_empty() || is(word, "0") || is(word, "no"))
+    let [word] = words else { return false };
+    // A size may have a unit, as in `0mb`.
+    let zero = word.starts_with(b"0") && !word.iter().any(|byte| (b'1'..=b'9').contains(byte));
+    zero || word.is_empty() || is(word, "no")
 }
 
 /// Why the directive must not be ignored: its author relies on a protection, or on a topology,
