@@ -13,6 +13,9 @@ use crate::util::{c_str, keyword, string2ld};
 pub(crate) use crash::install_crash_report;
 pub(crate) use watchdog::{applyWatchdogPeriod, feed_watchdog};
 
+/// A year. A scenario's clock jumps ahead by the time, and its dates must not overflow.
+const MAX_SLEEP_SECONDS: f64 = 365.0 * 24.0 * 60.0 * 60.0;
+
 const HELP: [(&str, &str); 3] = [
     ("SLEEP seconds", "Blocks the whole server. The time may have a fraction."),
     ("SEGFAULT", "Crashes the server with a bad write to memory."),
@@ -33,9 +36,10 @@ pub(crate) fn debugCommand(
         }
         ("sleep", [seconds]) => {
             // As with C's strtod, what is no number counts as zero.
-            let time = string2ld(seconds).and_then(|it| Duration::try_from_secs_f64(it).ok());
+            let seconds = string2ld(c_str(seconds)).unwrap_or(0.0);
+            let time = Duration::from_secs_f64(seconds.clamp(0.0, MAX_SLEEP_SECONDS));
             trace::fact!("the only thread sleeps", time);
-            server.net.el.clock().sleep(time.unwrap_or_default());
+            server.net.el.clock().sleep(time);
             addReply(&mut server.net, client, OK);
         }
         ("segfault" | "panic", _) if server.sandboxed => {
