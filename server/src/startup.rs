@@ -115,6 +115,14 @@ fn log_greeting(log: &Logger, config: &Config) {
         let names = config.ignored.join(", ");
         serverLog!(log, Warning, "These directives are not built, and are ignored: {names}");
     }
+    if str::from_utf8(&config.requirepass).is_err() {
+        serverLog!(
+            log,
+            Warning,
+            "requirepass is not UTF-8, and clients must send its exact bytes. If it is meant as \
+             text, save the configuration as UTF-8."
+        );
+    }
     serverLog!(log, Warning, "Data is kept in memory only, and is gone when the server exits.");
 }
 
