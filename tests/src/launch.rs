@@ -1,0 +1,206 @@
+//! Starting either server, on a free port and in a folder of its own.
+
+use std::ffi::OsString;
+use std::fs::{self, File};
+use std::net::TcpListener;
+use std::os::fd::OwnedFd;
+use std::os::unix::ffi::OsStringExt;
+use std::os::unix::process::CommandExt;
+use std::path::PathBuf;
+use std::process::{Command, ExitStatus, Stdio};
+use std::{env, io};
+
+use tempfile::TempDir;
+
+use crate::client::words;
+use crate::process::{LOG_FILE, PID_FILE, Process, STDERR, STDOUT, Server, log, read};
+use crate::wait::wait_for;
+
+/// Both servers log this at every level, once they listen and have written their pid file.
+const READY: &str = "Server initialized";
+
+/// Another program may take a free port before the server does.
+const ATTEMPTS: usize = 10;
+
+const CONFIG_FILE: &str = "server.conf";
+
+/// Which server.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Program {
+    /// This workspace's.
+    Aewalk,
+    /// The `redis-server` on the `PATH`.
+    Redis,
+}
+
+impl Program {
+    /// The file to run.
+    pub fn executable(self) -> PathBuf {
+        if self == Program::Redis {
+            return PathBuf::from("redis-server");
+        }
+        // A test is in `deps`, one folder below the binaries.
+        let this = env::current_exe().unwrap();
+        let mut candidates = this.ancestors().skip(1).take(2).map(|it| it.join("test-server"));
+        candidates.find(|path| path.exists()).expect("test-server has not been built")
+    }
+}
+
+/// A server that would not start.
+#[derive(Debug)]
+pub struct Refusal {
+    /// How it ended.
+    pub status: ExitStatus,
+    /// All that it said.
+    pub log: String,
+}
+
+/// A loopback port that nothing uses just now.
+pub fn free_port() -> u16 {
+    TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port()
+}
+
+/// How to start a server. Relative paths in its directives lead into a temporary folder.
+pub struct Launch {
+    program: Program,
+    folder: TempDir,
+    arguments: Vec<OsString>,
+    open_files: Option<u32>,
+    stdout: Option<OwnedFd>,
+    daemon: bool,
+}
+
+impl Launch {
+    /// With the defaults, except that Redis too binds only loopback and saves nothing.
+    pub fn new(program: Program) -> Self {
+        let folder = tempfile::tempdir().unwrap();
+        let arguments = Vec::new();
+        let launch =
+            Launch { program, folder, arguments, open_files: None, stdout: None, daemon: false };
+        match program {
+            Program::Aewalk => launch,
+            Program::Redis => launch.arguments("--bind 127.0.0.1 --save ''"),
+        }
+    }
+
+    /// Gives it a configuration file with this content.
+    pub fn config(self, text: impl AsRef<[u8]>) -> Self {
+        fs::write(self.path(CONFIG_FILE), text).unwrap();
+        self
+    }
+
+    /// Adds to its command line. The text is split as a line of redis.conf is.
+    pub fn arguments(mut self, line: &str) -> Self {
+        self.arguments.extend(words(line).into_iter().map(OsString::from_vec));
+        self
+    }
+
+    /// Has it log to `server.log`.
+    pub fn log_to_file(self) -> Self {
+        self.arguments(&format!("--logfile {LOG_FILE}"))
+    }
+
+    /// Has it go into the background, with `server.pid` as its pid file.
+    pub fn daemon(mut self) -> Self {
+        self.daemon = true;
+        self.log_to_file().arguments(&format!("--daemonize yes --pidfile {PID_FILE}"))
+    }
+
+    /// Sets its limit on descriptors. On Linux it cannot raise that, even as root.
+    pub fn open_files(mut self, limit: u32) -> Self {
+        self.open_files = Some(limit);
+        self
+    }
+
+    /// Connects its standard output to `fd`. It then logs to a file.
+    pub fn stdout(mut self, fd: impl Into<OwnedFd>) -> Self {
+        self.stdout = Some(fd.into());
+        self.log_to_file()
+    }
+
+    /// A file in what will be its working directory.
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.folder.path().join(name)
+    }
+
+    /// Starts it, and waits until it listens.
+    #[track_caller]
+    pub fn start(self) -> Server {
+        match self.try_start() {
+            Ok(server) => server,
+            Err(Refusal { status, log }) => panic!("the server did not start ({status}):\n{log}"),
+        }
+    }
+
+    /// As [`Launch::start`], for a server that may refuse.
+    pub fn try_start(self) -> Result<Server, Refusal> {
+        let folder = self.folder.path();
+        let mut attempts = 0;
+        loop {
+            attempts += 1;
+            let port = free_port();
+            let _ = fs::remove_file(self.path(LOG_FILE));
+            let mut process = Process::spawn(&mut self.command(port));
+            if self.becomes_ready(&mut process) {
+                let pid = match self.daemon {
+                    true => read(folder, PID_FILE).trim().parse().unwrap(),
+                    false => process.pid(),
+                };
+                return Ok(Server { process, pid, port, folder: self.folder });
+            }
+            let refusal = Refusal { status: process.wait(), log: log(folder) };
+            if attempts == ATTEMPTS || !port_was_taken(&refusal.log, port) {
+                return Err(refusal);
+            }
+        }
+    }
+
+    fn becomes_ready(&self, process: &mut Process) -> bool {
+        wait_for("the server to start", || {
+            let ended = process.status().is_some_and(|status| !(self.daemon && status.success()));
+            let log = log(self.folder.path());
+            let ready = log.contains(READY);
+            (ready || ended || log.contains("Failed listening")).then_some(ready)
+        })
+    }
+
+    fn command(&self, port: u16) -> Command {
+        let create = |name| File::create(self.path(name)).unwrap();
+        let mut command = Command::new(self.program.executable());
+        command.args(Some(self.path(CONFIG_FILE)).filter(|path| path.exists()));
+        command.args(["--port", &port.to_string(), "--dir"]).arg(self.folder.path());
+        command.args(&self.arguments).current_dir(self.folder.path());
+        command.stdin(Stdio::null()).stderr(create(STDERR));
+        match &self.stdout {
+            Some(fd) => command.stdout(fd.try_clone().unwrap()),
+            None => command.stdout(create(STDOUT)),
+        };
+
+        let open_files = self.open_files;
+        // SAFETY: between `fork` and `exec` the closure makes only system calls.
+        unsafe { command.pre_exec(move || set_limits(open_files)) };
+        command
+    }
+}
+
+fn port_was_taken(log: &str, port: u16) -> bool {
+    log.contains(&format!("Failed listening on port {port} ")) && log.contains("already in use")
+}
+
+/// A server that is crashed on purpose must leave no core file.
+fn set_limits(open_files: Option<u32>) -> io::Result<()> {
+    for (resource, limit) in [(libc::RLIMIT_CORE, Some(0)), (libc::RLIMIT_NOFILE, open_files)] {
+        if let Some(limit) = limit {
+            let limit = libc::rlimit { rlim_cur: limit.into(), rlim_max: limit.into() };
+            // SAFETY: the kernel reads one `rlimit`.
+            ae::syscall_result(unsafe { libc::setrlimit(resource, &limit) })?;
+        }
+    }
+    #[cfg(target_os = "linux")]
+    if open_files.is_some() {
+        const CAP_SYS_RESOURCE: libc::c_ulong = 24;
+        // SAFETY: the call takes no pointer. It fails for a user who has nothing to give up.
+        unsafe { libc::prctl(libc::PR_CAPBSET_DROP, CAP_SYS_RESOURCE, 0, 0, 0) };
+    }
+    Ok(())
+}

@@ -1,0 +1,17 @@
+//! Starts servers as processes of their own, and talks to them.
+//!
+//! Everything here panics on failure, and no wait lasts longer than [`PATIENCE`].
+
+mod client;
+mod launch;
+mod process;
+mod raw;
+mod usage;
+mod wait;
+
+pub use client::{Client, show, words};
+pub use launch::{Launch, Program, Refusal, free_port};
+pub use process::{Process, Server};
+pub use raw::Raw;
+pub use usage::{Usage, allow_descriptors};
+pub use wait::{PATIENCE, wait_for, wait_until};
