@@ -1,0 +1,52 @@
+//! The server as a process, seen from outside: through its sockets, its files and its exit status.
+
+mod auth;
+mod client;
+mod config_file;
+mod config_set;
+mod crash;
+mod differential;
+mod info;
+mod keyspace;
+mod limits;
+mod listen;
+mod log;
+mod real_clients;
+mod replies;
+mod shutdown;
+mod tracing;
+mod wire;
+
+use tests::{Launch, Program, Server};
+
+const POLLERS: &[&str] =
+    if cfg!(target_os = "linux") { &["epoll", "kqueue", "select"] } else { &["kqueue", "select"] };
+
+fn aewalk() -> Launch {
+    Launch::new(Program::Aewalk)
+}
+
+/// This workspace's server, with these arguments.
+#[track_caller]
+fn start(arguments: &str) -> Server {
+    aewalk().arguments(arguments).start()
+}
+
+/// What a server says when it refuses to start.
+#[track_caller]
+fn refusal(launch: Launch) -> String {
+    let refusal = launch.try_start().err().expect("the server started");
+    assert_eq!(refusal.status.code(), Some(1), "{}", refusal.log);
+    refusal.log
+}
+
+#[track_caller]
+fn assert_contains(text: &str, part: &str) {
+    assert!(text.contains(part), "{part:?} is not in:\n{text}");
+}
+
+/// The value of `name` in a line of `CLIENT LIST`.
+#[track_caller]
+fn field<'a>(line: &'a str, name: &str) -> &'a str {
+    line.split_whitespace().find_map(|pair| pair.strip_prefix(name)?.strip_prefix('=')).expect(name)
+}

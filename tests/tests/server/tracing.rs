@@ -1,0 +1,83 @@
+//! `--trace`, on a server that real clients talk to.
+
+use std::os::unix::fs::PermissionsExt;
+use std::{fs, io};
+
+use serde_json::Value;
+use tests::Server;
+
+use crate::{aewalk, assert_contains, refusal, start};
+
+const STAGES: [&str; 5] =
+    ["acceptTcpHandler", "readQueryFromClient", "setCommand", "writeToClient", "ready to exit"];
+
+/// Has a client send what a terminal would obey, in every place that gets shown, and ends the server.
+fn exercise(server: &mut Server) {
+    let nasty = r#""\x1b[2J\x07\r\n\xc2\x9b\xe2\x80\xae\x7f\xff""#;
+    let mut client = server.client();
+    for command in ["SET @ @ PXAT 1", "GET @", "ECHO @", "@ @", "CONFIG SET @ @"] {
+        client.run(&command.replace('@', nasty));
+    }
+    let mut raw = server.raw();
+    raw.send(b"*1\r\n\x1b[2J\x07\xc2\x9b\r\n");
+    raw.expect_last("-ERR Protocol error: expected '$', got '\x1b'\r\n");
+    server.signal(libc::SIGTERM);
+    assert_eq!(server.wait().code(), Some(0));
+}
+
+#[track_caller]
+fn assert_harmless(text: &str) {
+    let obeyed =
+        |it: char| (it.is_control() && it != '\n') || matches!(it, '\u{202e}' | '\u{fffd}');
+    assert_eq!(text.lines().find(|line| line.contains(obeyed)), None);
+    assert!(!text.contains('\r'));
+    assert_contains(text, r"\x1b");
+}
+
+#[track_caller]
+fn assert_trace(text: &str, format: &str) {
+    assert_harmless(text);
+    STAGES.iter().for_each(|stage| assert_contains(text, stage));
+    if format == "json" {
+        let parse = |line| serde_json::from_str::<Value>(line).expect(line);
+        let events: Vec<Value> = text.lines().map(parse).collect();
+        assert_eq!(events[0]["format"], "aewalk-trace");
+    }
+}
+
+#[test]
+fn a_trace_on_standard_output_holds_the_log_and_nothing_else() {
+    for format in ["text", "json"] {
+        let mut server = start(&format!("--loglevel debug --trace-format {format} --trace -"));
+        exercise(&mut server);
+        assert_trace(&server.stdout(), format);
+    }
+}
+
+#[test]
+fn a_trace_file_is_private_and_leaves_the_log_where_it_was() {
+    for format in ["text", "json"] {
+        let mut server = start(&format!("--loglevel debug --trace-format {format} --trace out"));
+        exercise(&mut server);
+        assert_trace(&server.read("out"), format);
+        assert_eq!(fs::metadata(server.path("out")).unwrap().permissions().mode() & 0o777, 0o600);
+        assert_harmless(&server.stdout());
+        assert!(!server.stdout().contains("readQueryFromClient"));
+    }
+}
+
+#[test]
+fn a_closed_standard_output_does_not_stop_the_server() {
+    let (reader, writer) = io::pipe().unwrap();
+    drop(reader);
+    let mut server = aewalk().stdout(writer).arguments("--trace -").start();
+    assert_eq!(server.client().run("PING"), "+PONG");
+    server.signal(libc::SIGTERM);
+    assert_eq!(server.wait().code(), Some(0));
+}
+
+#[test]
+fn a_trace_that_has_nowhere_to_go_stops_the_start() {
+    assert_contains(&refusal(aewalk().arguments("--trace absent/out")), "Can't open the trace");
+    assert_contains(&refusal(aewalk().daemon().arguments("--trace -")), "no standard output");
+}
