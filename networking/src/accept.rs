@@ -4,7 +4,7 @@ use std::io;
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
 use std::os::fd::{AsFd, OwnedFd, RawFd};
 
-use ae::{ClientData, Mask, handler};
+use ae::{AE_READABLE, ClientData, FileProc, Mask, aeCreateFileEvent, aeDeleteFileEvent, handler};
 use anet::{End, anetEnableTcpNoDelay, anetFdToString, anetKeepAlive, strerror};
 use anet::{anetTcpAccept, anetUnixAccept};
 
@@ -46,7 +46,7 @@ pub fn acceptTcpHandler<S: Host>(server: &mut S, fd: RawFd, _data: ClientData, _
                 serverLog!(net.log, Verbose, "Accepted {}:{}", peer.ip(), peer.port());
                 acceptCommonHandler(net, socket, ClientFlags::empty());
             }
-            Err(error) => return report_accept_error(net, &error),
+            Err(error) => return accept_failed(net, fd, handler!(acceptTcpHandler::<S>), &error),
         }
     }
 }
@@ -64,16 +64,36 @@ pub fn acceptUnixHandler<S: Host>(server: &mut S, fd: RawFd, _data: ClientData, 
                 serverLog!(net.log, Verbose, "Accepted connection to {}", unix_path(net));
                 acceptCommonHandler(net, socket, ClientFlags::UNIX_SOCKET);
             }
-            Err(error) => return report_accept_error(net, &error),
+            Err(error) => return accept_failed(net, fd, handler!(acceptUnixHandler::<S>), &error),
         }
     }
 }
 
-/// `EAGAIN` is no fault: it is how the kernel says that the queue is empty.
-fn report_accept_error<S: Host>(net: &Networking<S>, error: &anet::Error) {
-    if error.cause().kind() != io::ErrorKind::WouldBlock {
-        serverLog!(net.log, Warning, "Accepting client connection: {error}");
+fn accept_failed<S: Host>(
+    net: &mut Networking<S>,
+    fd: RawFd,
+    handler: FileProc<S>,
+    error: &anet::Error,
+) {
+    const OUT_OF_RESOURCES: [i32; 4] = [libc::EMFILE, libc::ENFILE, libc::ENOBUFS, libc::ENOMEM];
+    // `EAGAIN` is no fault: it is how the kernel says that the queue is empty.
+    if error.cause().kind() == io::ErrorKind::WouldBlock {
+        return;
     }
+    serverLog!(net.log, Warning, "Accepting client connection: {error}");
+    // The connection is still in the queue, so every poll would return at once. Redis lets it.
+    if error.cause().raw_os_error().is_some_and(|code| OUT_OF_RESOURCES.contains(&code)) {
+        aeDeleteFileEvent(&mut net.el, fd, AE_READABLE);
+        net.paused_listeners.push((fd, handler));
+    }
+}
+
+/// Gives the listeners that ran out of descriptors another try.
+pub(crate) fn resume_listeners<S: Host>(net: &mut Networking<S>) {
+    net.paused_listeners.retain(|&(fd, handler)| {
+        net.listeners.contains_key(&fd)
+            && aeCreateFileEvent(&mut net.el, fd, AE_READABLE, handler, ClientData::NONE).is_err()
+    });
 }
 
 /// Makes a client of a new socket, if there is room for one.

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use crate::accept::resume_listeners;
 use crate::client::{Client, ClientId};
 use crate::free::freeClient;
 use crate::host::{Host, Networking, Stats};
@@ -23,6 +24,7 @@ const REPLY_BUFFER_DEFAULT_PEAK_RESET_TIME: Duration = Duration::from_secs(5);
 /// C: server.c:940-1004
 pub fn clientsCron<S: Host>(net: &mut Networking<S>, hz: u32) {
     let _call = trace::call!();
+    resume_listeners(net);
     let count = net.clients.count();
     let iterations = (count / hz.max(1) as usize).max(CLIENTS_CRON_MIN_ITERATIONS).min(count);
     let now = net.el.clock().ustime();

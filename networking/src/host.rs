@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, VecDeque};
 use std::os::fd::{OwnedFd, RawFd};
 use std::sync::Arc;
 
-use ae::{EventLoop, LoopOwner};
+use ae::{EventLoop, FileProc, LoopOwner};
 
 use crate::client::ClientId;
 use crate::clients::Clients;
@@ -56,6 +56,8 @@ pub struct Networking<S: Host> {
     pub(crate) clients_pending_write: Vec<ClientId>,
     /// Clients that could not be freed on the spot.
     pub(crate) clients_to_close: VecDeque<ClientId>,
+    /// Listeners that the loop does not watch until the next cron, with their handlers.
+    pub(crate) paused_listeners: Vec<(RawFd, FileProc<S>)>,
     pub(crate) connection_type: &'static ConnectionType,
     pub(crate) log: Arc<dyn Log>,
 }
@@ -76,6 +78,7 @@ impl<S: Host> Networking<S> {
             stats: Stats::default(),
             clients_pending_write: Vec::new(),
             clients_to_close: VecDeque::new(),
+            paused_listeners: Vec::new(),
             connection_type,
             log,
         }

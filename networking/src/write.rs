@@ -19,8 +19,8 @@ const NET_MAX_WRITES_PER_EVENT: usize = 64 * 1024;
 /// The most slices that one `writev` takes, on Linux, macOS and FreeBSD alike.
 const IOV_MAX: usize = 1024;
 
-/// Writes the replies of this iteration without asking whether the sockets have room. They nearly
-/// always do, and then no write handler is needed at all. Call it before the loop sleeps.
+/// Writes the replies made since the last poll, without asking whether the sockets have room. They
+/// nearly always do, and then no write handler is needed. Call it before the loop sleeps.
 ///
 /// C: networking.c:2041-2069
 pub fn handleClientsWithPendingWrites<S: Host>(net: &mut Networking<S>) {

@@ -22,7 +22,7 @@ pub(crate) fn daemonize() -> io::Result<()> {
     if syscall_result(unsafe { libc::fork() })? != 0 {
         process::exit(0);
     }
-    // The leader of a process group may not start a session, and the child is none.
+    // The leader of a process group may not start a session, and a new child leads no group.
     // SAFETY: the call takes no argument.
     syscall_result(unsafe { libc::setsid() })?;
     for standard in [libc::STDIN_FILENO, libc::STDOUT_FILENO, libc::STDERR_FILENO] {

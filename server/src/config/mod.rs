@@ -20,9 +20,9 @@ use crate::state::Server;
 pub(crate) use command::{configGetCommand, configResetStatCommand, configSetCommand};
 pub(crate) use command_line::{Invocation, Sources, parse_command_line};
 pub(crate) use kinds::choose;
-pub(crate) use load::loadServerConfig;
 #[cfg(fuzzing)]
 pub use load::load_for_fuzzing;
+pub(crate) use load::loadServerConfig;
 pub use text::decode_lines;
 
 /// The value of every directive. The fields are named after them.

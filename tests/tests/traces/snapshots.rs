@@ -1,7 +1,6 @@
 //! A snapshot of each built-in scenario's trace, which must be the same on every poller.
 
 use aewalk::{Run, Scenario};
-use server::PollerKind;
 use trace::Style;
 
 use crate::{POLLERS, built_in, play};
@@ -54,8 +53,8 @@ macro_rules! snapshots {
 
 snapshots! {
     accept_batch active_expiry auth barrier big_argument buffer_resize crlf_in_value cron
-    deferred_length descriptor_reuse fairness half_close hard_limit idle_timeout inline lazy_expiry long_inline
-    maxclients ping pipeline protocol_error query_buffer_limit quit read_before_write
+    deferred_length descriptor_reuse fairness half_close hard_limit idle_timeout inline lazy_expiry
+    long_inline maxclients ping pipeline protocol_error query_buffer_limit quit read_before_write
     read_interrupted rehash reply_direct reply_handler reply_list reset resp3 second_sigint
     short_write shutdown sigterm slow_command slow_reader soft_limit split_request stale_event
     timer_deletes_itself timer_nomore timer_order tour two_clients unknown_command write_cap
@@ -67,11 +66,11 @@ snapshots! {
 #[cfg(target_os = "linux")]
 #[test]
 fn the_pollers_own_calls() {
-    for poller in [PollerKind::Epoll, PollerKind::Kqueue, PollerKind::Select] {
+    for &poller in POLLERS {
         let name = format!("reply-handler.{poller:?}").to_lowercase();
         let run = play(&built_in("reply-handler"), Some(poller));
         assert_snapshot(&name, "The same request, with the poller's own calls", &text(&run));
     }
-    let run = play(&built_in("ping"), Some(PollerKind::Epoll));
+    let run = play(&built_in("ping"), Some(server::PollerKind::Epoll));
     assert_snapshot("ping.epoll", "One PING, with every system call", &text(&run));
 }
