@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::rc::Rc;
 use std::thread;
-use std::time::{Duration, Instant, SystemTime};
+use std::time::{Duration, Instant};
 
 /// The date at which a manual clock starts: 1 January 2024, 00:00 UTC.
 const MANUAL_START: Duration = Duration::from_secs(1_704_067_200);
@@ -45,7 +45,7 @@ impl Clock {
     /// C: server.c:189-197
     pub fn ustime(&self) -> Duration {
         match &self.0 {
-            Source::System { .. } => SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default(),
+            Source::System { .. } => date(),
             Source::Manual { elapsed } => MANUAL_START.saturating_add(elapsed.get()),
         }
     }
@@ -57,4 +57,12 @@ impl Clock {
             Source::Manual { elapsed } => elapsed.set(elapsed.get().saturating_add(time)),
         }
     }
+}
+
+/// Every command reads this twice, and `SystemTime` would add a subtraction that costs as much.
+fn date() -> Duration {
+    let mut now = libc::timespec { tv_sec: 0, tv_nsec: 0 };
+    // SAFETY: the call writes one `timespec`.
+    unsafe { libc::clock_gettime(libc::CLOCK_REALTIME, &mut now) };
+    Duration::new(now.tv_sec.max(0) as u64, now.tv_nsec as u32)
 }

@@ -73,6 +73,11 @@ class Value:
         count = min(most, self.length() - start)
         return self.debugger.read(int(pointer) + start, count) if count > 0 else b""
 
+    def argument_bytes(self):
+        """The Vec that holds an Argument. An Rc points at two counts, and then its value."""
+        small, big = self["small"], self["big"]._number(0, WORD)
+        return self._at(small.type, big + 2 * WORD) if big else small
+
     def string(self):
         return self["vec"].bytes(0, sys.maxsize).decode()
 

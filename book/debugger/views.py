@@ -147,13 +147,14 @@ SUMMARIES = {
     r"^alloc::sync::Arc<core::sync::atomic::Atomic(Bool|<bool>),": shared_flag,
     r"^core::time::Duration$": duration,
     r"^(&(mut )?\[u8\]|alloc::vec::Vec<(u8|unsigned char), [a-zA-Z:]+>)$": byte_string,
-    # lldb 14 loses the end of this name.
-    r"^&(mut )?\[alloc::vec::Vec<(u8, [a-zA-Z:]+>\]|>)$": lambda value: _arguments(value.items()),
+    r"^networking::parse::argv::Argument$": lambda value: byte_string(value.argument_bytes()),
+    r"^&\[networking::parse::argv::Argument\]$": lambda value: _arguments(value.items()),
 }
 
 
 def _arguments(values):
-    shown = [byte_string(value) for value in itertools.islice(values, SHOWN_ARGUMENTS + 1)]
+    first = itertools.islice(values, SHOWN_ARGUMENTS + 1)
+    shown = [byte_string(value.argument_bytes()) for value in first]
     shown[SHOWN_ARGUMENTS:] = ["..." for _ in shown[SHOWN_ARGUMENTS:]]
     return f"[{', '.join(shown)}]"
 

@@ -9,6 +9,7 @@ use ae::{EventLoop, FileProc, LoopOwner};
 use crate::client::ClientId;
 use crate::clients::Clients;
 use crate::log::Log;
+use crate::parse::Argument;
 use crate::settings::Settings;
 use crate::socket::ConnectionType;
 
@@ -20,9 +21,8 @@ pub trait Host: LoopOwner {
     /// The clients. Always the same value, whose loop is the one that [`LoopOwner::el`] returns.
     fn net(&mut self) -> &mut Networking<Self>;
 
-    /// Runs one request, which has at least one argument. It may take the arguments' bytes, and
-    /// it may free any client.
-    fn process_command(&mut self, client: ClientId, argv: &mut [Vec<u8>]);
+    /// Runs one request, which has at least one argument. It may free any client.
+    fn process_command(&mut self, client: ClientId, argv: &[Argument]);
 
     /// What `CLIENT LIST` and the log say about a session.
     fn summarize(session: &Self::Session) -> SessionSummary;

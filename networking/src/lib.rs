@@ -41,7 +41,7 @@ pub use free::{close_after_reply, freeClient, freeClientAsync, freeClientsInAsyn
 pub use host::{Host, Networking, SessionSummary, Stats};
 pub use info::{catClientInfoString, getClientPeerId, getClientSockname, getExpansiveClientsInfo};
 pub use log::{Log, LogLevel};
-pub use parse::{sdssplitargs, string2ll};
+pub use parse::{Argument, sdssplitargs, string2ll};
 pub use reply::{
     DeferredLen, addReply, addReplyArrayLen, addReplyBulk, addReplyDeferredLen, addReplyError,
     addReplyLongLong, addReplyMapLen, addReplyNull, addReplySetLen, addReplyStatus,

@@ -115,9 +115,9 @@ fn processInputBuffer<S: Host>(server: &mut S, client: ClientId) {
 /// C: networking.c:2469-2493
 fn processCommandAndResetClient<S: Host>(server: &mut S, client: ClientId) {
     // The command needs the whole server, which owns the client, so the arguments move out.
-    let mut argv = mem::take(&mut server.net().clients[client].request.argv);
+    let argv = mem::take(&mut server.net().clients[client].request.argv);
     if !argv.as_slice().is_empty() {
-        server.process_command(client, argv.as_mut_slice());
+        server.process_command(client, argv.as_slice());
     }
     if let Some(c) = server.net().clients.get_mut(client) {
         c.request.resetClient(argv);

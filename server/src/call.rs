@@ -12,7 +12,7 @@ const QUOTED_BYTES: usize = 128;
 /// Runs the request, or tells the client why not.
 ///
 /// C: server.c:3679-4027
-pub(crate) fn processCommand(server: &mut Server, client: ClientId, argv: &mut Argv) {
+pub(crate) fn processCommand(server: &mut Server, client: ClientId, argv: &Argv) {
     let _call = trace::call!(client);
     let found = server.commands.lookupCommand(argv);
     server.net.clients[client].session.last_command = found.map(CommandId::command);
@@ -58,7 +58,7 @@ fn check_may_run(
 /// is all that makes a command atomic.
 ///
 /// C: server.c:3347-3550
-fn call(server: &mut Server, client: ClientId, id: CommandId, argv: &mut Argv) {
+fn call(server: &mut Server, client: ClientId, id: CommandId, argv: &Argv) {
     let _call = trace::call!(client);
     let start = server.updateCachedTime();
     let result = (id.command().proc)(server, client, argv);

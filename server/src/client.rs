@@ -9,17 +9,13 @@ use crate::commands::{Argv, CommandResult, ErrorReply, OK, SYNTAX_ERROR};
 use crate::state::Server;
 use crate::util::{c_str, is, keyword};
 
-pub(crate) fn client_id(server: &mut Server, client: ClientId, _argv: &mut Argv) -> CommandResult {
+pub(crate) fn client_id(server: &mut Server, client: ClientId, _argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     addReplyLongLong(&mut server.net, client, client.number() as i64);
     Ok(())
 }
 
-pub(crate) fn client_getname(
-    server: &mut Server,
-    client: ClientId,
-    _argv: &mut Argv,
-) -> CommandResult {
+pub(crate) fn client_getname(server: &mut Server, client: ClientId, _argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     match server.net.clients[client].name.clone() {
         Some(name) => addReplyBulk(&mut server.net, client, name),
@@ -28,11 +24,7 @@ pub(crate) fn client_getname(
     Ok(())
 }
 
-pub(crate) fn client_setname(
-    server: &mut Server,
-    client: ClientId,
-    argv: &mut Argv,
-) -> CommandResult {
+pub(crate) fn client_setname(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     clientSetName(server, client, &argv[2])?;
     addReply(&mut server.net, client, OK);
@@ -51,17 +43,13 @@ pub(crate) fn clientSetName(server: &mut Server, client: ClientId, name: &[u8]) 
     Ok(())
 }
 
-pub(crate) fn client_info(
-    server: &mut Server,
-    client: ClientId,
-    _argv: &mut Argv,
-) -> CommandResult {
+pub(crate) fn client_info(server: &mut Server, client: ClientId, _argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     reply_with_lines(&mut server.net, client, &[client]);
     Ok(())
 }
 
-pub(crate) fn client_list(server: &mut Server, client: ClientId, argv: &mut Argv) -> CommandResult {
+pub(crate) fn client_list(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     let clients = &server.net.clients;
     let listed: Vec<ClientId> = match &argv[2..] {
@@ -118,7 +106,7 @@ impl<'a> KillFilter<'a> {
                 "type" => filter.class = Some(parse_class(value)?),
                 "addr" => filter.addr = Some(c_str(value)),
                 "laddr" => filter.laddr = Some(c_str(value)),
-                "user" if value == b"default" => {}
+                "user" if **value == *b"default" => {}
                 "user" => return Err(ErrorReply::join(&[b"No such user '", c_str(value), b"'"])),
                 "skipme" if is(value, "yes") => filter.spare_caller = true,
                 "skipme" if is(value, "no") => filter.spare_caller = false,
@@ -137,7 +125,7 @@ impl<'a> KillFilter<'a> {
     }
 }
 
-pub(crate) fn client_kill(server: &mut Server, client: ClientId, argv: &mut Argv) -> CommandResult {
+pub(crate) fn client_kill(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     // The oldest form takes just an address, and answers in its own way.
     let by_address = argv.len() == 3;

@@ -13,7 +13,7 @@ use crate::state::Server;
 use crate::util::{c_str, is};
 
 /// C: server.c:4360-4380
-pub(crate) fn pingCommand(server: &mut Server, client: ClientId, argv: &mut Argv) -> CommandResult {
+pub(crate) fn pingCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     match &argv[1..] {
         [] => addReply(&mut server.net, client, b"+PONG\r\n"),
@@ -24,18 +24,14 @@ pub(crate) fn pingCommand(server: &mut Server, client: ClientId, argv: &mut Argv
 }
 
 /// C: server.c:4382-4384
-pub(crate) fn echoCommand(server: &mut Server, client: ClientId, argv: &mut Argv) -> CommandResult {
+pub(crate) fn echoCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     addReplyBulk(&mut server.net, client, &argv[1]);
     Ok(())
 }
 
 /// C: server.c:4386-4395
-pub(crate) fn timeCommand(
-    server: &mut Server,
-    client: ClientId,
-    _argv: &mut Argv,
-) -> CommandResult {
+pub(crate) fn timeCommand(server: &mut Server, client: ClientId, _argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     let now = server.net.el.clock().ustime();
     addReplyArrayLen(&mut server.net, client, 2);
@@ -45,11 +41,7 @@ pub(crate) fn timeCommand(
 }
 
 /// C: networking.c:2930-2933
-pub(crate) fn quitCommand(
-    server: &mut Server,
-    client: ClientId,
-    _argv: &mut Argv,
-) -> CommandResult {
+pub(crate) fn quitCommand(server: &mut Server, client: ClientId, _argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     addReply(&mut server.net, client, OK);
     close_after_reply(&mut server.net, client);
@@ -59,11 +51,7 @@ pub(crate) fn quitCommand(
 /// Makes the connection as good as new.
 ///
 /// C: networking.c:2913-2927
-pub(crate) fn resetCommand(
-    server: &mut Server,
-    client: ClientId,
-    _argv: &mut Argv,
-) -> CommandResult {
+pub(crate) fn resetCommand(server: &mut Server, client: ClientId, _argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     let c = &mut server.net.clients[client];
     (c.session.db, c.resp, c.name) = (DbId::default(), Resp::Two, None);
@@ -73,7 +61,7 @@ pub(crate) fn resetCommand(
 }
 
 /// C: acl.c:3003-3038
-pub(crate) fn authCommand(server: &mut Server, client: ClientId, argv: &mut Argv) -> CommandResult {
+pub(crate) fn authCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     match &argv[1..] {
         [_] if server.config.requirepass.is_empty() => {
@@ -111,11 +99,7 @@ fn ACLAuthenticateUser(
 /// Chooses the protocol, and may log in and name the client on the way.
 ///
 /// C: networking.c:3464-3537
-pub(crate) fn helloCommand(
-    server: &mut Server,
-    client: ClientId,
-    argv: &mut Argv,
-) -> CommandResult {
+pub(crate) fn helloCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     let resp = match argv.get(1).map(|version| string2ll(version)) {
         None => server.net.clients[client].resp,

@@ -37,7 +37,7 @@ impl Fields {
 }
 
 /// C: server.c:6065-6078
-pub(crate) fn infoCommand(server: &mut Server, client: ClientId, argv: &mut Argv) -> CommandResult {
+pub(crate) fn infoCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     let asked = |name: &str| argv[1..].iter().any(|argument| is(argument, name));
     let all = asked("all") || asked("everything");

@@ -1,8 +1,10 @@
 //! A string of any bytes, for keys and values.
 
 use std::collections::TryReserveError;
-use std::mem;
 use std::ops::Deref;
+use std::rc::Rc;
+
+use networking::Argument;
 
 /// The most that fits beside the length in the space of a `Vec` and a tag.
 const INLINE_CAPACITY: usize = 30;
@@ -11,8 +13,13 @@ const INLINE_CAPACITY: usize = 30;
 /// every lookup, a cache miss.
 #[derive(Clone)]
 pub(crate) enum Sds {
-    Inline { len: u8, bytes: [u8; INLINE_CAPACITY] },
+    Inline {
+        len: u8,
+        bytes: [u8; INLINE_CAPACITY],
+    },
     Heap(Vec<u8>),
+    /// The very buffer that a big argument was read into.
+    Shared(Rc<Vec<u8>>),
 }
 
 impl Sds {
@@ -25,13 +32,9 @@ impl Sds {
         Sds::Inline { len: source.len() as u8, bytes }
     }
 
-    /// An argument's bytes. Its buffer is taken, not copied, unless much of that is spare.
-    pub(crate) fn take(argument: &mut Vec<u8>) -> Self {
-        let spare = argument.capacity() - argument.len();
-        if argument.len() > INLINE_CAPACITY && spare <= argument.len() / 4 {
-            return Sds::Heap(mem::take(argument));
-        }
-        Sds::new(argument)
+    /// An argument's bytes. A big one's buffer is shared, not copied.
+    pub(crate) fn keep(argument: &Argument) -> Self {
+        argument.share().map_or_else(|| Sds::new(argument), Sds::Shared)
     }
 
     /// Writes `bytes` at `offset`, after padding the string with zeros up to there.
@@ -46,14 +49,19 @@ impl Sds {
                 *self = Sds::Heap(self.to_vec());
                 return self.write_at(offset, bytes);
             }
-            Sds::Heap(heap) => {
-                heap.try_reserve(end.saturating_sub(heap.len()))?;
-                heap.resize(end.max(heap.len()), 0);
-                heap[offset..end].copy_from_slice(bytes);
-            }
+            Sds::Heap(heap) => write_to_vec(heap, offset, bytes)?,
+            Sds::Shared(shared) => write_to_vec(Rc::make_mut(shared), offset, bytes)?,
         }
         Ok(())
     }
+}
+
+fn write_to_vec(vec: &mut Vec<u8>, offset: usize, bytes: &[u8]) -> Result<(), TryReserveError> {
+    let end = offset + bytes.len();
+    vec.try_reserve(end.saturating_sub(vec.len()))?;
+    vec.resize(end.max(vec.len()), 0);
+    vec[offset..end].copy_from_slice(bytes);
+    Ok(())
 }
 
 impl Deref for Sds {
@@ -63,6 +71,7 @@ impl Deref for Sds {
         match self {
             Sds::Inline { len, bytes } => &bytes[..usize::from(*len)],
             Sds::Heap(bytes) => bytes,
+            Sds::Shared(bytes) => bytes,
         }
     }
 }

@@ -26,11 +26,7 @@ pub(crate) struct ShutdownRefused;
 /// Replies that are still in a buffer are not sent, not even this client's.
 ///
 /// C: db.c:1059-1118
-pub(crate) fn shutdownCommand(
-    server: &mut Server,
-    client: ClientId,
-    argv: &mut Argv,
-) -> CommandResult {
+pub(crate) fn shutdownCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     let (mut flags, mut abort) = (ShutdownFlags::empty(), false);
     for argument in &argv[1..] {

@@ -8,7 +8,7 @@ use ae::{EventLoop, LoopOwner};
 use networking::{ClientId, Host, Networking, SessionSummary};
 
 use crate::call::processCommand;
-use crate::commands::{Command, CommandTable};
+use crate::commands::{Argv, Command, CommandTable};
 use crate::config::Config;
 use crate::db::{DbId, Keyspace};
 use crate::expire::ExpireCycle;
@@ -62,7 +62,7 @@ impl Host for Server {
         &mut self.net
     }
 
-    fn process_command(&mut self, client: ClientId, argv: &mut [Vec<u8>]) {
+    fn process_command(&mut self, client: ClientId, argv: &Argv) {
         processCommand(self, client, argv);
     }
 
@@ -97,7 +97,7 @@ impl Server {
     pub(crate) fn updateCachedTime(&mut self) -> Duration {
         let now = self.net.el.clock().ustime();
         self.net.unixtime = now.as_secs();
-        self.keyspace.now = now.as_millis() as i64;
+        self.keyspace.now = now.as_secs() as i64 * 1000 + i64::from(now.subsec_millis());
         now
     }
 }

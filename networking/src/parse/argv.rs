@@ -1,43 +1,84 @@
 //! A request's arguments. Redis allocates each anew; these reuse the last request's memory.
 
 use std::collections::TryReserveError;
+use std::ops::Deref;
+use std::rc::Rc;
+
+use super::PROTO_MBULK_BIG_ARG;
 
 /// What is kept between requests: this many arguments, of up to this capacity each.
 const KEPT_ARGUMENTS: usize = 16;
 const KEPT_CAPACITY: usize = 512;
 
+/// One word of a request: any bytes.
+#[derive(Clone, Debug, Default)]
+pub struct Argument {
+    /// The bytes, unless they are in `big`. A struct, since lldb cannot look inside an enum.
+    small: Vec<u8>,
+    big: Option<Rc<Vec<u8>>>,
+}
+
+impl Argument {
+    /// A big argument's buffer, which a command can store without copying it.
+    pub fn share(&self) -> Option<Rc<Vec<u8>>> {
+        self.big.clone()
+    }
+}
+
+impl From<Vec<u8>> for Argument {
+    fn from(bytes: Vec<u8>) -> Self {
+        match bytes.len() {
+            ..PROTO_MBULK_BIG_ARG => Argument { small: bytes, big: None },
+            _ => Argument { small: Vec::new(), big: Some(Rc::new(bytes)) },
+        }
+    }
+}
+
+impl Deref for Argument {
+    type Target = [u8];
+
+    fn deref(&self) -> &[u8] {
+        self.big.as_deref().unwrap_or(&self.small)
+    }
+}
+
+impl AsRef<[u8]> for Argument {
+    fn as_ref(&self) -> &[u8] {
+        self
+    }
+}
+
 #[derive(Default)]
 pub(crate) struct Argv {
     /// The first `argc` are the arguments. The others are empty, and only lend their memory.
-    buffers: Vec<Vec<u8>>,
+    buffers: Vec<Argument>,
     argc: usize,
 }
 
 impl Argv {
-    pub(crate) fn as_slice(&self) -> &[Vec<u8>] {
+    pub(crate) fn as_slice(&self) -> &[Argument] {
         &self.buffers[..self.argc]
-    }
-
-    pub(crate) fn as_mut_slice(&mut self) -> &mut [Vec<u8>] {
-        &mut self.buffers[..self.argc]
     }
 
     pub(super) fn push_copy(&mut self, bytes: &[u8]) -> Result<(), TryReserveError> {
         let argument = self.push_empty()?;
-        argument.try_reserve_exact(bytes.len())?;
-        argument.extend_from_slice(bytes);
+        argument.small.try_reserve_exact(bytes.len())?;
+        argument.small.extend_from_slice(bytes);
+        if bytes.len() >= PROTO_MBULK_BIG_ARG {
+            *argument = Argument::from(std::mem::take(&mut argument.small));
+        }
         Ok(())
     }
 
     pub(super) fn push(&mut self, argument: Vec<u8>) -> Result<(), TryReserveError> {
-        *self.push_empty()? = argument;
+        *self.push_empty()? = Argument::from(argument);
         Ok(())
     }
 
-    fn push_empty(&mut self) -> Result<&mut Vec<u8>, TryReserveError> {
+    fn push_empty(&mut self) -> Result<&mut Argument, TryReserveError> {
         if self.argc == self.buffers.len() {
             self.buffers.try_reserve(1)?;
-            self.buffers.push(Vec::new());
+            self.buffers.push(Argument::default());
         }
         self.argc += 1;
         Ok(&mut self.buffers[self.argc - 1])
@@ -50,10 +91,10 @@ impl Argv {
             self.buffers.truncate(KEPT_ARGUMENTS);
             self.buffers.shrink_to_fit();
         }
-        for argument in self.as_mut_slice() {
-            argument.clear();
-            if argument.capacity() > KEPT_CAPACITY {
-                *argument = Vec::new();
+        for argument in &mut self.buffers[..self.argc] {
+            argument.small.clear();
+            if argument.big.is_some() || argument.small.capacity() > KEPT_CAPACITY {
+                *argument = Argument::default();
             }
         }
         self.argc = 0;

@@ -11,6 +11,7 @@ mod split;
 mod tests;
 
 use crate::query_buffer::QueryBuffer;
+pub use argv::Argument;
 use argv::Argv;
 pub(crate) use error::{ParseError, ProtocolError};
 use inline::processInlineBuffer;
@@ -87,7 +88,8 @@ fn find_line_end(
     end: u8,
     too_long: ProtocolError,
 ) -> Result<Option<usize>, ProtocolError> {
-    match memchr::memchr2(end, 0, bytes) {
+    // Lines are nearly always a few bytes long, and then this beats `memchr`.
+    match bytes.iter().position(|&byte| byte == end || byte == 0) {
         Some(at) if bytes[at] == end => Ok(Some(at)),
         _ if bytes.len() > PROTO_INLINE_MAX_SIZE => Err(too_long),
         _ => Ok(None),

@@ -24,7 +24,8 @@ fn parse<'a>(
                 Ok(Progress::Incomplete) => break,
                 Ok(Progress::Complete) => {
                     let argv = mem::take(&mut request.argv);
-                    requests.push(argv.as_slice().to_vec());
+                    requests
+                        .push(argv.as_slice().iter().map(|argument| argument.to_vec()).collect());
                     request.resetClient(argv);
                 }
                 Err(error) => return (requests, Some(error)),

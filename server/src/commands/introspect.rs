@@ -26,7 +26,7 @@ fn named(server: &Server, names: &Argv) -> Vec<Option<&'static Command>> {
 pub(crate) fn commandCountCommand(
     server: &mut Server,
     client: ClientId,
-    _argv: &mut Argv,
+    _argv: &Argv,
 ) -> CommandResult {
     let _call = trace::call!(client);
     addReplyLongLong(&mut server.net, client, top_level().count() as i64);
@@ -39,7 +39,7 @@ pub(crate) fn commandCountCommand(
 pub(crate) fn commandInfoCommand(
     server: &mut Server,
     client: ClientId,
-    argv: &mut Argv,
+    argv: &Argv,
 ) -> CommandResult {
     let _call = trace::call!(client);
     let commands = named(server, argv.get(2..).unwrap_or_default());
@@ -110,7 +110,7 @@ fn categories(command: &Command) -> impl Iterator<Item = &'static str> {
 pub(crate) fn commandDocsCommand(
     server: &mut Server,
     client: ClientId,
-    argv: &mut Argv,
+    argv: &Argv,
 ) -> CommandResult {
     let _call = trace::call!(client);
     let commands: Vec<_> = named(server, &argv[2..]).into_iter().flatten().collect();
@@ -157,7 +157,7 @@ fn addReplyCommandDocs(net: &mut Net, client: ClientId, command: &Command) {
 pub(crate) fn commandListCommand(
     server: &mut Server,
     client: ClientId,
-    argv: &mut Argv,
+    argv: &Argv,
 ) -> CommandResult {
     let _call = trace::call!(client);
     let (kind, value) = match &argv[2..] {
@@ -185,7 +185,7 @@ pub(crate) fn commandListCommand(
 pub(crate) fn commandGetKeysCommand(
     server: &mut Server,
     client: ClientId,
-    argv: &mut Argv,
+    argv: &Argv,
 ) -> CommandResult {
     let _call = trace::call!(client);
     let request = &argv[2..];
@@ -207,11 +207,7 @@ pub(crate) fn commandGetKeysCommand(
     Ok(())
 }
 
-pub(crate) fn container_help(
-    server: &mut Server,
-    client: ClientId,
-    argv: &mut Argv,
-) -> CommandResult {
+pub(crate) fn container_help(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     let container = keyword(&argv[0]);
     let mut entries = Vec::new();

@@ -5,7 +5,7 @@ mod introspect;
 mod table;
 
 use foldhash::HashMap;
-use networking::ClientId;
+use networking::{Argument, ClientId};
 
 use crate::state::Server;
 pub(crate) use error::{ErrorReply, SYNTAX_ERROR, arity_error};
@@ -13,7 +13,7 @@ pub(crate) use introspect::addReplyHelp;
 pub(crate) use table::COMMANDS;
 
 /// A request's arguments. The first is the command's name, and the arity has been checked.
-pub(crate) type Argv = [Vec<u8>];
+pub(crate) type Argv = [Argument];
 
 /// A command adds its own reply, or returns an error before it has added any.
 pub(crate) type CommandResult = Result<(), ErrorReply>;
@@ -23,7 +23,7 @@ pub(crate) const OK: &[u8] = b"+OK\r\n";
 pub(crate) struct Command {
     /// In lower case. A subcommand's is `container|subcommand`.
     pub(crate) name: &'static str,
-    pub(crate) proc: fn(&mut Server, ClientId, &mut Argv) -> CommandResult,
+    pub(crate) proc: fn(&mut Server, ClientId, &Argv) -> CommandResult,
     /// The number of arguments, the name included. A negative one is a minimum.
     arity: i64,
     pub(crate) flags: CommandFlags,
@@ -99,7 +99,7 @@ impl Command {
 }
 
 /// A row of the table.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct CommandId(usize);
 
 impl CommandId {
@@ -112,18 +112,32 @@ impl CommandId {
     }
 }
 
+/// A fast hash is safe here: no client can add a name.
+type Names = HashMap<&'static [u8], CommandId>;
+
+const LONGEST_NAME: usize = 32;
+
 /// The table, indexed by name.
+#[derive(Default)]
 pub(crate) struct CommandTable {
-    /// A fast hash is safe here: no client can add a name.
-    by_name: HashMap<&'static [u8], CommandId>,
+    by_name: Names,
+    /// By their container.
+    subcommands: HashMap<CommandId, Names>,
 }
 
 /// C: server.c:2918-2939
 pub(crate) fn populateCommandTable() -> CommandTable {
-    let rows = COMMANDS.iter().enumerate();
-    let by_name =
-        rows.map(|(index, command)| (command.name.as_bytes(), CommandId(index))).collect();
-    CommandTable { by_name }
+    let mut table = CommandTable::default();
+    for (index, command) in COMMANDS.iter().enumerate() {
+        let (names, name) = match command.name.split_once('|') {
+            None => (&mut table.by_name, command.name),
+            Some((container, name)) => {
+                (table.subcommands.entry(table.by_name[container.as_bytes()]).or_default(), name)
+            }
+        };
+        names.insert(name.as_bytes(), CommandId(index));
+    }
+    table
 }
 
 impl CommandTable {
@@ -131,20 +145,27 @@ impl CommandTable {
     ///
     /// C: server.c:3032-3046
     pub(crate) fn lookupCommand(&self, argv: &Argv) -> Option<CommandId> {
-        let id = self.by_full_name(&argv[0]).filter(|_| !argv[0].contains(&b'|'))?;
+        let id = find(&self.by_name, &argv[0])?;
         match argv.get(1) {
             Some(subcommand) if id.command().flags.contains(CommandFlags::CONTAINER) => {
-                self.by_full_name(&[&argv[0], &b"|"[..], subcommand].concat())
+                find(&self.subcommands[&id], subcommand)
             }
             _ => Some(id),
         }
     }
 
+    /// The command with a name such as `get` or `config|get`.
     fn by_full_name(&self, name: &[u8]) -> Option<CommandId> {
-        let mut buffer = [0; 32];
-        let lower = buffer.get_mut(..name.len())?;
-        lower.copy_from_slice(name);
-        lower.make_ascii_lowercase();
-        self.by_name.get(&*lower).copied()
+        let is_named = |command: &Command| name.eq_ignore_ascii_case(command.name.as_bytes());
+        COMMANDS.iter().position(is_named).map(CommandId)
     }
+}
+
+fn find(names: &Names, name: &[u8]) -> Option<CommandId> {
+    let mut lower = [0; LONGEST_NAME];
+    let lower = lower.get_mut(..name.len())?;
+    for (to, from) in lower.iter_mut().zip(name) {
+        *to = from.to_ascii_lowercase();
+    }
+    names.get(&*lower).copied()
 }

@@ -14,7 +14,7 @@ use crate::util::{Case, c_str, stringmatchlen};
 pub(crate) fn configGetCommand(
     server: &mut Server,
     client: ClientId,
-    argv: &mut Argv,
+    argv: &Argv,
 ) -> CommandResult {
     let _call = trace::call!(client);
     let mut found: Vec<(&[u8], &Directive)> = Vec::new();
@@ -48,7 +48,7 @@ pub(crate) fn configGetCommand(
 pub(crate) fn configSetCommand(
     server: &mut Server,
     client: ClientId,
-    argv: &mut Argv,
+    argv: &Argv,
 ) -> CommandResult {
     let _call = trace::call!(client);
     let (pairs, []) = argv[2..].as_chunks() else { return Err(SYNTAX_ERROR) };
@@ -150,7 +150,7 @@ fn failed(name: &[u8], cause: &str) -> ErrorReply {
 pub(crate) fn configResetStatCommand(
     server: &mut Server,
     client: ClientId,
-    _argv: &mut Argv,
+    _argv: &Argv,
 ) -> CommandResult {
     let _call = trace::call!(client);
     server.stats = Default::default();

@@ -4,10 +4,10 @@ use std::env;
 
 use networking::{LogLevel, ReplyPath};
 
+use super::Words;
 use super::kinds::{Addresses, Choice, Folder, Hz, Integer, Kind, LimitsByClass, Memory};
 use super::kinds::{Mode, SavePoints, Text, YesNo};
 use super::{Allowed, Config};
-use crate::commands::Argv;
 use crate::debug::applyWatchdogPeriod;
 use crate::environment::PollerKind;
 use crate::listen::changeBindAddr;
@@ -20,7 +20,7 @@ pub(super) type Apply = fn(&mut Server) -> Result<(), String>;
 pub(super) struct Directive {
     pub(super) name: &'static str,
     pub(super) flags: Flags,
-    pub(super) set: fn(&mut Config, &Argv) -> Result<(), String>,
+    pub(super) set: fn(&mut Config, &Words) -> Result<(), String>,
     pub(super) get: fn(&Config) -> Vec<u8>,
     /// Not needed where the value is simply read when it is used.
     pub(super) apply: Option<Apply>,
@@ -139,7 +139,7 @@ pub(super) static DIRECTIVES: &[Directive] = directives! {
 struct AlwaysNo;
 
 impl Kind<()> for AlwaysNo {
-    fn set(&self, (): &mut (), words: &Argv) -> Result<(), String> {
+    fn set(&self, (): &mut (), words: &Words) -> Result<(), String> {
         YesNo.set(&mut false, words)
     }
 

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use networking::{ClientType, OutputLimit, OutputLimits, getClientTypeByName, string2ll};
 
 use super::TraceTarget;
-use crate::commands::Argv;
+use super::Words;
 use crate::cron::CONFIG_MAX_HZ;
 use crate::util::{c_str, is};
 
@@ -16,7 +16,7 @@ const CONFIG_BINDADDR_MAX: usize = 16;
 
 pub(super) trait Kind<T> {
     /// Changes `value`, or says what is wrong. Only a `MULTI_ARG` directive gets other than one word.
-    fn set(&self, value: &mut T, words: &Argv) -> Result<(), String>;
+    fn set(&self, value: &mut T, words: &Words) -> Result<(), String>;
 
     fn get(&self, value: &T) -> Vec<u8>;
 }
@@ -31,7 +31,7 @@ fn within<T: TryFrom<i128>>(number: i128, min: u64, max: u64) -> Result<T, Strin
 pub(super) struct Integer(pub(super) u64, pub(super) u64);
 
 impl<T: TryFrom<i128> + ToString> Kind<T> for Integer {
-    fn set(&self, value: &mut T, words: &Argv) -> Result<(), String> {
+    fn set(&self, value: &mut T, words: &Words) -> Result<(), String> {
         let number = string2ll(&words[0]).ok_or("argument couldn't be parsed into an integer")?;
         *value = within(number.into(), self.0, self.1)?;
         Ok(())
@@ -46,7 +46,7 @@ impl<T: TryFrom<i128> + ToString> Kind<T> for Integer {
 pub(super) struct Hz;
 
 impl Kind<u32> for Hz {
-    fn set(&self, value: &mut u32, words: &Argv) -> Result<(), String> {
+    fn set(&self, value: &mut u32, words: &Words) -> Result<(), String> {
         Integer(0, i32::MAX as u64).set(value, words)?;
         *value = (*value).clamp(1, CONFIG_MAX_HZ);
         Ok(())
@@ -61,7 +61,7 @@ impl Kind<u32> for Hz {
 pub(super) struct Memory(pub(super) u64, pub(super) u64);
 
 impl Kind<u64> for Memory {
-    fn set(&self, value: &mut u64, words: &Argv) -> Result<(), String> {
+    fn set(&self, value: &mut u64, words: &Words) -> Result<(), String> {
         let bytes = memtoull(&words[0]).ok_or("argument must be a memory value")?;
         *value = within(bytes.into(), self.0, self.1)?;
         Ok(())
@@ -95,7 +95,7 @@ fn memtoull(word: &[u8]) -> Option<u64> {
 pub(super) struct Mode;
 
 impl Kind<u32> for Mode {
-    fn set(&self, value: &mut u32, words: &Argv) -> Result<(), String> {
+    fn set(&self, value: &mut u32, words: &Words) -> Result<(), String> {
         match i64::from_str_radix(&String::from_utf8_lossy(&words[0]), 8) {
             Ok(mode @ 0..=0o777) => *value = mode as u32,
             Ok(_) => return Err("argument must be between 0 and 777 inclusive".into()),
@@ -112,7 +112,7 @@ impl Kind<u32> for Mode {
 pub(super) struct YesNo;
 
 impl Kind<bool> for YesNo {
-    fn set(&self, value: &mut bool, words: &Argv) -> Result<(), String> {
+    fn set(&self, value: &mut bool, words: &Words) -> Result<(), String> {
         let chosen = choose(&[("yes", true), ("no", false)], &words[0]);
         *value = chosen.map_err(|_| "argument must be 'yes' or 'no'")?;
         Ok(())
@@ -126,7 +126,7 @@ impl Kind<bool> for YesNo {
 pub(super) struct Choice<T: 'static>(pub(super) &'static [(&'static str, T)]);
 
 impl<T: Copy + PartialEq> Kind<T> for Choice<T> {
-    fn set(&self, value: &mut T, words: &Argv) -> Result<(), String> {
+    fn set(&self, value: &mut T, words: &Words) -> Result<(), String> {
         *value = choose(self.0, &words[0])?;
         Ok(())
     }
@@ -148,7 +148,7 @@ pub(crate) fn choose<T: Copy>(choices: &[(&str, T)], word: &[u8]) -> Result<T, S
 pub(super) struct Text;
 
 impl Kind<Vec<u8>> for Text {
-    fn set(&self, value: &mut Vec<u8>, words: &Argv) -> Result<(), String> {
+    fn set(&self, value: &mut Vec<u8>, words: &Words) -> Result<(), String> {
         value.clone_from(&words[0]);
         Ok(())
     }
@@ -159,7 +159,7 @@ impl Kind<Vec<u8>> for Text {
 }
 
 impl Kind<String> for Text {
-    fn set(&self, value: &mut String, words: &Argv) -> Result<(), String> {
+    fn set(&self, value: &mut String, words: &Words) -> Result<(), String> {
         *value = String::from_utf8_lossy(&words[0]).into_owned();
         Ok(())
     }
@@ -170,7 +170,7 @@ impl Kind<String> for Text {
 }
 
 impl Kind<Option<PathBuf>> for Text {
-    fn set(&self, value: &mut Option<PathBuf>, words: &Argv) -> Result<(), String> {
+    fn set(&self, value: &mut Option<PathBuf>, words: &Words) -> Result<(), String> {
         *value = (!words[0].is_empty()).then(|| path(&words[0]).to_path_buf());
         Ok(())
     }
@@ -181,7 +181,7 @@ impl Kind<Option<PathBuf>> for Text {
 }
 
 impl Kind<TraceTarget> for Text {
-    fn set(&self, value: &mut TraceTarget, words: &Argv) -> Result<(), String> {
+    fn set(&self, value: &mut TraceTarget, words: &Words) -> Result<(), String> {
         *value = match words[0].as_slice() {
             b"" => TraceTarget::Off,
             b"-" => TraceTarget::Stdout,
@@ -207,7 +207,7 @@ pub(super) fn path(word: &[u8]) -> &Path {
 pub(super) struct Folder;
 
 impl Kind<PathBuf> for Folder {
-    fn set(&self, value: &mut PathBuf, words: &Argv) -> Result<(), String> {
+    fn set(&self, value: &mut PathBuf, words: &Words) -> Result<(), String> {
         let folder = if words[0].is_empty() { PathBuf::new() } else { value.join(path(&words[0])) };
         // With a slash at its end, a path to anything but a folder is an error.
         *value = fs::canonicalize(folder.join("")).map_err(|error| anet::strerror(&error))?;
@@ -222,7 +222,7 @@ impl Kind<PathBuf> for Folder {
 pub(super) struct Addresses;
 
 impl Kind<Vec<String>> for Addresses {
-    fn set(&self, value: &mut Vec<String>, words: &Argv) -> Result<(), String> {
+    fn set(&self, value: &mut Vec<String>, words: &Words) -> Result<(), String> {
         if words.len() > CONFIG_BINDADDR_MAX {
             return Err("Too many bind addresses specified.".into());
         }
@@ -240,7 +240,7 @@ impl Kind<Vec<String>> for Addresses {
 pub(super) struct SavePoints;
 
 impl Kind<Vec<(u64, u64)>> for SavePoints {
-    fn set(&self, value: &mut Vec<(u64, u64)>, words: &Argv) -> Result<(), String> {
+    fn set(&self, value: &mut Vec<(u64, u64)>, words: &Words) -> Result<(), String> {
         if words == [b""] {
             value.clear();
             return Ok(());
@@ -272,7 +272,7 @@ fn unsigned(word: &[u8]) -> Option<u64> {
 pub(super) struct LimitsByClass;
 
 impl Kind<OutputLimits> for LimitsByClass {
-    fn set(&self, value: &mut OutputLimits, words: &Argv) -> Result<(), String> {
+    fn set(&self, value: &mut OutputLimits, words: &Words) -> Result<(), String> {
         let fault = |what: &str| Err(format!("{what} in buffer limit configuration."));
         if words == [b""] {
             return Ok(());

@@ -7,11 +7,11 @@ use std::{env, fs};
 use anet::strerror;
 use networking::sdssplitargs;
 
+use super::Words;
 use super::command_line::Sources;
 use super::directives::{DIRECTIVES, Directive, Flags, lookupConfig};
 use super::error::{ConfigError, Line};
 use super::{Config, decode_lines, kinds, unbuilt};
-use crate::commands::Argv;
 use crate::util::{keyword, shown};
 
 /// Deeper than this, a file must be including itself.
@@ -128,7 +128,7 @@ fn load_line(config: &mut Config, line: &[u8], depth: usize) -> Result<(), Confi
     Ok(())
 }
 
-fn set(config: &mut Config, directive: &Directive, words: &Argv) -> Result<(), String> {
+fn set(config: &mut Config, directive: &Directive, words: &Words) -> Result<(), String> {
     match (directive.flags.contains(Flags::MULTI_ARG), words) {
         // Several words may come as one, as in `--save "45 3"`.
         (true, [word]) if !word.is_empty() => {

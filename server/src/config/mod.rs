@@ -25,6 +25,9 @@ pub use load::load_for_fuzzing;
 pub(crate) use load::loadServerConfig;
 pub use text::decode_lines;
 
+/// What follows a directive's name.
+type Words = [Vec<u8>];
+
 /// The value of every directive. The fields are named after them.
 #[derive(Clone)]
 pub struct Config {

@@ -1,6 +1,6 @@
 //! The directives of Redis 7.0 that this server knows only by name.
 
-use crate::commands::Argv;
+use super::Words;
 use crate::util::is;
 
 const NAMES: &str = "
@@ -56,7 +56,7 @@ pub(super) fn lookup(name: &[u8]) -> Option<&'static str> {
 }
 
 /// Whether the words turn a feature off, so that nothing is missed by ignoring them.
-pub(super) fn is_off(words: &Argv) -> bool {
+pub(super) fn is_off(words: &Words) -> bool {
     let [word] = words else { return false };
     // A size may have a unit, as in `0mb`.
     let zero = word.starts_with(b"0") && !word.iter().any(|byte| (b'1'..=b'9').contains(byte));
@@ -65,7 +65,7 @@ pub(super) fn is_off(words: &Argv) -> bool {
 
 /// Why the directive must not be ignored: its author relies on a protection, or on a topology,
 /// that would silently be absent.
-pub(super) fn danger(name: &str, words: &Argv) -> Option<&'static str> {
+pub(super) fn danger(name: &str, words: &Words) -> Option<&'static str> {
     let on = !is_off(words);
     Some(match name {
         "tls-port" | "tls-replication" | "tls-cluster" if on => {

@@ -13,7 +13,7 @@ use crate::util::is;
 /// Also `UNLINK`, for which Redis frees large collections on another thread.
 ///
 /// C: db.c:671-687
-pub(crate) fn delCommand(server: &mut Server, client: ClientId, argv: &mut Argv) -> CommandResult {
+pub(crate) fn delCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     let db = server.db_of(client);
     let mut deleted = 0;
@@ -26,11 +26,7 @@ pub(crate) fn delCommand(server: &mut Server, client: ClientId, argv: &mut Argv)
 }
 
 /// C: db.c:699-707
-pub(crate) fn existsCommand(
-    server: &mut Server,
-    client: ClientId,
-    argv: &mut Argv,
-) -> CommandResult {
+pub(crate) fn existsCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     let db = server.db_of(client);
     let mut count = 0;
@@ -42,7 +38,7 @@ pub(crate) fn existsCommand(
 }
 
 /// C: db.c:1053-1057
-pub(crate) fn typeCommand(server: &mut Server, client: ClientId, argv: &mut Argv) -> CommandResult {
+pub(crate) fn typeCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     let object = server.keyspace.lookupKeyRead(server.db_of(client), &argv[1]);
     addReplyStatus(&mut server.net, client, getObjectTypeName(object));
@@ -50,11 +46,7 @@ pub(crate) fn typeCommand(server: &mut Server, client: ClientId, argv: &mut Argv
 }
 
 /// C: db.c:709-724
-pub(crate) fn selectCommand(
-    server: &mut Server,
-    client: ClientId,
-    argv: &mut Argv,
-) -> CommandResult {
+pub(crate) fn selectCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     server.net.clients[client].session.db = server.keyspace.parse_id(&argv[1])?;
     addReply(&mut server.net, client, OK);
@@ -65,7 +57,7 @@ pub(crate) fn selectCommand(
 pub(crate) fn randomkeyCommand(
     server: &mut Server,
     client: ClientId,
-    _argv: &mut Argv,
+    _argv: &Argv,
 ) -> CommandResult {
     let _call = trace::call!(client);
     match server.keyspace.dbRandomKey(server.db_of(client)) {
@@ -78,11 +70,7 @@ pub(crate) fn randomkeyCommand(
 /// Counts expired keys that have not been deleted yet.
 ///
 /// C: db.c:1023-1025
-pub(crate) fn dbsizeCommand(
-    server: &mut Server,
-    client: ClientId,
-    _argv: &mut Argv,
-) -> CommandResult {
+pub(crate) fn dbsizeCommand(server: &mut Server, client: ClientId, _argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     let size = server.keyspace[server.db_of(client)].dict.dictSize();
     addReplyLongLong(&mut server.net, client, size as i64);
@@ -90,21 +78,13 @@ pub(crate) fn dbsizeCommand(
 }
 
 /// C: db.c:632-652
-pub(crate) fn flushdbCommand(
-    server: &mut Server,
-    client: ClientId,
-    argv: &mut Argv,
-) -> CommandResult {
+pub(crate) fn flushdbCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     flush(server, client, argv, Some(server.db_of(client)))
 }
 
 /// C: db.c:657-668
-pub(crate) fn flushallCommand(
-    server: &mut Server,
-    client: ClientId,
-    argv: &mut Argv,
-) -> CommandResult {
+pub(crate) fn flushallCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     flush(server, client, argv, None)
 }
@@ -122,11 +102,7 @@ fn flush(server: &mut Server, client: ClientId, argv: &Argv, only: Option<DbId>)
 }
 
 /// C: db.c:1162-1164
-pub(crate) fn renameCommand(
-    server: &mut Server,
-    client: ClientId,
-    argv: &mut Argv,
-) -> CommandResult {
+pub(crate) fn renameCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     let db = server.db_of(client);
     server.keyspace.lookupKeyWrite(db, &argv[1]).ok_or("no such key")?;
@@ -136,11 +112,7 @@ pub(crate) fn renameCommand(
 }
 
 /// C: db.c:1166-1168
-pub(crate) fn renamenxCommand(
-    server: &mut Server,
-    client: ClientId,
-    argv: &mut Argv,
-) -> CommandResult {
+pub(crate) fn renamenxCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     let db = server.db_of(client);
     server.keyspace.lookupKeyWrite(db, &argv[1]).ok_or("no such key")?;
@@ -153,7 +125,7 @@ pub(crate) fn renamenxCommand(
 }
 
 /// C: db.c:1170-1230
-pub(crate) fn moveCommand(server: &mut Server, client: ClientId, argv: &mut Argv) -> CommandResult {
+pub(crate) fn moveCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     let (from, to, key) = (server.db_of(client), server.keyspace.parse_id(&argv[2])?, &argv[1]);
     if from == to {

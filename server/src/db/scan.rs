@@ -15,7 +15,7 @@ fn matches(pattern: &[u8], key: &[u8]) -> bool {
 }
 
 /// C: db.c:738-765
-pub(crate) fn keysCommand(server: &mut Server, client: ClientId, argv: &mut Argv) -> CommandResult {
+pub(crate) fn keysCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     let db = server.db_of(client);
     let length = addReplyDeferredLen(&mut server.net, client);
@@ -38,7 +38,7 @@ struct ScanOptions<'a> {
 }
 
 /// C: db.c:828-1014
-pub(crate) fn scanCommand(server: &mut Server, client: ClientId, argv: &mut Argv) -> CommandResult {
+pub(crate) fn scanCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     let db = server.db_of(client);
     let mut cursor = parseScanCursorOrReply(&argv[1]).ok_or("invalid cursor")?;

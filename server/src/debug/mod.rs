@@ -23,11 +23,7 @@ const HELP: [(&str, &str); 3] = [
 ];
 
 /// C: debug.c:388-1035
-pub(crate) fn debugCommand(
-    server: &mut Server,
-    client: ClientId,
-    argv: &mut Argv,
-) -> CommandResult {
+pub(crate) fn debugCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     match (keyword(&argv[1]).as_str(), &argv[2..]) {
         ("help", []) => {

@@ -121,31 +121,19 @@ fn expireGenericCommand(
 }
 
 /// C: expire.c:679-681
-pub(crate) fn expireCommand(
-    server: &mut Server,
-    client: ClientId,
-    argv: &mut Argv,
-) -> CommandResult {
+pub(crate) fn expireCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     expireGenericCommand(server, client, argv, TimeForm::Ex)
 }
 
 /// C: expire.c:689-691
-pub(crate) fn pexpireCommand(
-    server: &mut Server,
-    client: ClientId,
-    argv: &mut Argv,
-) -> CommandResult {
+pub(crate) fn pexpireCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     expireGenericCommand(server, client, argv, TimeForm::Px)
 }
 
 /// C: expire.c:684-686
-pub(crate) fn expireatCommand(
-    server: &mut Server,
-    client: ClientId,
-    argv: &mut Argv,
-) -> CommandResult {
+pub(crate) fn expireatCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     expireGenericCommand(server, client, argv, TimeForm::ExAt)
 }
@@ -154,7 +142,7 @@ pub(crate) fn expireatCommand(
 pub(crate) fn pexpireatCommand(
     server: &mut Server,
     client: ClientId,
-    argv: &mut Argv,
+    argv: &Argv,
 ) -> CommandResult {
     let _call = trace::call!(client);
     expireGenericCommand(server, client, argv, TimeForm::PxAt)
@@ -180,13 +168,13 @@ fn ttlGenericCommand(
 }
 
 /// C: expire.c:723-725
-pub(crate) fn ttlCommand(server: &mut Server, client: ClientId, argv: &mut Argv) -> CommandResult {
+pub(crate) fn ttlCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     ttlGenericCommand(server, client, &argv[1], TimeForm::Ex)
 }
 
 /// C: expire.c:728-730
-pub(crate) fn pttlCommand(server: &mut Server, client: ClientId, argv: &mut Argv) -> CommandResult {
+pub(crate) fn pttlCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     ttlGenericCommand(server, client, &argv[1], TimeForm::Px)
 }
@@ -195,7 +183,7 @@ pub(crate) fn pttlCommand(server: &mut Server, client: ClientId, argv: &mut Argv
 pub(crate) fn expiretimeCommand(
     server: &mut Server,
     client: ClientId,
-    argv: &mut Argv,
+    argv: &Argv,
 ) -> CommandResult {
     let _call = trace::call!(client);
     ttlGenericCommand(server, client, &argv[1], TimeForm::ExAt)
@@ -205,18 +193,14 @@ pub(crate) fn expiretimeCommand(
 pub(crate) fn pexpiretimeCommand(
     server: &mut Server,
     client: ClientId,
-    argv: &mut Argv,
+    argv: &Argv,
 ) -> CommandResult {
     let _call = trace::call!(client);
     ttlGenericCommand(server, client, &argv[1], TimeForm::PxAt)
 }
 
 /// C: expire.c:743-756
-pub(crate) fn persistCommand(
-    server: &mut Server,
-    client: ClientId,
-    argv: &mut Argv,
-) -> CommandResult {
+pub(crate) fn persistCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     let (db, key) = (server.db_of(client), &argv[1]);
     server.keyspace.expireIfNeeded(db, key);

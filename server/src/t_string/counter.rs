@@ -25,33 +25,25 @@ fn incrDecrCommand(server: &mut Server, client: ClientId, key: &[u8], incr: i64)
 }
 
 /// C: t_string.c:634-636
-pub(crate) fn incrCommand(server: &mut Server, client: ClientId, argv: &mut Argv) -> CommandResult {
+pub(crate) fn incrCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     incrDecrCommand(server, client, &argv[1], 1)
 }
 
 /// C: t_string.c:638-640
-pub(crate) fn decrCommand(server: &mut Server, client: ClientId, argv: &mut Argv) -> CommandResult {
+pub(crate) fn decrCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     incrDecrCommand(server, client, &argv[1], -1)
 }
 
 /// C: t_string.c:642-647
-pub(crate) fn incrbyCommand(
-    server: &mut Server,
-    client: ClientId,
-    argv: &mut Argv,
-) -> CommandResult {
+pub(crate) fn incrbyCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     incrDecrCommand(server, client, &argv[1], getLongLongFromObject(&argv[2])?)
 }
 
 /// C: t_string.c:649-659
-pub(crate) fn decrbyCommand(
-    server: &mut Server,
-    client: ClientId,
-    argv: &mut Argv,
-) -> CommandResult {
+pub(crate) fn decrbyCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     let incr = getLongLongFromObject(&argv[2])?.checked_neg().ok_or("decrement would overflow")?;
     incrDecrCommand(server, client, &argv[1], incr)
@@ -61,7 +53,7 @@ pub(crate) fn decrbyCommand(
 pub(crate) fn incrbyfloatCommand(
     server: &mut Server,
     client: ClientId,
-    argv: &mut Argv,
+    argv: &Argv,
 ) -> CommandResult {
     let _call = trace::call!(client);
     let (db, key) = (server.db_of(client), &argv[1]);

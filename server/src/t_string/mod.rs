@@ -27,15 +27,15 @@ fn getGenericCommand(server: &mut Server, client: ClientId, key: &[u8]) {
     }
 }
 
-/// Stores the argument at `value` under the one at `key`, and may leave the former empty.
+/// Stores the argument at `value` under the one at `key`.
 fn store(
     server: &mut Server,
     client: ClientId,
-    argv: &mut Argv,
+    argv: &Argv,
     (key, value): (usize, usize),
     expire: Option<UnixMs>,
 ) {
-    let value = Object::String(Sds::take(&mut argv[value]));
+    let value = Object::String(Sds::keep(&argv[value]));
     server.keyspace.setKey(server.db_of(client), &argv[key], value, expire);
 }
 
@@ -44,14 +44,14 @@ fn exists(server: &mut Server, client: ClientId, key: &[u8]) -> bool {
 }
 
 /// C: t_string.c:334-336
-pub(crate) fn getCommand(server: &mut Server, client: ClientId, argv: &mut Argv) -> CommandResult {
+pub(crate) fn getCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     getGenericCommand(server, client, &argv[1]);
     Ok(())
 }
 
 /// C: t_string.c:292-303
-pub(crate) fn setCommand(server: &mut Server, client: ClientId, argv: &mut Argv) -> CommandResult {
+pub(crate) fn setCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     let db = server.db_of(client);
     let options = parseExtendedStringArgumentsOrReply(argv, For::Set)?;
@@ -86,21 +86,13 @@ pub(crate) fn setCommand(server: &mut Server, client: ClientId, argv: &mut Argv)
 }
 
 /// C: t_string.c:310-313
-pub(crate) fn setexCommand(
-    server: &mut Server,
-    client: ClientId,
-    argv: &mut Argv,
-) -> CommandResult {
+pub(crate) fn setexCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     set_with_deadline(server, client, argv, TimeForm::Ex)
 }
 
 /// C: t_string.c:315-318
-pub(crate) fn psetexCommand(
-    server: &mut Server,
-    client: ClientId,
-    argv: &mut Argv,
-) -> CommandResult {
+pub(crate) fn psetexCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     set_with_deadline(server, client, argv, TimeForm::Px)
 }
@@ -108,7 +100,7 @@ pub(crate) fn psetexCommand(
 fn set_with_deadline(
     server: &mut Server,
     client: ClientId,
-    argv: &mut Argv,
+    argv: &Argv,
     form: TimeForm,
 ) -> CommandResult {
     let when = getExpireMillisecondsOrReply(server, argv, 2, form)?;
@@ -118,11 +110,7 @@ fn set_with_deadline(
 }
 
 /// C: t_string.c:432-441
-pub(crate) fn getsetCommand(
-    server: &mut Server,
-    client: ClientId,
-    argv: &mut Argv,
-) -> CommandResult {
+pub(crate) fn getsetCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     getGenericCommand(server, client, &argv[1]);
     store(server, client, argv, (1, 2), None);
@@ -130,11 +118,7 @@ pub(crate) fn getsetCommand(
 }
 
 /// C: t_string.c:418-430
-pub(crate) fn getdelCommand(
-    server: &mut Server,
-    client: ClientId,
-    argv: &mut Argv,
-) -> CommandResult {
+pub(crate) fn getdelCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     let db = server.db_of(client);
     getGenericCommand(server, client, &argv[1]);
@@ -145,11 +129,7 @@ pub(crate) fn getdelCommand(
 /// A bad time is an error only if the key exists.
 ///
 /// C: t_string.c:358-416
-pub(crate) fn getexCommand(
-    server: &mut Server,
-    client: ClientId,
-    argv: &mut Argv,
-) -> CommandResult {
+pub(crate) fn getexCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     let (db, key) = (server.db_of(client), &argv[1]);
     let options = parseExtendedStringArgumentsOrReply(argv, For::GetEx)?;
@@ -169,7 +149,7 @@ pub(crate) fn getexCommand(
 }
 
 /// C: t_string.c:544-560
-pub(crate) fn mgetCommand(server: &mut Server, client: ClientId, argv: &mut Argv) -> CommandResult {
+pub(crate) fn mgetCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     addReplyArrayLen(&mut server.net, client, argv.len() - 1);
     for key in &argv[1..] {
@@ -179,7 +159,7 @@ pub(crate) fn mgetCommand(server: &mut Server, client: ClientId, argv: &mut Argv
 }
 
 /// C: t_string.c:590-592
-pub(crate) fn msetCommand(server: &mut Server, client: ClientId, argv: &mut Argv) -> CommandResult {
+pub(crate) fn msetCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     if argv.len().is_multiple_of(2) {
         return Err(arity_error("mset"));
@@ -192,11 +172,7 @@ pub(crate) fn msetCommand(server: &mut Server, client: ClientId, argv: &mut Argv
 /// Also `SETNX`, which is this with one pair.
 ///
 /// C: t_string.c:594-596
-pub(crate) fn msetnxCommand(
-    server: &mut Server,
-    client: ClientId,
-    argv: &mut Argv,
-) -> CommandResult {
+pub(crate) fn msetnxCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     if argv.len().is_multiple_of(2) {
         return Err(arity_error("msetnx"));
@@ -209,7 +185,7 @@ pub(crate) fn msetnxCommand(
     Ok(())
 }
 
-fn store_pairs(server: &mut Server, client: ClientId, argv: &mut Argv) {
+fn store_pairs(server: &mut Server, client: ClientId, argv: &Argv) {
     for key in (1..argv.len()).step_by(2) {
         store(server, client, argv, (key, key + 1), None);
     }

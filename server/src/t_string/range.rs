@@ -8,11 +8,7 @@ use crate::sds::Sds;
 use crate::state::Server;
 
 /// C: t_string.c:726-731
-pub(crate) fn strlenCommand(
-    server: &mut Server,
-    client: ClientId,
-    argv: &mut Argv,
-) -> CommandResult {
+pub(crate) fn strlenCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     let object = server.keyspace.lookupKeyRead(server.db_of(client), &argv[1]);
     let len = object.map_or(0, |object| object.string().len());
@@ -21,11 +17,7 @@ pub(crate) fn strlenCommand(
 }
 
 /// C: t_string.c:503-542
-pub(crate) fn getrangeCommand(
-    server: &mut Server,
-    client: ClientId,
-    argv: &mut Argv,
-) -> CommandResult {
+pub(crate) fn getrangeCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     let (start, end) = (getLongLongFromObject(&argv[2])?, getLongLongFromObject(&argv[3])?);
     let object = server.keyspace.lookupKeyRead(server.db_of(client), &argv[1]);
@@ -46,11 +38,7 @@ fn substring(string: &[u8], start: i64, end: i64) -> &[u8] {
 }
 
 /// C: t_string.c:694-724
-pub(crate) fn appendCommand(
-    server: &mut Server,
-    client: ClientId,
-    argv: &mut Argv,
-) -> CommandResult {
+pub(crate) fn appendCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     let object = server.keyspace.lookupKeyWrite(server.db_of(client), &argv[1]);
     let len = object.map_or(0, |object| object.string().len());
@@ -58,11 +46,7 @@ pub(crate) fn appendCommand(
 }
 
 /// C: t_string.c:443-501
-pub(crate) fn setrangeCommand(
-    server: &mut Server,
-    client: ClientId,
-    argv: &mut Argv,
-) -> CommandResult {
+pub(crate) fn setrangeCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     let offset = getLongLongFromObject(&argv[2])?;
     let offset = u64::try_from(offset).map_err(|_| "offset is out of range")?;
