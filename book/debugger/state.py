@@ -44,7 +44,9 @@ class Server:
         # An Option<Client> is no bigger than a Client, which has bit patterns to spare.
         slots = table["slots"].items("networking::client::Client<server::state::Server>")
         clients = [client for slot, client in enumerate(slots) if slot not in free]
-        return dict(sorted((int(client["id"]["number"]), client) for client in clients))
+        numbered = ((int(client["id"]["number"]), client) for client in clients)
+        # Number zero is a client without a socket, which the server does not list either.
+        return dict(sorted(pair for pair in numbered if pair[0]))
 
     def client_names(self):
         """By number. A scenario's clients are numbered as they connect, unless one is refused."""

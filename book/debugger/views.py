@@ -14,7 +14,7 @@ ESCAPES = {ord("\r"): r"\r", ord("\n"): r"\n", ord("\t"): r"\t", ord('"'): r"\""
 def loop(server):
     names = server.client_names()
     owners = {
-        int(client["conn"]["fd"]): names.get(number, f"client {number}")
+        int(_connection(client)["fd"]): names.get(number, f"client {number}")
         for number, client in server.clients().items()
     }
     owners.update((fd, "listener") for fd, event in _watched(server) if _accepts(event))
@@ -88,8 +88,13 @@ def clients(server, number):
     return _client(server, connected[number], names)
 
 
+def _connection(client):
+    """An Option<Connection> is no bigger than a Connection, and a listed client has one."""
+    return client["conn"].cast("networking::connection::Connection<server::state::Server>")
+
+
 def _client(server, client, names):
-    number, conn, request = int(client["id"]["number"]), client["conn"], client["request"]
+    number, conn, request = int(client["id"]["number"]), _connection(client), client["request"]
     name = f" ({names[number]})" if number in names else ""
     bulklen = request["bulklen"].optional_usize()
     bulklen = "none" if bulklen is None else bulklen

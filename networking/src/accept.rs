@@ -11,7 +11,7 @@ use anet::{anetTcpAccept, anetUnixAccept};
 use crate::client::{Client, ClientFlags, ClientId};
 use crate::connection::{Connection, connClose, connCreateAcceptedSocket};
 use crate::connection::{connSetReadHandler, connWrite};
-use crate::free::{freeClient, freeClientAsync};
+use crate::free::{close_client, freeClientAsync};
 use crate::host::{Host, Networking};
 use crate::info::unix_path;
 use crate::read::readQueryFromClient;
@@ -132,12 +132,12 @@ fn createClient<S: Host>(
         let _ = anetKeepAlive(conn.fd.as_fd(), net.settings.tcp_keepalive);
     }
 
-    let client = net.clients.linkClient(|id| Client::new(id, conn, flags, net.unixtime));
+    let client = net.clients.linkClient(|id| Client::new(id, Some(conn), flags, net.unixtime));
     net.clients[client].authenticated = !net.settings.password_required;
     traced::client_created(&net.clients[client]);
 
     if let Err(error) = connSetReadHandler(net, client, Some(handler!(readQueryFromClient::<S>))) {
-        freeClient(net, client);
+        close_client(net, client);
         return Err(error);
     }
     Ok(client)
@@ -151,7 +151,7 @@ fn clientAcceptHandler<S: Host>(net: &mut Networking<S>, client: ClientId) {
     let c = &net.clients[client];
     if net.settings.protected_mode && !net.settings.password_required && !islocalClient(net, client)
     {
-        let _ = connWrite(&c.conn, PROTECTED_MODE_ERROR.as_bytes());
+        let _ = connWrite(c.conn(), PROTECTED_MODE_ERROR.as_bytes());
         net.stats.rejected_connections += 1;
         return freeClientAsync(net, client);
     }
@@ -168,6 +168,7 @@ pub fn islocalClient<S: Host>(net: &Networking<S>, client: ClientId) -> bool {
     if c.flags.contains(ClientFlags::UNIX_SOCKET) {
         return true;
     }
-    let peer = anetFdToString(c.conn.fd.as_fd(), End::Peer);
+    let Some(conn) = &c.conn else { return false };
+    let peer = anetFdToString(conn.fd.as_fd(), End::Peer);
     matches!(peer, Ok(Some(address)) if LOCAL.contains(&address.ip()))
 }

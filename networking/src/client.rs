@@ -37,13 +37,19 @@ pub enum Resp {
 bitflags::bitflags! {
     #[derive(Clone, Copy, Debug, PartialEq, Eq)]
     pub(crate) struct ClientFlags: u32 {
+        /// Its command has not answered yet. Its further requests are read, but not run.
+        const BLOCKED = 1 << 4;
         /// Take no more requests or replies, and close once the output is sent.
         const CLOSE_AFTER_REPLY = 1 << 6;
+        /// In `unblocked_clients`.
+        const UNBLOCKED = 1 << 7;
         /// In `clients_to_close`. Its output will not be sent.
         const CLOSE_ASAP = 1 << 10;
         const UNIX_SOCKET = 1 << 11;
         /// In `clients_pending_write`.
         const PENDING_WRITE = 1 << 21;
+        /// The loop must not read, write or free it.
+        const PROTECTED = 1 << 28;
     }
 }
 
@@ -55,10 +61,15 @@ pub struct Client<S: Host> {
     pub name: Option<String>,
     /// Whether it has logged in, or connected while there was no password.
     pub authenticated: bool,
+    /// Whether it has a subscription.
+    pub subscribed: bool,
+    /// Whether it is sent a line for every command.
+    pub monitor: bool,
     /// The host's own state for it.
     pub session: S::Session,
     pub(crate) id: ClientId,
-    pub(crate) conn: Connection<S>,
+    /// A script's client has none.
+    pub(crate) conn: Option<Connection<S>>,
     pub(crate) flags: ClientFlags,
     /// Bytes that have been read.
     pub(crate) querybuf: QueryBuffer,
@@ -78,11 +89,18 @@ pub struct Client<S: Host> {
 }
 
 impl<S: Host> Client<S> {
-    pub(crate) fn new(id: ClientId, conn: Connection<S>, flags: ClientFlags, now: u64) -> Self {
+    pub(crate) fn new(
+        id: ClientId,
+        conn: Option<Connection<S>>,
+        flags: ClientFlags,
+        now: u64,
+    ) -> Self {
         Client {
             resp: Resp::Two,
             name: None,
             authenticated: false,
+            subscribed: false,
+            monitor: false,
             session: S::Session::default(),
             id,
             conn,
@@ -98,12 +116,17 @@ impl<S: Host> Client<S> {
         }
     }
 
-    /// The class that its limits come from. Without replication or subscriptions, every client is
-    /// a normal one.
+    /// For the handlers of a socket's events, which a client without a socket never gets.
+    #[track_caller]
+    pub(crate) fn conn(&self) -> &Connection<S> {
+        self.conn.as_ref().expect("the client has no socket")
+    }
+
+    /// The class that its limits come from.
     ///
     /// C: networking.c:3721-3729
     pub fn getClientType(&self) -> ClientType {
-        ClientType::Normal
+        if self.subscribed { ClientType::PubSub } else { ClientType::Normal }
     }
 }
 

@@ -62,14 +62,24 @@ impl<S: Host> Clients<S> {
     ///
     /// C: networking.c:91-99
     pub(crate) fn linkClient(&mut self, make: impl FnOnce(ClientId) -> Client<S>) -> ClientId {
+        let id = self.store(self.next_number, make);
+        self.next_number += 1;
+        self.by_number.insert(id.number, id);
+        id
+    }
+
+    /// Stores a client without listing it: it is not counted, and the cron never sees it.
+    pub(crate) fn store(
+        &mut self,
+        number: u64,
+        make: impl FnOnce(ClientId) -> Client<S>,
+    ) -> ClientId {
         let slot = self.free_slots.pop().unwrap_or_else(|| {
             self.slots.push(None);
             self.slots.len() - 1
         });
-        let id = ClientId { slot, number: self.next_number };
-        self.next_number += 1;
+        let id = ClientId { slot, number };
         self.slots[slot] = Some(make(id));
-        self.by_number.insert(id.number, id);
         id
     }
 

@@ -7,7 +7,7 @@ use std::os::fd::{AsFd, AsRawFd, OwnedFd, RawFd};
 use ae::{AE_READABLE, AE_WRITABLE, ClientData, EventLoop, Handler, Mask, handler};
 use ae::{aeCreateFileEvent, aeDeleteFileEvent};
 
-use crate::client::ClientId;
+use crate::client::{Client, ClientId};
 use crate::host::{Host, Networking};
 use crate::socket::ConnectionType;
 
@@ -61,7 +61,7 @@ pub(crate) fn connSetReadHandler<S: Host>(
     handler: Option<ConnectionCallback<S>>,
 ) -> io::Result<()> {
     let _call = trace::call!(client, handler);
-    let conn = &mut net.clients[client].conn;
+    let Some(conn) = &mut net.clients[client].conn else { return Ok(()) };
     if conn.read_handler == handler {
         return Ok(());
     }
@@ -78,7 +78,7 @@ pub(crate) fn connSetWriteHandler<S: Host>(
     handler: Option<ConnectionCallback<S>>,
 ) -> io::Result<()> {
     let _call = trace::call!(client, handler);
-    let conn = &mut net.clients[client].conn;
+    let Some(conn) = &mut net.clients[client].conn else { return Ok(()) };
     if conn.write_handler == handler {
         return Ok(());
     }
@@ -108,7 +108,7 @@ fn watch<S: Host>(
 fn connSocketEventHandler<S: Host>(server: &mut S, fd: RawFd, data: ClientData, mask: Mask) {
     let _call = trace::call!(fd, mask);
     let Some(client) = server.net().clients.in_slot(data.0) else { return };
-    let conn = &server.net().clients[client].conn;
+    let conn = server.net().clients[client].conn();
 
     // Decided before either runs: a write handler that the read installs waits for the next poll.
     let call_read = mask.contains(AE_READABLE) && conn.read_handler.is_some();
@@ -132,8 +132,8 @@ fn connSocketEventHandler<S: Host>(server: &mut S, fd: RawFd, data: ClientData, 
 ///
 /// C: connhelpers.h:77-86
 fn callHandler<S: Host>(server: &mut S, client: ClientId, direction: Mask) {
-    let Some(c) = server.net().clients.get(client) else { return };
-    let handler = if direction == AE_READABLE { c.conn.read_handler } else { c.conn.write_handler };
+    let Some(conn) = server.net().clients.get(client).map(Client::conn) else { return };
+    let handler = if direction == AE_READABLE { conn.read_handler } else { conn.write_handler };
     if let Some(handler) = handler {
         (handler.function)(server, client);
     }

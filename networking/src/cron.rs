@@ -3,10 +3,10 @@
 use std::time::Duration;
 
 use crate::accept::resume_listeners;
-use crate::client::{Client, ClientId};
+use crate::client::{Client, ClientFlags, ClientId};
 use crate::free::freeClient;
-use crate::host::{Host, Networking, Stats};
-use crate::limits::{Close, closeClientOnOutputBufferLimitReached};
+use crate::host::{Host, Stats};
+use crate::limits::free_if_over_output_limit;
 use crate::reply::PROTO_REPLY_CHUNK_BYTES;
 use crate::serverLog;
 
@@ -22,36 +22,41 @@ const REPLY_BUFFER_DEFAULT_PEAK_RESET_TIME: Duration = Duration::from_secs(5);
 /// without any one call taking long.
 ///
 /// C: server.c:940-1004
-pub fn clientsCron<S: Host>(net: &mut Networking<S>, hz: u32) {
+pub fn clientsCron<S: Host>(server: &mut S, hz: u32) {
     let _call = trace::call!();
+    let net = server.net();
     resume_listeners(net);
     let count = net.clients.count();
     let iterations = (count / hz.max(1) as usize).max(CLIENTS_CRON_MIN_ITERATIONS).min(count);
     let now = net.el.clock().ustime();
 
     for _ in 0..iterations {
-        let Some(client) = net.clients.next_for_cron() else { return };
-        if clientsCronHandleTimeout(net, client) {
+        let Some(client) = server.net().clients.next_for_cron() else { return };
+        if clientsCronHandleTimeout(server, client) {
             continue;
         }
+        let net = server.net();
         clientsCronResizeQueryBuffer(&mut net.clients[client], net.unixtime);
         clientsCronResizeOutputBuffer(&mut net.clients[client], now, &mut net.stats);
         // A client that has stopped sending adds no replies, and would escape the soft limit.
-        closeClientOnOutputBufferLimitReached(net, client, Close::Now);
+        free_if_over_output_limit(server, client);
     }
 }
 
 /// Frees a client that has been silent for too long, and says whether it did.
 ///
 /// C: timeout.c:57-80
-fn clientsCronHandleTimeout<S: Host>(net: &mut Networking<S>, client: ClientId) -> bool {
-    let idle = net.unixtime.saturating_sub(net.clients[client].lastinteraction);
-    if net.settings.timeout == 0 || idle <= net.settings.timeout {
+fn clientsCronHandleTimeout<S: Host>(server: &mut S, client: ClientId) -> bool {
+    let net = server.net();
+    let c = &net.clients[client];
+    let idle = net.unixtime.saturating_sub(c.lastinteraction);
+    let waits_for_us = c.subscribed || c.monitor || c.flags.contains(ClientFlags::BLOCKED);
+    if net.settings.timeout == 0 || idle <= net.settings.timeout || waits_for_us {
         return false;
     }
     let _call = trace::call!(client, idle_seconds = idle);
     serverLog!(net.log, Verbose, "Closing idle client");
-    freeClient(net, client);
+    freeClient(server, client);
     true
 }
 

@@ -24,8 +24,14 @@ pub trait Host: LoopOwner {
     /// Runs one request, which has at least one argument. It may free any client.
     fn process_command(&mut self, client: ClientId, argv: &[Argument]);
 
+    /// The client is about to be freed. Forget whatever it waits for, watches or listens to.
+    fn release_client(&mut self, client: ClientId);
+
     /// What `CLIENT LIST` and the log say about a session.
     fn summarize(session: &Self::Session) -> SessionSummary;
+
+    /// The bytes that the program has allocated, to compare with [`Settings::maxmemory`].
+    fn used_memory() -> u64;
 }
 
 /// The fields of a client's description that only the [`Host`] knows.
@@ -36,6 +42,16 @@ pub struct SessionSummary {
     pub db: usize,
     /// The name of the latest command.
     pub last_command: Option<&'static str>,
+    /// How many channels it has subscribed to.
+    pub channels: usize,
+    /// How many patterns.
+    pub patterns: usize,
+    /// How many commands it has queued, if it is in a transaction.
+    pub queued_commands: Option<usize>,
+    /// The memory that their arguments take.
+    pub queued_bytes: usize,
+    /// Whether a key that it watched has changed.
+    pub watch_broken: bool,
 }
 
 /// The loop, the clients, and the queues that the before-sleep hook drains.
@@ -55,7 +71,11 @@ pub struct Networking<S: Host> {
     /// Clients with output that no write has been tried for. The newest is served first.
     pub(crate) clients_pending_write: Vec<ClientId>,
     /// Clients that could not be freed on the spot.
-    pub(crate) clients_to_close: VecDeque<ClientId>,
+    pub(crate) clients_to_close: Vec<ClientId>,
+    /// Clients that have been answered at last, and may have further requests waiting.
+    pub(crate) unblocked_clients: VecDeque<ClientId>,
+    /// Whether this iteration of the loop was started from inside a long command.
+    pub(crate) processing_events_while_blocked: bool,
     /// Listeners that the loop does not watch until the next cron, with their handlers.
     pub(crate) paused_listeners: Vec<(RawFd, FileProc<S>)>,
     pub(crate) connection_type: &'static ConnectionType,
@@ -77,11 +97,19 @@ impl<S: Host> Networking<S> {
             settings: Settings::default(),
             stats: Stats::default(),
             clients_pending_write: Vec::new(),
-            clients_to_close: VecDeque::new(),
+            clients_to_close: Vec::new(),
+            unblocked_clients: VecDeque::new(),
+            processing_events_while_blocked: false,
             paused_listeners: Vec::new(),
             connection_type,
             log,
         }
+    }
+
+    /// Whether the loop is running inside [`processEventsWhileBlocked`](crate::processEventsWhileBlocked).
+    /// A command is then half done further up the stack.
+    pub fn is_busy(&self) -> bool {
+        self.processing_events_while_blocked
     }
 }
 

@@ -5,7 +5,7 @@ use std::os::fd::{AsFd, AsRawFd};
 use anet::{End, anetFormatFdAddr};
 
 use crate::client::{Client, ClientFlags, ClientId};
-use crate::host::{Host, Networking};
+use crate::host::{Host, Networking, SessionSummary};
 
 /// The client's own address.
 ///
@@ -28,7 +28,7 @@ fn genClientAddrString<S: Host>(net: &Networking<S>, c: &Client<S>, end: End) ->
     if c.flags.contains(ClientFlags::UNIX_SOCKET) {
         return format!("{}:0", unix_path(net));
     }
-    anetFormatFdAddr(c.conn.fd.as_fd(), end)
+    c.conn.as_ref().map_or("?:0".to_string(), |conn| anetFormatFdAddr(conn.fd.as_fd(), end))
 }
 
 pub(crate) fn unix_path<S: Host>(net: &Networking<S>) -> String {
@@ -43,19 +43,23 @@ pub fn catClientInfoString<S: Host>(net: &Networking<S>, client: ClientId) -> St
     let c = &net.clients[client];
     let session = S::summarize(&c.session);
     let omem = c.reply.getClientOutputBufferMemoryUsage();
-    let total = size_of_val(c) + input_memory(c) + c.reply.buf_size + omem;
-    let reads = if c.conn.read_handler.is_some() { "r" } else { "" };
-    let writes = if c.conn.write_handler.is_some() { "w" } else { "" };
+    let total = size_of_val(c) + input_memory(c) + session.queued_bytes + c.reply.buf_size + omem;
+    let conn = c.conn.as_ref();
+    let fd = conn.map_or(-1, |conn| conn.fd.as_raw_fd());
+    let reads = if conn.is_some_and(|conn| conn.read_handler.is_some()) { "r" } else { "" };
+    let writes = if conn.is_some_and(|conn| conn.write_handler.is_some()) { "w" } else { "" };
+    let multi = session.queued_commands.map_or(-1, |count| count as i64);
 
     let fields = [
         format!("id={} addr={}", client.number, getClientPeerId(net, client)),
-        format!("laddr={} fd={}", getClientSockname(net, client), c.conn.fd.as_raw_fd()),
+        format!("laddr={} fd={fd}", getClientSockname(net, client)),
         format!("name={}", c.name.as_deref().unwrap_or_default()),
         format!("age={}", net.unixtime.saturating_sub(c.ctime)),
         format!("idle={}", net.unixtime.saturating_sub(c.lastinteraction)),
-        format!("flags={} db={} sub=0 psub=0 ssub=0 multi=-1", flag_letters(c.flags), session.db),
+        format!("flags={} db={}", flag_letters(c, &session), session.db),
+        format!("sub={} psub={} ssub=0 multi={multi}", session.channels, session.patterns),
         format!("qbuf={} qbuf-free={}", c.querybuf.len(), c.querybuf.room()),
-        format!("argv-mem={} multi-mem=0", c.request.argv_len_sum),
+        format!("argv-mem={} multi-mem={}", c.request.argv_len_sum, session.queued_bytes),
         format!("rbs={} rbp={} obl={}", c.reply.buf_size, c.reply.buf_peak, c.reply.bufpos()),
         format!("oll={} omem={omem} tot-mem={total} events={reads}{writes}", c.reply.blocks()),
         format!("cmd={} user=default redir=-1", session.last_command.unwrap_or("NULL")),
@@ -64,14 +68,19 @@ pub fn catClientInfoString<S: Host>(net: &Networking<S>, client: ClientId) -> St
     fields.join(" ")
 }
 
-fn flag_letters(flags: ClientFlags) -> String {
-    const LETTERS: [(ClientFlags, char); 3] = [
-        (ClientFlags::CLOSE_AFTER_REPLY, 'c'),
-        (ClientFlags::CLOSE_ASAP, 'A'),
-        (ClientFlags::UNIX_SOCKET, 'U'),
+fn flag_letters<S: Host>(c: &Client<S>, session: &SessionSummary) -> String {
+    let all = [
+        ('O', c.monitor),
+        ('P', c.subscribed),
+        ('x', session.queued_commands.is_some()),
+        ('b', c.flags.contains(ClientFlags::BLOCKED)),
+        ('d', session.watch_broken),
+        ('c', c.flags.contains(ClientFlags::CLOSE_AFTER_REPLY)),
+        ('u', c.flags.contains(ClientFlags::UNBLOCKED)),
+        ('A', c.flags.contains(ClientFlags::CLOSE_ASAP)),
+        ('U', c.flags.contains(ClientFlags::UNIX_SOCKET)),
     ];
-    let set = LETTERS.iter().filter(|(flag, _)| flags.contains(*flag));
-    let letters: String = set.map(|(_, letter)| letter).collect();
+    let letters: String = all.iter().filter_map(|&(letter, set)| set.then_some(letter)).collect();
     if letters.is_empty() { "N".to_string() } else { letters }
 }
 

@@ -11,9 +11,13 @@
 //! | `write` | [`handleClientsWithPendingWrites`], `sendReplyToClient` | the before-sleep hook, the loop |
 //! | `free` | [`freeClient`], [`freeClientAsync`] | any of the above |
 //!
+//! `blocked`, `busy` and `socketless` are for commands that wait, run long, or run other commands.
+//!
 //! This crate knows nothing of keys or commands. It hands each request to a [`Host`].
 
 mod accept;
+mod blocked;
+mod busy;
 mod client;
 mod clients;
 mod connection;
@@ -30,10 +34,13 @@ mod reply;
 mod settings;
 mod size_class;
 mod socket;
+mod socketless;
 mod traced;
 mod write;
 
 pub use accept::{acceptTcpHandler, acceptUnixHandler, islocalClient};
+pub use blocked::{blockClient, processUnblockedClients, queueClientForReprocessing};
+pub use busy::{processEventsWhileBlocked, protectClient, unprotectClient};
 pub use client::{Client, ClientId, ClientType, Resp, authRequired, getClientTypeByName};
 pub use clients::Clients;
 pub use cron::clientsCron;
@@ -43,10 +50,12 @@ pub use info::{catClientInfoString, getClientPeerId, getClientSockname, getExpan
 pub use log::{Log, LogLevel};
 pub use parse::{Argument, sdssplitargs, string2ll};
 pub use reply::{
-    DeferredLen, addReply, addReplyArrayLen, addReplyBulk, addReplyDeferredLen, addReplyError,
-    addReplyLongLong, addReplyMapLen, addReplyNull, addReplySetLen, addReplyStatus,
-    addReplyVerbatim, setDeferredArrayLen, setDeferredMapLen,
+    DeferredLen, addReply, addReplyArrayLen, addReplyBigNum, addReplyBool, addReplyBulk,
+    addReplyDeferredLen, addReplyDouble, addReplyError, addReplyLongLong, addReplyMapLen,
+    addReplyNull, addReplyNullArray, addReplyPushLen, addReplySetLen, addReplyStatus,
+    addReplyVerbatim, format_double, setDeferredArrayLen, setDeferredMapLen, setDeferredSetLen,
 };
 pub use settings::{OutputLimit, OutputLimits, ReplyPath, Settings};
 pub use socket::{CT_SOCKET, ConnectionType};
+pub use socketless::{create_socketless_client, take_reply};
 pub use write::handleClientsWithPendingWrites;

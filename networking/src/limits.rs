@@ -1,44 +1,41 @@
 //! What happens to a client that does not read its replies.
 
-use crate::client::{ClientFlags, ClientId};
+use crate::client::{Client, ClientFlags, ClientId};
 use crate::free::{freeClient, freeClientAsync};
 use crate::host::{Host, Networking};
 use crate::info::catClientInfoString;
 use crate::serverLog;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Close {
-    Now,
-    /// A command is still running, and holds on to the client.
-    Async,
-}
+const CAUSE: &str = "for overcoming of output buffer limits.";
 
+/// For use in the middle of a command, which holds on to the client.
+///
 /// C: networking.c:3815-3840
 pub(crate) fn closeClientOnOutputBufferLimitReached<S: Host>(
     net: &mut Networking<S>,
     client: ClientId,
-    close: Close,
 ) {
-    let c = &net.clients[client];
-    if c.reply.blocks() == 0 || c.flags.contains(ClientFlags::CLOSE_ASAP) {
-        return;
+    if has_limits(&net.clients[client]) && checkClientOutputBufferLimits(net, client) {
+        let _call = trace::call!(client);
+        let info = catClientInfoString(net, client);
+        freeClientAsync(net, client);
+        serverLog!(net.log, Warning, "Client {info} scheduled to be closed ASAP {CAUSE}");
     }
-    if !checkClientOutputBufferLimits(net, client) {
-        return;
+}
+
+/// The same for the cron, which can free the client at once.
+pub(crate) fn free_if_over_output_limit<S: Host>(server: &mut S, client: ClientId) {
+    let net = server.net();
+    if has_limits(&net.clients[client]) && checkClientOutputBufferLimits(net, client) {
+        let _call = trace::call!(client);
+        let info = catClientInfoString(net, client);
+        freeClient(server, client);
+        serverLog!(server.net().log, Warning, "Client {info} closed {CAUSE}");
     }
-    let _call = trace::call!(client);
-    let info = catClientInfoString(net, client);
-    let fate = match close {
-        Close::Now => {
-            freeClient(net, client);
-            "closed"
-        }
-        Close::Async => {
-            freeClientAsync(net, client);
-            "scheduled to be closed ASAP"
-        }
-    };
-    serverLog!(net.log, Warning, "Client {info} {fate} for overcoming of output buffer limits.");
+}
+
+fn has_limits<S: Host>(c: &Client<S>) -> bool {
+    c.conn.is_some() && c.reply.blocks() > 0 && !c.flags.contains(ClientFlags::CLOSE_ASAP)
 }
 
 /// Whether the reply list is over the hard limit, or has been over the soft one at every check for

@@ -60,7 +60,7 @@ pub(crate) fn readQueryFromClient<S: Host>(server: &mut S, client: ClientId) {
             }
         }
     }
-    beforeNextClient(server.net(), client);
+    beforeNextClient(server, client);
 }
 
 fn read_once<S: Host>(c: &mut Client<S>) -> io::Result<usize> {
@@ -75,20 +75,21 @@ fn read_once<S: Host>(c: &mut Client<S>) -> io::Result<usize> {
         c.querybuf.sdsMakeRoomFor(PROTO_IOBUF_LEN);
         c.querybuf.room()
     };
-    connRead(&c.conn, c.querybuf.for_read(readlen)?, readlen)
+    let conn = c.conn.as_ref().expect("only a socket is ever readable");
+    connRead(conn, c.querybuf.for_read(readlen)?, readlen)
 }
 
 /// Parses and runs requests until the buffer is empty, or ends in the middle of one.
 ///
 /// C: networking.c:2523-2617
-fn processInputBuffer<S: Host>(server: &mut S, client: ClientId) {
+pub(crate) fn processInputBuffer<S: Host>(server: &mut S, client: ClientId) {
     let _call = trace::call!(client);
     loop {
         let net = server.net();
         // The last command may have freed its own client.
         let Some(c) = net.clients.get(client) else { return };
         let closing = c.flags.intersects(ClientFlags::CLOSE_AFTER_REPLY | ClientFlags::CLOSE_ASAP);
-        if closing || c.querybuf.unparsed().is_empty() {
+        if closing || c.flags.contains(ClientFlags::BLOCKED) || c.querybuf.unparsed().is_empty() {
             break;
         }
 

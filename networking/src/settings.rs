@@ -26,6 +26,8 @@ pub struct Settings {
     pub client_query_buffer_limit: u64,
     /// The most unsent output that a client may have.
     pub client_output_buffer_limit: OutputLimits,
+    /// From this much memory in use, sending replies comes before fairness. Zero for no limit.
+    pub maxmemory: u64,
     /// When a reply is first written.
     pub reply_path: ReplyPath,
     /// Run a client's write handler before its read handler, so that no reply leaves before the
@@ -50,6 +52,7 @@ impl Default for Settings {
                 replica: OutputLimit { hard: 256 * MB, soft: 64 * MB, soft_seconds: 60 },
                 pubsub: OutputLimit { hard: 32 * MB, soft: 8 * MB, soft_seconds: 60 },
             },
+            maxmemory: 0,
             reply_path: ReplyPath::Direct,
             write_barrier: false,
             unixsocket: None,

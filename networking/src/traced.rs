@@ -2,7 +2,7 @@
 
 use std::os::fd::AsRawFd;
 
-use trace::{Bytes, Change, Traced, Value};
+use trace::{Bytes, Change, Kind, Traced, Value};
 
 use crate::client::{Client, ClientId};
 use crate::host::Host;
@@ -18,7 +18,11 @@ impl Traced for ClientId {
 
 #[track_caller]
 pub(crate) fn client_created<S: Host>(c: &Client<S>) {
-    trace::change(|| Change::ClientCreated { client: c.id.number, fd: c.conn.fd.as_raw_fd() });
+    trace::change(|| Change::ClientCreated { client: c.id.number, fd: c.conn().fd.as_raw_fd() });
+}
+
+pub(crate) fn client_named(client: ClientId, name: &str) {
+    trace::emit(Kind::Name { subject: client.to_value(), name: name.to_string() });
 }
 
 #[track_caller]

@@ -9,6 +9,7 @@ use crate::client::{Client, ClientFlags, ClientId};
 use crate::connection::{connSetWriteHandler, connWrite, connWritev};
 use crate::free::freeClientAsync;
 use crate::host::{Host, Networking};
+use crate::settings::Settings;
 use crate::socket::is_transient;
 use crate::{serverLog, traced};
 
@@ -31,7 +32,7 @@ pub fn handleClientsWithPendingWrites<S: Host>(net: &mut Networking<S>) {
     while let Some(client) = net.clients_pending_write.pop() {
         let Some(c) = net.clients.get_mut(client) else { continue };
         c.flags.remove(ClientFlags::PENDING_WRITE);
-        if c.flags.contains(ClientFlags::CLOSE_ASAP) {
+        if c.flags.intersects(ClientFlags::CLOSE_ASAP | ClientFlags::PROTECTED) {
             continue;
         }
         if writeToClient(net, client) == Written::Partly {
@@ -78,7 +79,10 @@ fn writeToClient<S: Host>(net: &mut Networking<S>, client: ClientId) -> Written 
     let c = &mut net.clients[client];
 
     let mut totwritten = 0;
-    while c.reply.clientHasPendingReplies() && totwritten <= NET_MAX_WRITES_PER_EVENT {
+    while c.reply.clientHasPendingReplies() {
+        if totwritten > NET_MAX_WRITES_PER_EVENT && !may_exceed_share(c, &net.settings) {
+            break;
+        }
         match _writeToClient(c) {
             Ok(0) => break,
             Ok(nwritten) => {
@@ -102,13 +106,19 @@ fn writeToClient<S: Host>(net: &mut Networking<S>, client: ClientId) -> Written 
 
     let close = c.flags.contains(ClientFlags::CLOSE_AFTER_REPLY);
     // An idle socket is always writable. With the handler left on, the loop would never sleep.
-    if c.conn.write_handler.is_some() {
+    if c.conn().write_handler.is_some() {
         let _ = connSetWriteHandler(net, client, None);
     }
     if close {
         freeClientAsync(net, client);
     }
     Written::Fully
+}
+
+/// Fairness yields when memory is short, since sending is what frees the replies. It also yields for
+/// a monitor, whose output grows with the work of all other clients together.
+fn may_exceed_share<S: Host>(c: &Client<S>, settings: &Settings) -> bool {
+    c.monitor || (settings.maxmemory > 0 && S::used_memory() >= settings.maxmemory)
 }
 
 /// One system call.
@@ -118,7 +128,7 @@ fn _writeToClient<S: Host>(c: &Client<S>) -> io::Result<usize> {
     if c.reply.blocks() > 0 {
         return _writevToClient(c);
     }
-    connWrite(&c.conn, c.reply.unsent_in_buffer())
+    connWrite(c.conn(), c.reply.unsent_in_buffer())
 }
 
 /// Gathers the buffer and the first blocks into one call.
@@ -134,5 +144,5 @@ fn _writevToClient<S: Host>(c: &Client<S>) -> io::Result<usize> {
             break;
         }
     }
-    connWritev(&c.conn, &iov)
+    connWritev(c.conn(), &iov)
 }

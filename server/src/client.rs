@@ -74,7 +74,7 @@ pub(crate) fn client_list(server: &mut Server, client: ClientId, argv: &Argv) ->
 
 fn reply_with_lines(net: &mut Networking<Server>, client: ClientId, listed: &[ClientId]) {
     let lines: String = listed.iter().map(|&id| catClientInfoString(net, id) + "\n").collect();
-    addReplyVerbatim(net, client, &lines);
+    addReplyVerbatim(net, client, lines.as_bytes(), b"txt");
 }
 
 fn parse_class(name: &[u8]) -> Result<ClientType, ErrorReply> {
@@ -133,11 +133,13 @@ pub(crate) fn client_kill(server: &mut Server, client: ClientId, argv: &Argv) ->
         true => KillFilter { addr: Some(c_str(&argv[2])), ..KillFilter::default() },
         false => KillFilter::parse(&argv[2..])?,
     };
-    let net = &mut server.net;
+    let net = &server.net;
     let victims: Vec<_> = net.clients.ids().filter(|&id| filter.matches(net, id, client)).collect();
     for &victim in victims.iter().filter(|&&victim| victim != client) {
-        freeClient(net, victim);
+        freeClient(server, victim);
     }
+
+    let net = &mut server.net;
 
     match (by_address, victims.len()) {
         (true, 0) => return Err("No such client".into()),

@@ -1,6 +1,6 @@
 //! The commands that open, test and end a conversation.
 
-use networking::{ClientId, Resp, close_after_reply, string2ll};
+use networking::{ClientId, Host, Resp, close_after_reply, string2ll};
 use networking::{addReply, addReplyArrayLen, addReplyBulk, addReplyLongLong};
 use networking::{addReplyMapLen, addReplyStatus};
 use subtle::ConstantTimeEq;
@@ -9,6 +9,7 @@ use crate::REDIS_VERSION;
 use crate::client::clientSetName;
 use crate::commands::{Argv, CommandResult, ErrorReply, OK, SYNTAX_ERROR, arity_error};
 use crate::db::DbId;
+use crate::pubsub::subscribe::may_only_listen;
 use crate::state::Server;
 use crate::util::{c_str, is};
 
@@ -16,11 +17,18 @@ use crate::util::{c_str, is};
 pub(crate) fn pingCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     match &argv[1..] {
+        [_, _, ..] => return Err(arity_error("ping")),
+        _ if may_only_listen(server, client) => pong_as_message(server, client, argv),
         [] => addReply(&mut server.net, client, b"+PONG\r\n"),
         [message] => addReplyBulk(&mut server.net, client, message),
-        _ => return Err(arity_error("ping")),
     }
     Ok(())
+}
+
+fn pong_as_message(server: &mut Server, client: ClientId, argv: &Argv) {
+    addReplyArrayLen(&mut server.net, client, 2);
+    addReplyBulk(&mut server.net, client, "pong");
+    addReplyBulk(&mut server.net, client, argv.get(1).map_or(&[][..], |message| message));
 }
 
 /// C: server.c:4382-4384
@@ -53,6 +61,7 @@ pub(crate) fn quitCommand(server: &mut Server, client: ClientId, _argv: &Argv) -
 /// C: networking.c:2913-2927
 pub(crate) fn resetCommand(server: &mut Server, client: ClientId, _argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
+    server.release_client(client);
     let c = &mut server.net.clients[client];
     (c.session.db, c.resp, c.name) = (DbId::default(), Resp::Two, None);
     c.authenticated = server.config.requirepass.is_empty();

@@ -3,13 +3,14 @@
 use std::time::Duration;
 
 use ae::{Again, ClientData, TimerId};
-use networking::serverLog;
 use networking::{clientsCron, freeClientsInAsyncFreeQueue, handleClientsWithPendingWrites};
+use networking::{processUnblockedClients, serverLog};
 
 use crate::debug;
 use crate::expire::{Cycle, activeExpireCycle};
 use crate::shutdown::{ShutdownFlags, prepareForShutdown};
 use crate::state::Server;
+use crate::timeout::handleBlockedClientsTimeout;
 
 pub(crate) const CONFIG_MAX_HZ: u32 = 500;
 
@@ -24,10 +25,15 @@ pub(crate) const CRON_DBS_PER_CALL: usize = 16;
 /// C: server.c:1560-1688
 pub(crate) fn beforeSleep(server: &mut Server) {
     let _call = trace::call!();
-    activeExpireCycle(server, Cycle::Fast);
+    // In the middle of a script, nothing may touch the data.
+    if !server.net.is_busy() {
+        handleBlockedClientsTimeout(server);
+        activeExpireCycle(server, Cycle::Fast);
+        processUnblockedClients(server);
+    }
     handleClientsWithPendingWrites(&mut server.net);
     // After the writes, since a last reply marks its client for closing.
-    freeClientsInAsyncFreeQueue(&mut server.net);
+    freeClientsInAsyncFreeQueue(server);
 }
 
 /// The server's one timer. Each job does a bounded share of its work, and the rest next time.
@@ -50,7 +56,7 @@ pub(crate) fn serverCron(server: &mut Server, _id: TimerId, _data: ClientData) -
     if run_with_period(server, 5000) {
         log_sizes(server);
     }
-    clientsCron(&mut server.net, server.hz);
+    clientsCron(server, server.hz);
     databasesCron(server);
 
     server.cronloops += 1;

@@ -12,12 +12,14 @@ use crate::commands::{Argv, COMMANDS, CommandResult};
 use crate::state::Server;
 use crate::stats::CommandStats;
 use crate::util::{is, shown};
+use crate::zmalloc::{peak_memory, zmalloc_used_memory};
 
 type Section = fn(&Server, &mut Fields);
 
-const SECTIONS: [(&str, Section); 10] = [
+const SECTIONS: [(&str, Section); 11] = [
     ("Server", server),
     ("Clients", clients),
+    ("Memory", memory),
     ("Persistence", persistence),
     ("Stats", stats),
     ("Replication", replication),
@@ -51,7 +53,7 @@ pub(crate) fn infoCommand(server: &mut Server, client: ClientId, argv: &Argv) ->
             sections.push(fields.0);
         }
     }
-    addReplyVerbatim(&mut server.net, client, &sections.join("\r\n"));
+    addReplyVerbatim(&mut server.net, client, sections.join("\r\n").as_bytes(), b"txt");
     Ok(())
 }
 
@@ -82,6 +84,31 @@ fn clients(server: &Server, fields: &mut Fields) {
     fields.add("maxclients", server.net.settings.maxclients);
     fields.add("client_recent_max_input_buffer", input);
     fields.add("client_recent_max_output_buffer", output);
+    let is_blocked = |&id: &ClientId| server.net.clients[id].session.blocked.is_some();
+    fields.add("blocked_clients", server.net.clients.ids().filter(is_blocked).count());
+    fields.add("clients_in_timeout_table", server.timeouts.count());
+}
+
+fn memory(server: &Server, fields: &mut Fields) {
+    for (name, bytes) in [
+        ("used_memory", zmalloc_used_memory()),
+        ("used_memory_peak", peak_memory()),
+        ("maxmemory", server.net.settings.maxmemory),
+    ] {
+        fields.add(name, bytes);
+        fields.add(format_args!("{name}_human"), bytesToHuman(bytes));
+    }
+    fields.add("maxmemory_policy", "noeviction");
+    fields.add("number_of_cached_scripts", server.scripting.count());
+}
+
+/// C: server.c:5103-5128
+fn bytesToHuman(bytes: u64) -> String {
+    let power = bytes.max(1).ilog(1024);
+    match ["K", "M", "G", "T", "P"].get((power as usize).wrapping_sub(1)) {
+        Some(unit) => format!("{:.2}{unit}", bytes as f64 / 1024_f64.powi(power as i32)),
+        None => format!("{bytes}B"),
+    }
 }
 
 /// Client libraries wait for `loading:0` before they send anything else.
@@ -108,6 +135,8 @@ fn stats(server: &Server, fields: &mut Fields) {
     fields.add("expire_cycle_cpu_milliseconds", expiry.time_used.as_millis());
     fields.add("keyspace_hits", keys.keyspace_hits);
     fields.add("keyspace_misses", keys.keyspace_misses);
+    fields.add("pubsub_channels", server.subscribers.channels.names().len());
+    fields.add("pubsub_patterns", server.subscribers.patterns.names().len());
     fields.add("total_error_replies", net.total_error_replies);
     fields.add("total_reads_processed", net.total_reads_processed);
     fields.add("total_writes_processed", net.total_writes_processed);

@@ -8,6 +8,7 @@ use std::{error, fmt, io};
 use ae::{ClientData, aeCreateEventLoop, aeCreateTimeEvent, aeSetBeforeSleepProc, handler};
 use anet::strerror;
 use networking::Networking;
+use siphasher::sip::SipHasher13;
 
 use crate::commands::populateCommandTable;
 use crate::config::Config;
@@ -74,6 +75,15 @@ pub fn initServer(mut config: Config, env: Environment) -> Result<Server, Startu
         signals,
         stats: Stats::default(),
         expire_cycle: ExpireCycle::default(),
+        timeouts: Default::default(),
+        subscribers: Default::default(),
+        monitors: Vec::new(),
+        slowlog: Default::default(),
+        scripting: Default::default(),
+        // Clients see what is drawn, so the generator gets a hash of the seed and not the seed.
+        random: fastrand::Rng::with_seed(SipHasher13::new_with_key(&env.seed).hash(b"random")),
+        call_depth: 0,
+        pre_command_oom_state: false,
         hz: config.hz,
         cronloops: 0,
         run_id: run_id(env.sandboxed),

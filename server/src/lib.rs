@@ -2,6 +2,8 @@
 //! `networking` hands it. Mirrors Redis's server.c; the other C files are modules of the same name.
 //!
 //! To follow the loop, read `startup`, `init`, `cron` and `call`, in that order.
+//!
+//! This crate installs a global allocator, which counts the memory in use for `INFO` and `maxmemory`.
 
 // server.c
 mod call;
@@ -13,7 +15,10 @@ mod info;
 mod init;
 mod listen;
 mod log;
+mod monitor;
 mod open_files;
+mod redact;
+mod reject;
 mod shutdown;
 mod signals;
 mod startup;
@@ -25,15 +30,32 @@ mod client;
 mod connection;
 
 // The satellites.
+mod blocked;
 mod config;
 mod db;
 mod debug;
 mod dict;
+mod eval;
+mod evict;
 mod expire;
+mod multi;
 mod object;
+mod pubsub;
+mod roster;
+#[cfg_attr(not(feature = "lua"), expect(dead_code, reason = "no script ever runs"))]
+mod script;
+#[cfg_attr(not(feature = "lua"), path = "script_lua/absent.rs")]
+mod script_lua;
 mod sds;
+mod slowlog;
+mod t_hash;
+mod t_list;
+mod t_set;
 mod t_string;
+mod t_zset;
+mod timeout;
 mod util;
+mod zmalloc;
 
 #[cfg(fuzzing)]
 pub use config::load_for_fuzzing;

@@ -1,6 +1,8 @@
 //! A string of any bytes, for keys and values.
 
+use std::borrow::Borrow;
 use std::collections::TryReserveError;
+use std::hash::{Hash, Hasher};
 use std::ops::Deref;
 use std::rc::Rc;
 
@@ -30,6 +32,10 @@ impl Sds {
             None => return Sds::Heap(source.to_vec()),
         }
         Sds::Inline { len: source.len() as u8, bytes }
+    }
+
+    pub(crate) fn from_integer(number: i64) -> Self {
+        Sds::new(itoa::Buffer::new().format(number).as_bytes())
     }
 
     /// An argument's bytes. A big one's buffer is shared, not copied.
@@ -73,6 +79,40 @@ impl Deref for Sds {
             Sds::Heap(bytes) => bytes,
             Sds::Shared(bytes) => bytes,
         }
+    }
+}
+
+impl Default for Sds {
+    fn default() -> Self {
+        Sds::new(b"")
+    }
+}
+
+impl AsRef<[u8]> for Sds {
+    fn as_ref(&self) -> &[u8] {
+        self
+    }
+}
+
+// A string is its bytes, however they are stored, so a map of strings can be searched with a slice.
+
+impl Borrow<[u8]> for Sds {
+    fn borrow(&self) -> &[u8] {
+        self
+    }
+}
+
+impl PartialEq for Sds {
+    fn eq(&self, other: &Self) -> bool {
+        **self == **other
+    }
+}
+
+impl Eq for Sds {}
+
+impl Hash for Sds {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        (**self).hash(hasher);
     }
 }
 

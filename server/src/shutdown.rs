@@ -5,6 +5,7 @@ use networking::{ClientId, serverLog};
 use crate::commands::{Argv, CommandResult, SYNTAX_ERROR};
 use crate::daemon::remove_pid_file;
 use crate::listen::closeListeningSockets;
+use crate::script::BUSY_ERROR;
 use crate::state::Server;
 use crate::util::keyword;
 
@@ -44,6 +45,10 @@ pub(crate) fn shutdownCommand(server: &mut Server, client: ClientId, argv: &Argv
     }
     if abort {
         return Err("No shutdown in progress.".into());
+    }
+    // A script is half done, and that is not a state to save.
+    if server.net.is_busy() && !flags.contains(ShutdownFlags::NOSAVE) {
+        return Err(BUSY_ERROR.into());
     }
     match prepareForShutdown(server, flags) {
         Ok(()) => (server.exit)(0),

@@ -5,17 +5,26 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use ae::{EventLoop, LoopOwner};
-use networking::{ClientId, Host, Networking, SessionSummary};
+use networking::{ClientId, Host, Networking, SessionSummary, getClientPeerId};
 
+use crate::blocked::{BlockingState, unblockClientWaitingData};
 use crate::call::processCommand;
 use crate::commands::{Argv, Command, CommandTable};
 use crate::config::Config;
 use crate::db::{DbId, Keyspace};
+use crate::eval::Scripting;
 use crate::expire::ExpireCycle;
 use crate::listen::Listeners;
 use crate::log::Logger;
+use crate::monitor::stop_monitoring;
+use crate::multi::{Transaction, Watches, discardTransaction};
+use crate::pubsub::Subscribers;
+use crate::pubsub::subscribe::{Subscriptions, drop_subscriptions};
 use crate::signals::SignalHandler;
+use crate::slowlog::Slowlog;
 use crate::stats::Stats;
+use crate::timeout::Timeouts;
+use crate::zmalloc::zmalloc_used_memory;
 
 /// A whole server. Make one with [`initServer`](crate::initServer), and run it with [`ae::aeMain`].
 pub struct Server {
@@ -29,6 +38,17 @@ pub struct Server {
     pub(crate) signals: SignalHandler,
     pub(crate) stats: Stats,
     pub(crate) expire_cycle: ExpireCycle,
+    pub(crate) timeouts: Timeouts,
+    pub(crate) subscribers: Subscribers,
+    pub(crate) monitors: Vec<ClientId>,
+    pub(crate) slowlog: Slowlog,
+    pub(crate) scripting: Scripting,
+    /// For the commands that answer at random.
+    pub(crate) random: fastrand::Rng,
+    /// How many commands are under way, one inside the other.
+    pub(crate) call_depth: u32,
+    /// Whether the memory was over `maxmemory` when the running request came.
+    pub(crate) pre_command_oom_state: bool,
     /// How often the cron runs just now, which is above `config.hz` if there are many clients.
     pub(crate) hz: u32,
     /// How often it has run.
@@ -47,6 +67,10 @@ pub struct Server {
 pub struct Session {
     pub(crate) db: DbId,
     pub(crate) last_command: Option<&'static Command>,
+    pub(crate) blocked: Option<Box<BlockingState>>,
+    pub(crate) transaction: Option<Transaction>,
+    pub(crate) watches: Watches,
+    pub(crate) subscriptions: Subscriptions,
 }
 
 impl LoopOwner for Server {
@@ -66,11 +90,27 @@ impl Host for Server {
         processCommand(self, client, argv);
     }
 
+    fn release_client(&mut self, client: ClientId) {
+        unblockClientWaitingData(self, client);
+        discardTransaction(self, client);
+        drop_subscriptions(self, client);
+        stop_monitoring(self, client);
+    }
+
     fn summarize(session: &Session) -> SessionSummary {
         let mut summary = SessionSummary::default();
         summary.db = session.db.index();
         summary.last_command = session.last_command.map(|command| command.name);
+        summary.channels = session.subscriptions.channels.len();
+        summary.patterns = session.subscriptions.patterns.len();
+        summary.queued_commands = session.transaction.as_ref().map(Transaction::len);
+        summary.queued_bytes = session.transaction.as_ref().map_or(0, |it| it.bytes);
+        summary.watch_broken = session.watches.dirty_cas;
         summary
+    }
+
+    fn used_memory() -> u64 {
+        zmalloc_used_memory()
     }
 }
 
@@ -90,14 +130,30 @@ impl Server {
         self.net.clients[client].session.db
     }
 
-    /// Reads the date once, for everything that follows. A key therefore cannot expire in the
-    /// middle of a command.
+    /// The client's address, for a reply. In a sandbox its number stands in for the port, which
+    /// would differ from run to run.
+    pub(crate) fn address_of(&self, client: ClientId) -> String {
+        match getClientPeerId(&self.net, client).rsplit_once(':') {
+            Some((host, _)) if self.sandboxed => format!("{host}:{}", client.number()),
+            _ => getClientPeerId(&self.net, client).to_string(),
+        }
+    }
+
+    /// Whether the running command is part of a transaction or a script.
+    pub(crate) fn in_nested_call(&self) -> bool {
+        self.call_depth > 1
+    }
+
+    /// Reads the date. The keys learn it only between requests, so none can expire in the middle
+    /// of a command, a transaction or a script.
     ///
     /// C: server.c:1091-1094
     pub(crate) fn updateCachedTime(&mut self) -> Duration {
         let now = self.net.el.clock().ustime();
         self.net.unixtime = now.as_secs();
-        self.keyspace.now = now.as_secs() as i64 * 1000 + i64::from(now.subsec_millis());
+        if self.call_depth == 0 {
+            self.keyspace.now = now.as_secs() as i64 * 1000 + i64::from(now.subsec_millis());
+        }
         now
     }
 }

@@ -18,6 +18,9 @@ async function main() {
   const numbers = Array.from({ length: 1000 }, (_, index) => index + 1);
   assert.deepEqual(await Promise.all(numbers.map(() => client.incr("n"))), numbers);
 
+  assert.deepEqual(await client.multi().hSet("h", "a", "1").hGet("h", "a").exec(), [1, "1"]);
+  assert.equal(await client.eval("return ARGV[1]", { arguments: ["hi"] }), "hi");
+
   await client.set("finished", "yes");
   await client.close();
 }

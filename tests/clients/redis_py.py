@@ -17,8 +17,8 @@ assert client.config_get("hz") == {"hz": "10"}
 assert client.info()["redis_version"] == "7.0.15"
 assert client.client_info()["id"] == client.client_id()
 
-# By default a pipeline is also a transaction, and MULTI is not built.
-pipeline = client.pipeline(transaction=False)
+# By default a pipeline is also a transaction.
+pipeline = client.pipeline()
 for _ in range(1000):
     pipeline.incr("n")
 assert pipeline.execute() == list(range(1, 1001))
@@ -28,5 +28,20 @@ try:
     sys.exit("INCR of a text succeeded")
 except redis.ResponseError as error:
     assert "not an integer" in str(error)
+
+assert client.zadd("scores", {"a": 0.1}) == 1
+assert client.zscore("scores", "a") == 0.1
+assert client.blpop(["absent"], 0.01) is None
+
+# A lock is released by a script.
+with client.lock("lock", timeout=100):
+    assert client.exists("lock")
+assert not client.exists("lock")
+
+subscriber = client.pubsub()
+subscriber.subscribe("news")
+assert subscriber.get_message(timeout=10)["type"] == "subscribe"
+assert client.publish("news", "hi") == 1
+assert subscriber.get_message(timeout=10)["data"] == b"hi"
 
 client.set("finished", "yes")

@@ -85,13 +85,19 @@ impl Client {
             redisAppendCommandArgv(&mut self.0, &words(command.as_ref()));
             count += 1;
         }
-        (0..count).map(|_| show(&redisGetReply(&mut self.0).unwrap())).collect()
+        (0..count).map(|_| self.receive()).collect()
     }
 
     /// Sends a command, and does not wait for its reply.
     pub fn send(&mut self, command: &str) {
         redisAppendCommandArgv(&mut self.0, &words(command));
         while !redisBufferWrite(&mut self.0).unwrap() {}
+    }
+
+    /// Waits for the next reply, and [`show`]s it.
+    #[track_caller]
+    pub fn receive(&mut self) -> String {
+        show(&redisGetReply(&mut self.0).unwrap())
     }
 
     /// A field of `INFO`.

@@ -54,6 +54,16 @@ impl Raw {
         }
     }
 
+    /// The bytes that have arrived, without waiting for any.
+    pub fn receive_waiting(&mut self) -> Vec<u8> {
+        let mut bytes = Vec::new();
+        self.0.set_nonblocking(true).unwrap();
+        // It ends in `WouldBlock`, and keeps what it has read.
+        let _ = self.0.read_to_end(&mut bytes);
+        self.0.set_nonblocking(false).unwrap();
+        bytes
+    }
+
     /// The next `count` bytes, or fewer if the server closes first.
     #[track_caller]
     pub fn receive(&mut self, count: usize) -> Vec<u8> {

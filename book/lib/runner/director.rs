@@ -80,7 +80,16 @@ impl Director {
         if deadline.is_some_and(|deadline| deadline <= self.now()) {
             return Ok(Turn::TimedOut);
         }
+        self.take_step()
+    }
 
+    /// For a poll from inside a long command. It may not sleep, so the steps that are due are taken
+    /// then and there.
+    pub(super) fn take_turn_in_passing(&mut self) -> Result<Turn, ScenarioError> {
+        if self.wait_until > self.now() { Ok(Turn::TimedOut) } else { self.take_step() }
+    }
+
+    fn take_step(&mut self) -> Result<Turn, ScenarioError> {
         let mut turn = Turn::Finished;
         while let Some(step) = self.scenario.steps.get(self.next_step).cloned() {
             self.next_step += 1;

@@ -27,6 +27,8 @@ pub(super) struct Ledger {
     /// Connected, in the order in which `accept` will return them.
     pub(super) unaccepted: VecDeque<Peer>,
     pub(super) accounts: Vec<Account>,
+    /// A long command has just stopped to give the loop a turn, and there has been no poll since.
+    pub(super) command_paused: bool,
 }
 
 /// The server's end of one client's connection.
@@ -79,6 +81,9 @@ pub(super) fn record(mut event: Event) {
                 ledger.note_syscall(name, args.first().map(|field| &field.value), result);
             }
             Kind::Change(Change::ClientCreated { client, fd }) => ledger.note_client(*client, *fd),
+            Kind::Call { function: "processEventsWhileBlocked", .. } => {
+                ledger.command_paused = true
+            }
             Kind::Log { message } => *message = ledger.with_names(message),
             _ => {}
         }

@@ -2,10 +2,10 @@
 
 use std::cell::RefCell;
 use std::collections::HashMap;
-use std::io;
 use std::os::fd::RawFd;
 use std::rc::Rc;
 use std::time::Duration;
+use std::{io, mem};
 
 use ae::{AE_NONE, AE_WRITABLE, FiredEvent, Mask, Poller};
 
@@ -68,6 +68,7 @@ impl Poller for ScriptedPoller {
         let mut director = shared.borrow_mut();
         let director = director.as_mut().expect("set before the loop starts");
         let deadline = timeout.map(|timeout| director.now() + timeout);
+        let in_passing = ledger::with(|ledger| mem::take(&mut ledger.command_paused));
 
         loop {
             director.settle().unwrap_or_else(|error| end(End::Failed(error)));
@@ -76,7 +77,12 @@ impl Poller for ScriptedPoller {
                 fired.extend(self.poll(timeout)?);
                 return Ok(());
             }
-            match director.take_turn(deadline) {
+            let turn = if in_passing {
+                director.take_turn_in_passing()
+            } else {
+                director.take_turn(deadline)
+            };
+            match turn {
                 Ok(Turn::Acted) => {}
                 Ok(Turn::TimedOut) => return Ok(()),
                 Ok(Turn::Signalled) => return Err(io::ErrorKind::Interrupted.into()),

@@ -1,10 +1,10 @@
 //! Lengths that are known only after the elements, as when `KEYS` has walked the whole table.
 
 use super::prepareClientToWrite;
-use super::resp::{Header, map_header};
+use super::resp::{Header, map_header, set_header};
 use crate::client::ClientId;
 use crate::host::{Host, Networking};
-use crate::limits::{Close, closeClientOnOutputBufferLimitReached};
+use crate::limits::closeClientOnOutputBufferLimitReached;
 use crate::traced;
 
 /// A place in a reply that awaits its length. Fill it before the command returns, and fill an
@@ -46,10 +46,19 @@ pub fn setDeferredMapLen<S: Host>(net: &mut Networking<S>, place: DeferredLen, l
     setDeferredAggregateLen(net, place, &header);
 }
 
+/// Says that the elements since `place` were a set of `len`.
+///
+/// C: networking.c:827-830
+pub fn setDeferredSetLen<S: Host>(net: &mut Networking<S>, place: DeferredLen, len: usize) {
+    let _call = trace::call!(client = place.client, len);
+    let header = set_header(net, place.client, len);
+    setDeferredAggregateLen(net, place, &header);
+}
+
 /// C: networking.c:787-815
 fn setDeferredAggregateLen<S: Host>(net: &mut Networking<S>, place: DeferredLen, header: &Header) {
     let (Some(index), Some(c)) = (place.index, net.clients.get_mut(place.client)) else { return };
     c.reply.setDeferredReply(index, header.as_bytes());
     traced::reply(c);
-    closeClientOnOutputBufferLimitReached(net, place.client, Close::Async);
+    closeClientOnOutputBufferLimitReached(net, place.client);
 }

@@ -3,21 +3,20 @@
 
 mod buffer;
 mod deferred;
+mod double;
 mod resp;
 
 use crate::client::{ClientFlags, ClientId};
 use crate::free::out_of_memory;
 use crate::host::{Host, Networking};
-use crate::limits::{Close, closeClientOnOutputBufferLimitReached};
+use crate::limits::closeClientOnOutputBufferLimitReached;
 use crate::settings::ReplyPath;
 use crate::traced;
 use crate::write::installClientWriteHandler;
 pub(crate) use buffer::{PROTO_REPLY_CHUNK_BYTES, ReplyBuffer};
-pub use deferred::{DeferredLen, addReplyDeferredLen, setDeferredArrayLen, setDeferredMapLen};
-pub use resp::{
-    addReplyArrayLen, addReplyBulk, addReplyError, addReplyLongLong, addReplyMapLen, addReplyNull,
-    addReplySetLen, addReplyStatus, addReplyVerbatim,
-};
+pub use deferred::*;
+pub use double::format_double;
+pub use resp::*;
 
 /// Appends bytes that are in the protocol already, such as `+OK\r\n`.
 ///
@@ -48,13 +47,17 @@ fn prepareClientToWrite<S: Host>(net: &mut Networking<S>, client: ClientId) -> b
     if c.flags.intersects(ClientFlags::CLOSE_ASAP | ClientFlags::CLOSE_AFTER_REPLY) {
         return false;
     }
-    if !c.reply.clientHasPendingReplies() {
-        match net.settings.reply_path {
-            ReplyPath::Direct => putClientInPendingWriteQueue(net, client),
-            ReplyPath::Handler => installClientWriteHandler(net, client),
-        }
+    if !c.reply.clientHasPendingReplies() && !c.flags.contains(ClientFlags::PROTECTED) {
+        arrange_write(net, client);
     }
     true
+}
+
+pub(crate) fn arrange_write<S: Host>(net: &mut Networking<S>, client: ClientId) {
+    match net.settings.reply_path {
+        ReplyPath::Direct => putClientInPendingWriteQueue(net, client),
+        ReplyPath::Handler => installClientWriteHandler(net, client),
+    }
 }
 
 /// Leaves the client for [`handleClientsWithPendingWrites`](crate::handleClientsWithPendingWrites).
@@ -83,6 +86,6 @@ fn _addReplyToBufferOrList<S: Host>(net: &mut Networking<S>, client: ClientId, b
     if reply._addReplyProtoToList(rest).is_err() {
         out_of_memory(net, client);
     } else if reply.getClientOutputBufferMemoryUsage() > memory_before {
-        closeClientOnOutputBufferLimitReached(net, client, Close::Async);
+        closeClientOnOutputBufferLimitReached(net, client);
     }
 }

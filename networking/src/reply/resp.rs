@@ -1,10 +1,13 @@
 //! A function per type of reply. Each writes it in the client's version of the protocol.
 
-use super::addReplyProto;
+use super::{addReplyProto, format_double};
 use crate::client::{ClientId, Resp};
 use crate::host::{Host, Networking};
 
 const CRLF: &[u8] = b"\r\n";
+
+/// Scripts can make up error codes, and each code would keep its counter for ever.
+const MAX_ERROR_CODES: usize = 128;
 
 /// A type's byte, a number and a CRLF, such as `$5\r\n`, built without allocating.
 pub(super) struct Header {
@@ -34,9 +37,14 @@ fn speaks_resp3<S: Host>(net: &Networking<S>, client: ClientId) -> bool {
 /// A short text without line breaks.
 ///
 /// C: networking.c:661-663
-pub fn addReplyStatus<S: Host>(net: &mut Networking<S>, client: ClientId, status: &str) {
-    let _call = trace::call!(client, status = status.as_bytes());
-    addReplyProto(net, client, &[b"+", status.as_bytes(), CRLF]);
+pub fn addReplyStatus<S: Host>(
+    net: &mut Networking<S>,
+    client: ClientId,
+    status: impl AsRef<[u8]>,
+) {
+    let status = status.as_ref();
+    let _call = trace::call!(client, status);
+    addReplyProto(net, client, &[b"+", status, CRLF]);
 }
 
 /// An error with the code `ERR`, or with its own code if `message` starts with one: `-NOAUTH …`.
@@ -57,16 +65,23 @@ pub fn addReplyError<S: Host>(
     let mut line = if message.starts_with(b"-") { Vec::new() } else { b"-ERR ".to_vec() };
     line.extend(message[..end].iter().map(|byte| if is_line_break(byte) { b' ' } else { *byte }));
     addReplyProto(net, client, &[&line, CRLF]);
-    afterErrorReply(net, &line[1..]);
+    // An error that a script gets is counted only if the script passes it on.
+    if net.clients.get(client).is_some_and(|c| c.conn.is_some()) {
+        afterErrorReply(net, &line[1..]);
+    }
 }
 
 /// Counts an error under its code.
 ///
 /// C: networking.c:469-560
 fn afterErrorReply<S: Host>(net: &mut Networking<S>, error: &[u8]) {
-    let code = error.split(|&byte| byte == b' ').next().unwrap_or_default();
+    let length = error.iter().take(31).position(|&byte| byte == b' ');
+    let code =
+        trace::printable(length.map_or(&b"ERR"[..], |length| &error[..length])).replace(':', "_");
     net.stats.total_error_replies += 1;
-    *net.stats.errorstats.entry(trace::printable(code)).or_default() += 1;
+    if net.stats.errorstats.len() < MAX_ERROR_CODES || net.stats.errorstats.contains_key(&code) {
+        *net.stats.errorstats.entry(code).or_default() += 1;
+    }
 }
 
 /// An integer.
@@ -86,14 +101,53 @@ pub fn addReplyBulk<S: Host>(net: &mut Networking<S>, client: ClientId, value: i
     addReplyProto(net, client, &[Header::new(b'$', value.len()).as_bytes(), value, CRLF]);
 }
 
-/// Plain text that a RESP3 client should show as it is, without quoting.
+/// Text that a RESP3 client should show as it is, without quoting. Plain text has the format `txt`.
 ///
 /// C: networking.c:1074-1092
-pub fn addReplyVerbatim<S: Host>(net: &mut Networking<S>, client: ClientId, text: &str) {
+pub fn addReplyVerbatim<S: Host>(
+    net: &mut Networking<S>,
+    client: ClientId,
+    text: &[u8],
+    format: &[u8; 3],
+) {
     let _call = trace::call!(client);
-    let (prefix, format) = if speaks_resp3(net, client) { (b'=', "txt:") } else { (b'$', "") };
-    let header = Header::new(prefix, format.len() + text.len());
-    addReplyProto(net, client, &[header.as_bytes(), format.as_bytes(), text.as_bytes(), CRLF]);
+    if speaks_resp3(net, client) {
+        let header = Header::new(b'=', format.len() + 1 + text.len());
+        addReplyProto(net, client, &[header.as_bytes(), format, b":", text, CRLF]);
+    } else {
+        addReplyProto(net, client, &[Header::new(b'$', text.len()).as_bytes(), text, CRLF]);
+    }
+}
+
+/// A floating-point number, which RESP2 sends as a string.
+///
+/// C: networking.c:843-882
+pub fn addReplyDouble<S: Host>(net: &mut Networking<S>, client: ClientId, value: f64) {
+    add_number(net, client, b",", format_double(value).as_bytes());
+}
+
+/// The digits of an integer of any size, which RESP2 sends as a string.
+///
+/// C: networking.c:884-892
+pub fn addReplyBigNum<S: Host>(net: &mut Networking<S>, client: ClientId, digits: &[u8]) {
+    add_number(net, client, b"(", digits);
+}
+
+fn add_number<S: Host>(net: &mut Networking<S>, client: ClientId, prefix: &[u8], text: &[u8]) {
+    if speaks_resp3(net, client) {
+        addReplyProto(net, client, &[prefix, text, CRLF]);
+    } else {
+        addReplyBulk(net, client, text);
+    }
+}
+
+/// True or false, which RESP2 sends as 1 or 0.
+///
+/// C: networking.c:991-997
+pub fn addReplyBool<S: Host>(net: &mut Networking<S>, client: ClientId, value: bool) {
+    let _call = trace::call!(client);
+    let choices = if speaks_resp3(net, client) { [b"#f", b"#t"] } else { [b":0", b":1"] };
+    addReplyProto(net, client, &[choices[usize::from(value)], CRLF]);
 }
 
 /// No value.
@@ -103,6 +157,24 @@ pub fn addReplyNull<S: Host>(net: &mut Networking<S>, client: ClientId) {
     let _call = trace::call!(client);
     let null: &[u8] = if speaks_resp3(net, client) { b"_\r\n" } else { b"$-1\r\n" };
     addReplyProto(net, client, &[null]);
+}
+
+/// No array, which only RESP2 tells apart from no value.
+///
+/// C: networking.c:1003-1009
+pub fn addReplyNullArray<S: Host>(net: &mut Networking<S>, client: ClientId) {
+    let _call = trace::call!(client);
+    let null: &[u8] = if speaks_resp3(net, client) { b"_\r\n" } else { b"*-1\r\n" };
+    addReplyProto(net, client, &[null]);
+}
+
+/// Starts a message that answers no request. RESP2 has no type for it, and sends an array.
+///
+/// C: networking.c:977-981
+pub fn addReplyPushLen<S: Host>(net: &mut Networking<S>, client: ClientId, len: usize) {
+    let _call = trace::call!(client, len);
+    let prefix = if speaks_resp3(net, client) { b'>' } else { b'*' };
+    addReplyProto(net, client, &[Header::new(prefix, len).as_bytes()]);
 }
 
 /// Starts an array. Its `len` elements must follow.
@@ -118,8 +190,12 @@ pub fn addReplyArrayLen<S: Host>(net: &mut Networking<S>, client: ClientId, len:
 /// C: networking.c:967-970
 pub fn addReplySetLen<S: Host>(net: &mut Networking<S>, client: ClientId, len: usize) {
     let _call = trace::call!(client, len);
-    let prefix = if speaks_resp3(net, client) { b'~' } else { b'*' };
-    addReplyProto(net, client, &[Header::new(prefix, len).as_bytes()]);
+    let header = set_header(net, client, len);
+    addReplyProto(net, client, &[header.as_bytes()]);
+}
+
+pub(super) fn set_header<S: Host>(net: &Networking<S>, client: ClientId, len: usize) -> Header {
+    Header::new(if speaks_resp3(net, client) { b'~' } else { b'*' }, len)
 }
 
 /// Starts a map of `len` pairs, which RESP2 sends as an array of twice that length.

@@ -2,6 +2,9 @@
 
 use std::borrow::Cow;
 
+use super::Argv;
+use crate::util::{c_str, keyword};
+
 /// The text of an error reply. It gets the code `ERR` unless it starts with its own: `-NOAUTH …`.
 pub(crate) struct ErrorReply(Cow<'static, [u8]>);
 
@@ -16,6 +19,16 @@ impl ErrorReply {
 
 pub(crate) fn arity_error(command: &str) -> ErrorReply {
     format!("wrong number of arguments for '{command}' command").into()
+}
+
+/// For a request with at least two arguments, the first of which is a command's name.
+///
+/// C: networking.c:1121-1128
+pub(crate) fn subcommand_error(argv: &Argv) -> ErrorReply {
+    let start = b"unknown subcommand or wrong number of arguments for '";
+    let name = c_str(&argv[1][..argv[1].len().min(128)]);
+    let advice = format!("'. Try {} HELP.", keyword(&argv[0]).to_uppercase());
+    ErrorReply::join(&[start, name, advice.as_bytes()])
 }
 
 impl From<&'static str> for ErrorReply {

@@ -2,7 +2,7 @@
 
 use networking::{ClientId, Networking, addReplyArrayLen, addReplyBulk, addReplyLongLong};
 use networking::{addReplyDeferredLen, setDeferredArrayLen, setDeferredMapLen};
-use networking::{addReplyMapLen, addReplyNull, addReplySetLen, addReplyStatus};
+use networking::{addReplyMapLen, addReplyNull, addReplySetLen, addReplyStatus, string2ll};
 
 use super::{Argv, COMMANDS, Command, CommandFlags, CommandId, CommandResult, Group, SYNTAX_ERROR};
 use crate::state::Server;
@@ -89,17 +89,25 @@ fn add_status_set(net: &mut Net, client: ClientId, members: Vec<String>) {
 
 fn categories(command: &Command) -> impl Iterator<Item = &'static str> {
     let has = |flag| command.flags.contains(flag);
-    let connects = command.group == Group::Connection && !has(CommandFlags::CONTAINER);
+    let of = |group| command.group == group && !has(CommandFlags::CONTAINER);
     let all = [
-        ("keyspace", command.group == Group::Generic || has(CommandFlags::ACL_KEYSPACE)),
+        ("keyspace", of(Group::Generic) || has(CommandFlags::ACL_KEYSPACE)),
         ("read", has(CommandFlags::READONLY)),
         ("write", has(CommandFlags::WRITE)),
-        ("string", command.group == Group::String),
+        ("set", of(Group::Set)),
+        ("sortedset", of(Group::SortedSet)),
+        ("list", of(Group::List)),
+        ("hash", of(Group::Hash)),
+        ("string", of(Group::String)),
+        ("pubsub", has(CommandFlags::PUBSUB)),
         ("admin", has(CommandFlags::ADMIN)),
         ("fast", has(CommandFlags::FAST)),
         ("slow", !has(CommandFlags::FAST)),
+        ("blocking", has(CommandFlags::BLOCKING)),
         ("dangerous", has(CommandFlags::ADMIN) || has(CommandFlags::ACL_DANGEROUS)),
-        ("connection", connects || has(CommandFlags::ACL_CONNECTION)),
+        ("connection", of(Group::Connection) || has(CommandFlags::ACL_CONNECTION)),
+        ("transaction", of(Group::Transactions)),
+        ("scripting", of(Group::Scripting)),
     ];
     all.into_iter().filter_map(|(name, applies)| applies.then_some(name))
 }
@@ -129,8 +137,8 @@ fn add_docs_by_name(net: &mut Net, client: ClientId, commands: &[&Command]) {
 /// C: server.c:4765-4825
 fn addReplyCommandDocs(net: &mut Net, client: ClientId, command: &Command) {
     let length = addReplyDeferredLen(net, client);
-    let group = format!("{:?}", command.group).to_lowercase();
-    for text in ["summary", command.summary, "since", command.since, "group", &group] {
+    for text in ["summary", command.summary, "since", command.since, "group", command.group.name()]
+    {
         addReplyBulk(net, client, text);
     }
     let mut pairs = 3;
@@ -191,15 +199,20 @@ pub(crate) fn commandGetKeysCommand(
     let request = &argv[2..];
     let command =
         server.commands.lookupCommand(request).ok_or("Invalid command specified")?.command();
-    if command.keys.first == 0 {
+    let movable = command.flags.contains(CommandFlags::MOVABLEKEYS);
+    if command.keys.first == 0 && !movable {
         return Err("The command has no key arguments".into());
     }
     if !command.commandCheckArity(request.len()) {
         return Err("Invalid number of arguments specified for command".into());
     }
-    let last = command.keys.last.rem_euclid(request.len() as i64) as usize;
-    let keys =
-        request[command.keys.first as usize..=last].iter().step_by(command.keys.step as usize);
+    let keys = if movable {
+        let count = string2ll(&request[2]).and_then(|count| usize::try_from(count).ok());
+        count.and_then(|count| request[3..].get(..count)).unwrap_or_default().iter().step_by(1)
+    } else {
+        let last = command.keys.last.rem_euclid(request.len() as i64) as usize;
+        request[command.keys.first as usize..=last].iter().step_by(command.keys.step as usize)
+    };
     addReplyArrayLen(&mut server.net, client, keys.len());
     for key in keys {
         addReplyBulk(&mut server.net, client, key);
@@ -240,7 +253,7 @@ pub(crate) fn addReplyHelp(
     addReplyStatus(net, client, &title);
     for (syntax, summary) in entries.iter().chain([&("HELP".to_string(), "Prints this help.")]) {
         addReplyStatus(net, client, syntax);
-        addReplyStatus(net, client, &format!("    {summary}"));
+        addReplyStatus(net, client, format!("    {summary}"));
     }
     setDeferredArrayLen(net, length, 1 + 2 * (entries.len() + 1));
 }

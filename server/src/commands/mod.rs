@@ -8,7 +8,7 @@ use foldhash::HashMap;
 use networking::{Argument, ClientId};
 
 use crate::state::Server;
-pub(crate) use error::{ErrorReply, SYNTAX_ERROR, arity_error};
+pub(crate) use error::{ErrorReply, SYNTAX_ERROR, arity_error, subcommand_error};
 pub(crate) use introspect::addReplyHelp;
 pub(crate) use table::COMMANDS;
 
@@ -44,25 +44,39 @@ bitflags::bitflags! {
         /// May make the data larger.
         const DENYOOM = 1 << 2;
         const ADMIN = 1 << 3;
-        const NOSCRIPT = 1 << 4;
+        const PUBSUB = 1 << 4;
+        const NOSCRIPT = 1 << 5;
+        const BLOCKING = 1 << 6;
         /// Allowed while data is being loaded.
-        const LOADING = 1 << 5;
+        const LOADING = 1 << 7;
         /// Allowed on a replica that has lost its master.
-        const STALE = 1 << 6;
+        const STALE = 1 << 8;
+        const SKIP_MONITOR = 1 << 9;
+        const SKIP_SLOWLOG = 1 << 10;
         /// Takes constant or logarithmic time.
-        const FAST = 1 << 7;
+        const FAST = 1 << 11;
         /// Allowed before logging in.
-        const NO_AUTH = 1 << 8;
-        const NO_MULTI = 1 << 9;
-        const ALLOW_BUSY = 1 << 10;
+        const NO_AUTH = 1 << 12;
+        const NO_MANDATORY_KEYS = 1 << 13;
+        const NO_MULTI = 1 << 14;
+        /// Its third argument says how many keys follow.
+        const MOVABLEKEYS = 1 << 15;
+        /// Allowed while a script is holding up the server.
+        const ALLOW_BUSY = 1 << 16;
         /// Needs `enable-debug-command`.
-        const PROTECTED = 1 << 11;
+        const PROTECTED = 1 << 17;
         /// Its second argument names a subcommand.
-        const CONTAINER = 1 << 12;
+        const CONTAINER = 1 << 18;
+        /// Changes no key itself, but has effects that a replica would have to repeat.
+        const MAY_REPLICATE = 1 << 19;
+        /// Runs at once even inside a transaction.
+        const NEVER_QUEUED = 1 << 20;
+        /// Allowed to a subscriber that speaks RESP2.
+        const WHILE_SUBSCRIBED = 1 << 21;
         // The ACL categories that do not follow from the group and the other flags.
-        const ACL_KEYSPACE = 1 << 13;
-        const ACL_DANGEROUS = 1 << 14;
-        const ACL_CONNECTION = 1 << 15;
+        const ACL_KEYSPACE = 1 << 22;
+        const ACL_DANGEROUS = 1 << 23;
+        const ACL_CONNECTION = 1 << 24;
     }
 }
 
@@ -74,12 +88,37 @@ struct KeyRange {
     step: i64,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 enum Group {
     Connection,
     Generic,
+    Hash,
+    List,
+    PubSub,
+    Scripting,
     Server,
+    Set,
+    SortedSet,
     String,
+    Transactions,
+}
+
+impl Group {
+    fn name(self) -> &'static str {
+        match self {
+            Group::Connection => "connection",
+            Group::Generic => "generic",
+            Group::Hash => "hash",
+            Group::List => "list",
+            Group::PubSub => "pubsub",
+            Group::Scripting => "scripting",
+            Group::Server => "server",
+            Group::Set => "set",
+            Group::SortedSet => "sorted-set",
+            Group::String => "string",
+            Group::Transactions => "transactions",
+        }
+    }
 }
 
 impl Command {
@@ -109,6 +148,10 @@ impl CommandId {
 
     pub(crate) fn command(self) -> &'static Command {
         &COMMANDS[self.0]
+    }
+
+    pub(crate) fn is(self, name: &str) -> bool {
+        self.command().name == name
     }
 }
 

@@ -5,13 +5,18 @@ use super::introspect::{commandInfoCommand, commandListCommand, container_help};
 use super::{Command, CommandFlags, Group, KeyRange};
 use crate::db::{commands as db, scan};
 use crate::expire::commands as expire;
+use crate::pubsub::{self, subscribe};
+use crate::t_list::{self, ends};
+use crate::t_set::{self, algebra};
 use crate::t_string::{self, counter, range};
-use crate::{client, config, connection, debug, info, shutdown};
+use crate::{client, config, connection, debug, eval, info, monitor, multi, script, shutdown};
+use crate::{slowlog, t_hash, t_zset};
 
 const NO_KEYS: KeyRange = KeyRange { first: 0, last: 0, step: 0 };
 const ONE_KEY: KeyRange = KeyRange { first: 1, last: 1, step: 1 };
 const TWO_KEYS: KeyRange = KeyRange { first: 1, last: 2, step: 1 };
 const ALL_KEYS: KeyRange = KeyRange { first: 1, last: -1, step: 1 };
+const ALL_BUT_LAST: KeyRange = KeyRange { first: 1, last: -2, step: 1 };
 const KEY_VALUE_PAIRS: KeyRange = KeyRange { first: 1, last: -1, step: 2 };
 
 /// Each row gives the fields of a [`Command`] in their order.
@@ -35,15 +40,15 @@ macro_rules! commands {
 }
 
 pub(crate) static COMMANDS: &[Command] = commands! {
-    "ping" => connection::pingCommand, -1, [FAST], NO_KEYS,
+    "ping" => connection::pingCommand, -1, [FAST WHILE_SUBSCRIBED], NO_KEYS,
         Connection, "1.0.0", "[message]", "Answers PONG, or the message.";
     "echo" => connection::echoCommand, 2, [LOADING STALE FAST], NO_KEYS,
         Connection, "1.0.0", "message", "Answers with the message.";
-    "quit" => connection::quitCommand, -1, [NOSCRIPT LOADING STALE FAST NO_AUTH ALLOW_BUSY],
-        NO_KEYS,
+    "quit" => connection::quitCommand, -1,
+        [NOSCRIPT LOADING STALE FAST NO_AUTH ALLOW_BUSY NEVER_QUEUED WHILE_SUBSCRIBED], NO_KEYS,
         Connection, "1.0.0", "", "Closes the connection once every reply is sent.";
-    "reset" => connection::resetCommand, 1, [NOSCRIPT LOADING STALE FAST NO_AUTH ALLOW_BUSY],
-        NO_KEYS,
+    "reset" => connection::resetCommand, 1,
+        [NOSCRIPT LOADING STALE FAST NO_AUTH ALLOW_BUSY NEVER_QUEUED WHILE_SUBSCRIBED], NO_KEYS,
         Connection, "6.2.0", "", "Returns the connection to the state of a new one.";
     "select" => db::selectCommand, 2, [LOADING STALE FAST], NO_KEYS,
         Connection, "1.0.0", "index", "Switches to another database.";
@@ -199,4 +204,178 @@ pub(crate) static COMMANDS: &[Command] = commands! {
         Generic, "7.0.0", "key", "Gives a deadline as a date in milliseconds.";
     "persist" => expire::persistCommand, 2, [WRITE FAST], ONE_KEY,
         Generic, "2.2.0", "key", "Removes a deadline.";
+
+    "lpush" => ends::lpushCommand, -3, [WRITE DENYOOM FAST], ONE_KEY,
+        List, "1.0.0", "key element [element ...]", "Adds elements at the head.";
+    "rpush" => ends::rpushCommand, -3, [WRITE DENYOOM FAST], ONE_KEY,
+        List, "1.0.0", "key element [element ...]", "Adds elements at the tail.";
+    "lpop" => ends::lpopCommand, -2, [WRITE FAST], ONE_KEY,
+        List, "1.0.0", "key [count]", "Takes elements from the head.";
+    "rpop" => ends::rpopCommand, -2, [WRITE FAST], ONE_KEY,
+        List, "1.0.0", "key [count]", "Takes elements from the tail.";
+    "blpop" => ends::blpopCommand, -3, [WRITE NOSCRIPT BLOCKING], ALL_BUT_LAST,
+        List, "2.0.0", "key [key ...] seconds",
+        "Takes an element from a head, and waits if there is none.";
+    "brpop" => ends::brpopCommand, -3, [WRITE NOSCRIPT BLOCKING], ALL_BUT_LAST,
+        List, "2.0.0", "key [key ...] seconds",
+        "Takes an element from a tail, and waits if there is none.";
+    "lmove" => ends::lmoveCommand, 5, [WRITE DENYOOM], TWO_KEYS,
+        List, "6.2.0", "source destination LEFT|RIGHT LEFT|RIGHT",
+        "Moves an element from an end of one list to an end of another.";
+    "rpoplpush" => ends::rpoplpushCommand, 3, [WRITE DENYOOM], TWO_KEYS,
+        List, "1.2.0", "source destination", "Moves one list's tail to another's head.";
+    "llen" => t_list::llenCommand, 2, [READONLY FAST], ONE_KEY,
+        List, "1.0.0", "key", "Counts the elements.";
+    "lrange" => t_list::lrangeCommand, 4, [READONLY], ONE_KEY,
+        List, "1.0.0", "key start stop", "Reads a run of elements.";
+    "lindex" => t_list::lindexCommand, 3, [READONLY], ONE_KEY,
+        List, "1.0.0", "key index", "Reads one element.";
+    "lset" => t_list::lsetCommand, 4, [WRITE DENYOOM], ONE_KEY,
+        List, "1.0.0", "key index element", "Overwrites one element.";
+    "lrem" => t_list::lremCommand, 4, [WRITE], ONE_KEY,
+        List, "1.0.0", "key count element", "Removes elements by their value.";
+    "ltrim" => t_list::ltrimCommand, 4, [WRITE], ONE_KEY,
+        List, "1.0.0", "key start stop", "Keeps only a run of elements.";
+
+    "hset" => t_hash::hsetCommand, -4, [WRITE DENYOOM FAST], ONE_KEY,
+        Hash, "2.0.0", "key field value [field value ...]",
+        "Writes fields, and counts the new ones.";
+    "hmset" => t_hash::hmset_command, -4, [WRITE DENYOOM FAST], ONE_KEY,
+        Hash, "2.0.0", "key field value [field value ...]", "Writes fields.";
+    "hsetnx" => t_hash::hsetnxCommand, 4, [WRITE DENYOOM FAST], ONE_KEY,
+        Hash, "2.0.0", "key field value", "Writes a field if it is absent.";
+    "hget" => t_hash::hgetCommand, 3, [READONLY FAST], ONE_KEY,
+        Hash, "2.0.0", "key field", "Reads a field.";
+    "hmget" => t_hash::hmgetCommand, -3, [READONLY FAST], ONE_KEY,
+        Hash, "2.0.0", "key field [field ...]", "Reads several fields.";
+    "hdel" => t_hash::hdelCommand, -3, [WRITE FAST], ONE_KEY,
+        Hash, "2.0.0", "key field [field ...]", "Deletes fields.";
+    "hexists" => t_hash::hexistsCommand, 3, [READONLY FAST], ONE_KEY,
+        Hash, "2.0.0", "key field", "Says whether a field exists.";
+    "hlen" => t_hash::hlenCommand, 2, [READONLY FAST], ONE_KEY,
+        Hash, "2.0.0", "key", "Counts the fields.";
+    "hkeys" => t_hash::hkeysCommand, 2, [READONLY], ONE_KEY,
+        Hash, "2.0.0", "key", "Lists the fields.";
+    "hvals" => t_hash::hvalsCommand, 2, [READONLY], ONE_KEY,
+        Hash, "2.0.0", "key", "Lists the fields' values.";
+    "hgetall" => t_hash::hgetallCommand, 2, [READONLY], ONE_KEY,
+        Hash, "2.0.0", "key", "Lists the fields with their values.";
+    "hincrby" => t_hash::hincrbyCommand, 4, [WRITE DENYOOM FAST], ONE_KEY,
+        Hash, "2.0.0", "key field increment", "Adds an integer to a field.";
+
+    "sadd" => t_set::saddCommand, -3, [WRITE DENYOOM FAST], ONE_KEY,
+        Set, "1.0.0", "key member [member ...]", "Adds members to a set.";
+    "srem" => t_set::sremCommand, -3, [WRITE FAST], ONE_KEY,
+        Set, "1.0.0", "key member [member ...]", "Removes members.";
+    "sismember" => t_set::sismemberCommand, 3, [READONLY FAST], ONE_KEY,
+        Set, "1.0.0", "key member", "Says whether this is a member.";
+    "smembers" => algebra::sinterCommand, 2, [READONLY], ONE_KEY,
+        Set, "1.0.0", "key", "Lists the members.";
+    "scard" => t_set::scardCommand, 2, [READONLY FAST], ONE_KEY,
+        Set, "1.0.0", "key", "Counts the members.";
+    "spop" => t_set::spopCommand, -2, [WRITE FAST], ONE_KEY,
+        Set, "1.0.0", "key [count]", "Takes random members.";
+    "srandmember" => t_set::srandmemberCommand, -2, [READONLY], ONE_KEY,
+        Set, "1.0.0", "key [count]", "Reads random members. A negative count allows repeats.";
+    "sinter" => algebra::sinterCommand, -2, [READONLY], ALL_KEYS,
+        Set, "1.0.0", "key [key ...]", "Lists what is in all of the sets.";
+    "sunion" => algebra::sunionCommand, -2, [READONLY], ALL_KEYS,
+        Set, "1.0.0", "key [key ...]", "Lists what is in any of the sets.";
+    "sdiff" => algebra::sdiffCommand, -2, [READONLY], ALL_KEYS,
+        Set, "1.0.0", "key [key ...]", "Lists what is only in the first set.";
+
+    "zadd" => t_zset::add::zaddCommand, -4, [WRITE DENYOOM FAST], ONE_KEY,
+        SortedSet, "1.2.0", "key [NX|XX] [GT|LT] [CH] [INCR] score member [score member ...]",
+        "Adds members to a sorted set, or changes their scores.";
+    "zincrby" => t_zset::add::zincrbyCommand, 4, [WRITE DENYOOM FAST], ONE_KEY,
+        SortedSet, "1.2.0", "key increment member", "Adds to a member's score.";
+    "zrem" => t_zset::zremCommand, -3, [WRITE FAST], ONE_KEY,
+        SortedSet, "1.2.0", "key member [member ...]", "Removes members.";
+    "zscore" => t_zset::zscoreCommand, 3, [READONLY FAST], ONE_KEY,
+        SortedSet, "1.2.0", "key member", "Gives a member's score.";
+    "zrank" => t_zset::zrankCommand, 3, [READONLY FAST], ONE_KEY,
+        SortedSet, "2.0.0", "key member", "Counts the members before this one.";
+    "zcard" => t_zset::zcardCommand, 2, [READONLY FAST], ONE_KEY,
+        SortedSet, "1.2.0", "key", "Counts the members.";
+    "zrange" => t_zset::range::zrangeCommand, -4, [READONLY], ONE_KEY,
+        SortedSet, "1.2.0",
+        "key start stop [BYSCORE|BYLEX] [REV] [LIMIT offset count] [WITHSCORES]",
+        "Reads a run of members.";
+    "zpopmin" => t_zset::zpopminCommand, -2, [WRITE FAST], ONE_KEY,
+        SortedSet, "5.0.0", "key [count]", "Takes the members with the lowest scores.";
+    "zpopmax" => t_zset::zpopmaxCommand, -2, [WRITE FAST], ONE_KEY,
+        SortedSet, "5.0.0", "key [count]", "Takes the members with the highest scores.";
+
+    "multi" => multi::multiCommand, 1, [NOSCRIPT LOADING STALE FAST ALLOW_BUSY NEVER_QUEUED],
+        NO_KEYS,
+        Transactions, "1.2.0", "", "Starts a transaction.";
+    "exec" => multi::execCommand, 1, [NOSCRIPT LOADING STALE SKIP_SLOWLOG NEVER_QUEUED], NO_KEYS,
+        Transactions, "1.2.0", "", "Runs the transaction's commands, with nothing in between.";
+    "discard" => multi::discardCommand, 1, [NOSCRIPT LOADING STALE FAST ALLOW_BUSY NEVER_QUEUED],
+        NO_KEYS,
+        Transactions, "2.0.0", "", "Drops the transaction.";
+    "watch" => multi::watchCommand, -2, [NOSCRIPT LOADING STALE FAST ALLOW_BUSY NEVER_QUEUED],
+        ALL_KEYS,
+        Transactions, "2.2.0", "key [key ...]",
+        "Makes the next EXEC fail if one of the keys changes.";
+    "unwatch" => multi::unwatchCommand, 1, [NOSCRIPT LOADING STALE FAST ALLOW_BUSY], NO_KEYS,
+        Transactions, "2.2.0", "", "Stops watching.";
+
+    "subscribe" => subscribe::subscribeCommand, -2,
+        [PUBSUB NOSCRIPT LOADING STALE WHILE_SUBSCRIBED], NO_KEYS,
+        PubSub, "2.0.0", "channel [channel ...]", "Listens to channels.";
+    "psubscribe" => subscribe::psubscribeCommand, -2,
+        [PUBSUB NOSCRIPT LOADING STALE WHILE_SUBSCRIBED], NO_KEYS,
+        PubSub, "2.0.0", "pattern [pattern ...]", "Listens to every channel that matches.";
+    "unsubscribe" => subscribe::unsubscribeCommand, -1,
+        [PUBSUB NOSCRIPT LOADING STALE WHILE_SUBSCRIBED], NO_KEYS,
+        PubSub, "2.0.0", "[channel ...]", "Stops listening to these channels, or to all.";
+    "punsubscribe" => subscribe::punsubscribeCommand, -1,
+        [PUBSUB NOSCRIPT LOADING STALE WHILE_SUBSCRIBED], NO_KEYS,
+        PubSub, "2.0.0", "[pattern ...]", "Stops listening to these patterns, or to all.";
+    "publish" => pubsub::publishCommand, 3, [PUBSUB LOADING STALE FAST MAY_REPLICATE], NO_KEYS,
+        PubSub, "2.0.0", "channel message", "Sends a message to those who are listening now.";
+    "pubsub" => container_help, -2, [CONTAINER], NO_KEYS,
+        PubSub, "2.8.0", "", "Looks at the subscriptions.";
+    "pubsub|channels" => pubsub::pubsub_channels, -2, [PUBSUB LOADING STALE], NO_KEYS,
+        PubSub, "2.8.0", "[pattern]", "Lists the channels that have subscribers.";
+    "pubsub|numsub" => pubsub::pubsub_numsub, -2, [PUBSUB LOADING STALE], NO_KEYS,
+        PubSub, "2.8.0", "[channel ...]", "Counts each channel's subscribers.";
+    "pubsub|numpat" => pubsub::pubsub_numpat, 2, [PUBSUB LOADING STALE], NO_KEYS,
+        PubSub, "2.8.0", "", "Counts the patterns that have subscribers.";
+    "pubsub|help" => container_help, 2, [LOADING STALE], NO_KEYS,
+        PubSub, "6.2.0", "", "Lists the subcommands.";
+
+    "monitor" => monitor::monitorCommand, 1, [ADMIN NOSCRIPT LOADING STALE], NO_KEYS,
+        Server, "1.0.0", "", "Shows every command as it runs.";
+    "slowlog" => container_help, -2, [CONTAINER], NO_KEYS,
+        Server, "2.2.12", "", "Looks at the commands that took long.";
+    "slowlog|get" => slowlog::slowlog_get, -2, [ADMIN LOADING STALE], NO_KEYS,
+        Server, "2.2.12", "[count]", "Gives the latest entries: 10, or so many, or all for -1.";
+    "slowlog|len" => slowlog::slowlog_len, 2, [ADMIN LOADING STALE], NO_KEYS,
+        Server, "2.2.12", "", "Counts the entries.";
+    "slowlog|reset" => slowlog::slowlog_reset, 2, [ADMIN LOADING STALE], NO_KEYS,
+        Server, "2.2.12", "", "Deletes the entries.";
+    "slowlog|help" => container_help, 2, [LOADING STALE], NO_KEYS,
+        Server, "6.2.0", "", "Lists the subcommands.";
+
+    "eval" => eval::evalCommand, -3,
+        [NOSCRIPT STALE SKIP_MONITOR NO_MANDATORY_KEYS MOVABLEKEYS MAY_REPLICATE], NO_KEYS,
+        Scripting, "2.6.0", "script numkeys [key ...] [argument ...]", "Runs a Lua script.";
+    "evalsha" => eval::evalShaCommand, -3,
+        [NOSCRIPT STALE SKIP_MONITOR NO_MANDATORY_KEYS MOVABLEKEYS MAY_REPLICATE], NO_KEYS,
+        Scripting, "2.6.0", "sha1 numkeys [key ...] [argument ...]",
+        "Runs a script that the server has seen before.";
+    "script" => container_help, -2, [CONTAINER], NO_KEYS,
+        Scripting, "2.6.0", "", "Manages the scripts.";
+    "script|load" => eval::script_load, 3, [NOSCRIPT STALE], NO_KEYS,
+        Scripting, "2.6.0", "script", "Keeps a script without running it, and gives its SHA-1.";
+    "script|exists" => eval::script_exists, -3, [NOSCRIPT], NO_KEYS,
+        Scripting, "2.6.0", "sha1 [sha1 ...]", "Says which of the scripts are kept.";
+    "script|flush" => eval::script_flush, -2, [NOSCRIPT], NO_KEYS,
+        Scripting, "2.6.0", "[ASYNC|SYNC]", "Forgets every script.";
+    "script|kill" => script::scriptKill, 2, [NOSCRIPT ALLOW_BUSY], NO_KEYS,
+        Scripting, "2.6.0", "", "Stops a long script, unless it has written.";
+    "script|help" => container_help, 2, [LOADING STALE], NO_KEYS,
+        Scripting, "5.0.0", "", "Lists the subcommands.";
 };

@@ -6,7 +6,7 @@ use networking::{LogLevel, ReplyPath};
 
 use super::Words;
 use super::kinds::{Addresses, Choice, Folder, Hz, Integer, Kind, LimitsByClass, Memory};
-use super::kinds::{Mode, SavePoints, Text, YesNo};
+use super::kinds::{Mode, SavePoints, Text, YesNo, choose};
 use super::{Allowed, Config};
 use crate::debug::applyWatchdogPeriod;
 use crate::environment::PollerKind;
@@ -44,7 +44,7 @@ bitflags::bitflags! {
     }
 }
 
-const INT_MAX: u64 = i32::MAX as u64;
+const INT_MAX: i64 = i32::MAX as i64;
 const LONG_MAX: u64 = i64::MAX as u64;
 const MB: u64 = 1024 * 1024;
 
@@ -102,7 +102,7 @@ pub(super) static DIRECTIVES: &[Directive] = directives! {
     "enable-debug-command" => enable_debug_command, ALLOWED, [IMMUTABLE];
     "enable-protected-configs" => enable_protected_configs, ALLOWED, [IMMUTABLE];
 
-    "maxclients" => net.maxclients, Integer(1, u32::MAX as u64), [], updateMaxclients;
+    "maxclients" => net.maxclients, Integer(1, u32::MAX as i64), [], updateMaxclients;
     "timeout" => net.timeout, Integer(0, INT_MAX), [];
     "tcp-keepalive" => net.tcp_keepalive, Integer(0, INT_MAX), [];
     "proto-max-bulk-len" => net.proto_max_bulk_len, Memory(MB, LONG_MAX), [];
@@ -114,6 +114,11 @@ pub(super) static DIRECTIVES: &[Directive] = directives! {
     "dynamic-hz" => dynamic_hz, YesNo, [];
     "activerehashing" => activerehashing, YesNo, [];
     "watchdog-period" => watchdog_period, Integer(0, INT_MAX), [HIDDEN OUTSIDE], applyWatchdogPeriod;
+    "maxmemory" => net.maxmemory, Memory(0, u64::MAX), [];
+    "slowlog-log-slower-than" => slowlog_log_slower_than, Integer(-1, i64::MAX), [];
+    "slowlog-max-len" => slowlog_max_len, Integer(0, i64::MAX), [];
+    "busy-reply-threshold" => busy_reply_threshold, Integer(0, i64::MAX), [];
+    "lua-time-limit" => busy_reply_threshold, Integer(0, i64::MAX), [];
 
     "daemonize" => daemonize, YesNo, [IMMUTABLE OUTSIDE];
     "pidfile" => pidfile, Text, [IMMUTABLE OUTSIDE];
@@ -132,7 +137,7 @@ pub(super) static DIRECTIVES: &[Directive] = directives! {
 
     "save" => save, SavePoints, [MULTI_ARG UNBUILT];
     "appendonly" => appendonly, AlwaysNo, [UNBUILT];
-    "maxmemory" => maxmemory, Memory(0, u64::MAX), [UNBUILT];
+    "maxmemory-policy" => maxmemory_policy, NoEviction, [UNBUILT];
 };
 
 /// A switch for something that is not built, which must never be reported as on.
@@ -145,6 +150,21 @@ impl Kind<()> for AlwaysNo {
 
     fn get(&self, (): &()) -> Vec<u8> {
         YesNo.get(&false)
+    }
+}
+
+/// Knows Redis's policies by name, and is always the one that evicts nothing.
+struct NoEviction;
+
+impl Kind<()> for NoEviction {
+    fn set(&self, (): &mut (), words: &Words) -> Result<(), String> {
+        let names = "volatile-lru volatile-lfu volatile-random volatile-ttl allkeys-lru allkeys-lfu \
+                     allkeys-random noeviction";
+        choose(&names.split(' ').map(|name| (name, ())).collect::<Vec<_>>(), &words[0])
+    }
+
+    fn get(&self, (): &()) -> Vec<u8> {
+        b"noeviction".into()
     }
 }
 

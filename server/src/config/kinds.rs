@@ -21,19 +21,19 @@ pub(super) trait Kind<T> {
     fn get(&self, value: &T) -> Vec<u8>;
 }
 
-fn within<T: TryFrom<i128>>(number: i128, min: u64, max: u64) -> Result<T, String> {
-    let fits = (i128::from(min)..=i128::from(max)).contains(&number);
+fn within<T: TryFrom<i128>>(number: i128, min: i128, max: i128) -> Result<T, String> {
+    let fits = (min..=max).contains(&number);
     let value = T::try_from(number).ok().filter(|_| fits);
     value.ok_or_else(|| format!("argument must be between {min} and {max} inclusive"))
 }
 
 /// From the first to the second, inclusive.
-pub(super) struct Integer(pub(super) u64, pub(super) u64);
+pub(super) struct Integer(pub(super) i64, pub(super) i64);
 
 impl<T: TryFrom<i128> + ToString> Kind<T> for Integer {
     fn set(&self, value: &mut T, words: &Words) -> Result<(), String> {
         let number = string2ll(&words[0]).ok_or("argument couldn't be parsed into an integer")?;
-        *value = within(number.into(), self.0, self.1)?;
+        *value = within(number.into(), self.0.into(), self.1.into())?;
         Ok(())
     }
 
@@ -47,7 +47,7 @@ pub(super) struct Hz;
 
 impl Kind<u32> for Hz {
     fn set(&self, value: &mut u32, words: &Words) -> Result<(), String> {
-        Integer(0, i32::MAX as u64).set(value, words)?;
+        Integer(0, i32::MAX.into()).set(value, words)?;
         *value = (*value).clamp(1, CONFIG_MAX_HZ);
         Ok(())
     }
@@ -63,7 +63,7 @@ pub(super) struct Memory(pub(super) u64, pub(super) u64);
 impl Kind<u64> for Memory {
     fn set(&self, value: &mut u64, words: &Words) -> Result<(), String> {
         let bytes = memtoull(&words[0]).ok_or("argument must be a memory value")?;
-        *value = within(bytes.into(), self.0, self.1)?;
+        *value = within(bytes.into(), self.0.into(), self.1.into())?;
         Ok(())
     }
 

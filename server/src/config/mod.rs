@@ -47,6 +47,11 @@ pub struct Config {
     pub(crate) activerehashing: bool,
     /// In milliseconds, or zero for off.
     pub(crate) watchdog_period: u32,
+    /// In microseconds, or negative for off.
+    pub(crate) slowlog_log_slower_than: i64,
+    pub(crate) slowlog_max_len: usize,
+    /// In milliseconds, or zero for never.
+    pub(crate) busy_reply_threshold: u64,
 
     pub(crate) daemonize: bool,
     pub(crate) pidfile: Option<PathBuf>,
@@ -63,9 +68,8 @@ pub struct Config {
 
     /// Checked and reported back, but without effect: pairs of seconds and changes.
     pub(crate) save: Vec<(u64, u64)>,
-    /// Likewise.
-    pub(crate) maxmemory: u64,
     pub(crate) appendonly: (),
+    pub(crate) maxmemory_policy: (),
     /// The directives that were given but are not built, each once.
     pub(crate) ignored: Vec<&'static str>,
     /// The configuration file that the server was started with.
@@ -91,6 +95,9 @@ impl Default for Config {
             dynamic_hz: true,
             activerehashing: true,
             watchdog_period: 0,
+            slowlog_log_slower_than: 10_000,
+            slowlog_max_len: 128,
+            busy_reply_threshold: 5000,
             daemonize: false,
             pidfile: None,
             dir: std::env::current_dir().unwrap_or_else(|_| PathBuf::from(".")),
@@ -103,7 +110,7 @@ impl Default for Config {
             trace: TraceTarget::Off,
             trace_format: trace::Format::Text,
             save: Vec::new(),
-            maxmemory: 0,
+            maxmemory_policy: (),
             appendonly: (),
             ignored: Vec::new(),
             file: None,

@@ -10,11 +10,11 @@ const NAMES: &str = "
     aof-disable-auto-gc aof-load-truncated aof-rewrite-incremental-fsync aof-timestamp-enabled
     aof-use-rdb-preamble aof_rewrite_cpulist appenddirname appendfilename appendfsync
     auto-aof-rewrite-min-size auto-aof-rewrite-percentage bgsave_cpulist bind-source-addr
-    bio_cpulist busy-reply-threshold cluster-allow-pubsubshard-when-down
-    cluster-allow-reads-when-down cluster-allow-replica-migration cluster-announce-bus-port
-    cluster-announce-hostname cluster-announce-ip cluster-announce-port cluster-announce-tls-port
-    cluster-config-file cluster-enabled cluster-link-sendbuf-limit cluster-migration-barrier
-    cluster-node-timeout cluster-port cluster-preferred-endpoint-type cluster-replica-no-failover
+    bio_cpulist cluster-allow-pubsubshard-when-down cluster-allow-reads-when-down
+    cluster-allow-replica-migration cluster-announce-bus-port cluster-announce-hostname
+    cluster-announce-ip cluster-announce-port cluster-announce-tls-port cluster-config-file
+    cluster-enabled cluster-link-sendbuf-limit cluster-migration-barrier cluster-node-timeout
+    cluster-port cluster-preferred-endpoint-type cluster-replica-no-failover
     cluster-replica-validity-factor cluster-require-full-coverage cluster-slave-no-failover
     cluster-slave-validity-factor crash-log-enabled crash-memcheck-enabled dbfilename disable-thp
     enable-module-command hash-max-listpack-entries hash-max-listpack-value hash-max-ziplist-entries
@@ -24,24 +24,23 @@ const NAMES: &str = "
     lazyfree-lazy-server-del lazyfree-lazy-user-del lazyfree-lazy-user-flush lfu-decay-time
     lfu-log-factor list-compress-depth list-max-listpack-size list-max-ziplist-entries
     list-max-ziplist-size list-max-ziplist-value loading-process-events-interval-bytes loadmodule
-    lua-replicate-commands lua-time-limit masterauth masteruser maxmemory-clients
-    maxmemory-eviction-tenacity maxmemory-policy maxmemory-samples min-replicas-max-lag
-    min-replicas-to-write min-slaves-max-lag min-slaves-to-write no-appendfsync-on-rewrite
-    notify-keyspace-events oom-score-adj oom-score-adj-values proc-title-template
-    propagation-error-behavior rdb-del-sync-files rdb-key-save-delay rdb-save-incremental-fsync
-    rdbchecksum rdbcompression repl-backlog-size repl-backlog-ttl repl-disable-tcp-nodelay
-    repl-diskless-load repl-diskless-sync repl-diskless-sync-delay repl-diskless-sync-max-replicas
-    repl-ping-replica-period repl-ping-slave-period repl-timeout replica-announce-ip
-    replica-announce-port replica-announced replica-ignore-disk-write-errors
-    replica-ignore-maxmemory replica-lazy-flush replica-priority replica-read-only
-    replica-serve-stale-data replicaof sanitize-dump-payload server_cpulist set-max-intset-entries
-    set-proc-title shutdown-on-sigint shutdown-on-sigterm shutdown-timeout slave-announce-ip
-    slave-announce-port slave-ignore-maxmemory slave-lazy-flush slave-priority slave-read-only
-    slave-serve-stale-data slaveof slowlog-log-slower-than slowlog-max-len socket-mark-id
-    stop-writes-on-bgsave-error stream-node-max-bytes stream-node-max-entries supervised
-    tls-auth-clients tls-ca-cert-dir tls-ca-cert-file tls-cert-file tls-ciphers tls-ciphersuites
-    tls-client-cert-file tls-client-key-file tls-client-key-file-pass tls-cluster tls-dh-params-file
-    tls-key-file tls-key-file-pass tls-port tls-prefer-server-ciphers tls-protocols tls-replication
+    lua-replicate-commands masterauth masteruser maxmemory-clients maxmemory-eviction-tenacity
+    maxmemory-samples min-replicas-max-lag min-replicas-to-write min-slaves-max-lag
+    min-slaves-to-write no-appendfsync-on-rewrite notify-keyspace-events oom-score-adj
+    oom-score-adj-values proc-title-template propagation-error-behavior rdb-del-sync-files
+    rdb-key-save-delay rdb-save-incremental-fsync rdbchecksum rdbcompression repl-backlog-size
+    repl-backlog-ttl repl-disable-tcp-nodelay repl-diskless-load repl-diskless-sync
+    repl-diskless-sync-delay repl-diskless-sync-max-replicas repl-ping-replica-period
+    repl-ping-slave-period repl-timeout replica-announce-ip replica-announce-port replica-announced
+    replica-ignore-disk-write-errors replica-ignore-maxmemory replica-lazy-flush replica-priority
+    replica-read-only replica-serve-stale-data replicaof sanitize-dump-payload server_cpulist
+    set-max-intset-entries set-proc-title shutdown-on-sigint shutdown-on-sigterm shutdown-timeout
+    slave-announce-ip slave-announce-port slave-ignore-maxmemory slave-lazy-flush slave-priority
+    slave-read-only slave-serve-stale-data slaveof socket-mark-id stop-writes-on-bgsave-error
+    stream-node-max-bytes stream-node-max-entries supervised tls-auth-clients tls-ca-cert-dir
+    tls-ca-cert-file tls-cert-file tls-ciphers tls-ciphersuites tls-client-cert-file
+    tls-client-key-file tls-client-key-file-pass tls-cluster tls-dh-params-file tls-key-file
+    tls-key-file-pass tls-port tls-prefer-server-ciphers tls-protocols tls-replication
     tls-session-cache-size tls-session-cache-timeout tls-session-caching tracking-table-max-keys
     use-exit-on-panic zset-max-listpack-entries zset-max-listpack-value zset-max-ziplist-entries
     zset-max-ziplist-value
@@ -60,7 +59,7 @@ pub(super) fn is_off(words: &Words) -> bool {
     let [word] = words else { return false };
     // A size may have a unit, as in `0mb`.
     let zero = word.starts_with(b"0") && !word.iter().any(|byte| (b'1'..=b'9').contains(byte));
-    zero || word.is_empty() || is(word, "no")
+    zero || word.is_empty() || is(word, "no") || is(word, "noeviction")
 }
 
 /// Why the directive must not be ignored: its author relies on a protection, or on a topology,

@@ -4,8 +4,9 @@ use networking::{
     ClientId, addReply, addReplyBulk, addReplyLongLong, addReplyNull, addReplyStatus,
 };
 
-use super::{DbId, Keyspace};
+use super::DbId;
 use crate::commands::{Argv, CommandResult, OK, SYNTAX_ERROR};
+use crate::multi::touchAllWatchedKeysInDb;
 use crate::object::getObjectTypeName;
 use crate::state::Server;
 use crate::util::is;
@@ -18,8 +19,7 @@ pub(crate) fn delCommand(server: &mut Server, client: ClientId, argv: &Argv) -> 
     let db = server.db_of(client);
     let mut deleted = 0;
     for key in &argv[1..] {
-        server.keyspace.expireIfNeeded(db, key);
-        deleted += i64::from(server.keyspace[db].dbDelete(key).is_some());
+        deleted += i64::from(server.delete_key(db, key));
     }
     addReplyLongLong(&mut server.net, client, deleted);
     Ok(())
@@ -60,7 +60,7 @@ pub(crate) fn randomkeyCommand(
     _argv: &Argv,
 ) -> CommandResult {
     let _call = trace::call!(client);
-    match server.keyspace.dbRandomKey(server.db_of(client)) {
+    match server.keyspace.dbRandomKey(server.db_of(client), &mut server.random) {
         Some(key) => addReplyBulk(&mut server.net, client, key),
         None => addReplyNull(&mut server.net, client),
     }
@@ -96,6 +96,7 @@ fn flush(server: &mut Server, client: ClientId, argv: &Argv, only: Option<DbId>)
         [mode] if is(mode, "sync") || is(mode, "async") => {}
         _ => return Err(SYNTAX_ERROR),
     }
+    touchAllWatchedKeysInDb(server, only);
     server.keyspace.emptyData(only);
     addReply(&mut server.net, client, OK);
     Ok(())
@@ -106,7 +107,7 @@ pub(crate) fn renameCommand(server: &mut Server, client: ClientId, argv: &Argv) 
     let _call = trace::call!(client);
     let db = server.db_of(client);
     server.keyspace.lookupKeyWrite(db, &argv[1]).ok_or("no such key")?;
-    relocate(&mut server.keyspace, (db, &argv[1]), (db, &argv[2]));
+    relocate(server, (db, &argv[1]), (db, &argv[2]));
     addReply(&mut server.net, client, OK);
     Ok(())
 }
@@ -118,7 +119,7 @@ pub(crate) fn renamenxCommand(server: &mut Server, client: ClientId, argv: &Argv
     server.keyspace.lookupKeyWrite(db, &argv[1]).ok_or("no such key")?;
     let free = server.keyspace.lookupKeyWrite(db, &argv[2]).is_none();
     if free {
-        relocate(&mut server.keyspace, (db, &argv[1]), (db, &argv[2]));
+        relocate(server, (db, &argv[1]), (db, &argv[2]));
     }
     addReplyLongLong(&mut server.net, client, free.into());
     Ok(())
@@ -134,16 +135,20 @@ pub(crate) fn moveCommand(server: &mut Server, client: ClientId, argv: &Argv) ->
     let possible = server.keyspace.lookupKeyWrite(from, key).is_some()
         && server.keyspace.lookupKeyWrite(to, key).is_none();
     if possible {
-        relocate(&mut server.keyspace, (from, key), (to, key));
+        relocate(server, (from, key), (to, key));
     }
     addReplyLongLong(&mut server.net, client, possible.into());
     Ok(())
 }
 
 /// Moves a value and its deadline to another name or database.
-fn relocate(keyspace: &mut Keyspace, from: (DbId, &[u8]), to: (DbId, &[u8])) {
-    let expire = keyspace[from.0].getExpire(from.1);
-    if let Some(value) = keyspace[from.0].dbDelete(from.1) {
-        keyspace.setKey(to.0, to.1, value, expire);
+fn relocate(server: &mut Server, from: (DbId, &[u8]), to: (DbId, &[u8])) {
+    let expire = server.keyspace[from.0].getExpire(from.1);
+    if from != to
+        && let Some(value) = server.keyspace[from.0].dbDelete(from.1)
+    {
+        server.keyspace.setKey(to.0, to.1, value, expire);
+        server.signalModifiedKey(from.0, from.1);
+        server.signalModifiedKey(to.0, to.1);
     }
 }

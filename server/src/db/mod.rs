@@ -2,22 +2,25 @@
 
 pub(crate) mod commands;
 pub(crate) mod scan;
+mod typed;
 
 use std::ops::{Index, IndexMut};
 use std::time::Duration;
 
 use ae::Clock;
+use indexmap::IndexSet;
 
 use crate::commands::ErrorReply;
 use crate::dict::Dict;
 use crate::init::StartupError;
 use crate::object::{Object, getLongLongFromObject};
+use crate::roster::Roster;
 
 /// A date, in milliseconds since 1970.
 pub(crate) type UnixMs = i64;
 
 /// The number of a database that exists.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct DbId(usize);
 
 impl DbId {
@@ -35,6 +38,10 @@ pub(crate) struct Db {
     pub(crate) expires_cursor: u64,
     /// A running estimate for `INFO`, in milliseconds.
     pub(crate) avg_ttl: i64,
+    /// The clients that wait for a list to appear, by its key.
+    pub(crate) blocking_keys: Roster,
+    /// The clients whose transaction depends on a key.
+    pub(crate) watched_keys: Roster,
 }
 
 #[derive(Default)]
@@ -49,8 +56,9 @@ pub(crate) struct Keyspace {
     /// The date by which keys are judged.
     pub(crate) now: UnixMs,
     pub(crate) stats: KeyStats,
+    /// Lists that the running command has created, and that a client waits for.
+    pub(crate) ready_keys: IndexSet<(DbId, Vec<u8>)>,
     cron_cursor: usize,
-    random: fastrand::Rng,
 }
 
 impl Keyspace {
@@ -64,12 +72,11 @@ impl Keyspace {
             expires: Dict::dictCreate(&seed),
             expires_cursor: 0,
             avg_ttl: 0,
+            blocking_keys: Roster::default(),
+            watched_keys: Roster::default(),
         }));
-        // Clients see what is drawn, so the generator gets a hash of the seed and not the seed.
-        let random = fastrand::Rng::with_seed(
-            siphasher::sip::SipHasher13::new_with_key(&seed).hash(b"random"),
-        );
-        Ok(Keyspace { dbs, now: 0, stats: KeyStats::default(), cron_cursor: 0, random })
+        let (stats, ready_keys) = Default::default();
+        Ok(Keyspace { dbs, now: 0, stats, ready_keys, cron_cursor: 0 })
     }
 
     pub(crate) fn count(&self) -> usize {
@@ -129,11 +136,19 @@ impl Keyspace {
     /// C: db.c:261-277
     pub(crate) fn setKey(&mut self, db: DbId, key: &[u8], value: Object, expire: Option<UnixMs>) {
         self.expireIfNeeded(db, key);
+        if let Object::List(_) = value {
+            self.signalKeyAsReady(db, key);
+        }
         self[db].dict.dictReplace(key, value);
         match expire {
             Some(when) => self[db].expires.dictReplace(key, when),
             None => self[db].expires.dictDelete(key),
         };
+    }
+
+    /// Whether the key is there and has not expired. Unlike a lookup, this changes nothing.
+    pub(crate) fn is_live(&self, db: DbId, key: &[u8]) -> bool {
+        self[db].dict.peek(key).is_some() && !self.keyIsExpired(db, key)
     }
 
     /// C: db.c:1616-1651
@@ -161,9 +176,9 @@ impl Keyspace {
     }
 
     /// C: db.c:283-316
-    pub(crate) fn dbRandomKey(&mut self, db: DbId) -> Option<Vec<u8>> {
+    pub(crate) fn dbRandomKey(&mut self, db: DbId, random: &mut fastrand::Rng) -> Option<Vec<u8>> {
         loop {
-            let key = self.dbs[db.0].dict.dictGetRandomKey(&mut self.random)?.to_vec();
+            let key = self.dbs[db.0].dict.dictGetRandomKey(random)?.to_vec();
             if !self.expireIfNeeded(db, &key) {
                 return Some(key);
             }

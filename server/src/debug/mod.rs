@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use networking::{ClientId, addReply};
 
-use crate::commands::{Argv, CommandResult, ErrorReply, OK, addReplyHelp};
+use crate::commands::{Argv, CommandResult, OK, addReplyHelp, subcommand_error};
 use crate::state::Server;
 use crate::util::{c_str, keyword, string2ld};
 pub(crate) use crash::install_crash_report;
@@ -43,14 +43,7 @@ pub(crate) fn debugCommand(server: &mut Server, client: ClientId, argv: &Argv) -
         }
         ("segfault", _) => crash::write_to_read_only_page(),
         ("panic", _) => panic!("DEBUG PANIC called at Unix time {}", server.net.unixtime),
-        _ => {
-            let name = c_str(&argv[1]);
-            return Err(ErrorReply::join(&[
-                b"unknown subcommand or wrong number of arguments for '",
-                &name[..name.len().min(128)],
-                b"'. Try DEBUG HELP.",
-            ]));
-        }
+        _ => return Err(subcommand_error(argv)),
     }
     Ok(())
 }

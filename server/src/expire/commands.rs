@@ -3,7 +3,7 @@
 use networking::{ClientId, addReplyLongLong};
 
 use crate::commands::{Argv, CommandResult, ErrorReply};
-use crate::db::{DbId, Keyspace, UnixMs};
+use crate::db::{DbId, UnixMs};
 use crate::object::getLongLongFromObject;
 use crate::state::Server;
 use crate::util::{c_str, keyword};
@@ -50,12 +50,23 @@ pub(crate) fn invalid_expire_time(argv: &Argv) -> ErrorReply {
 }
 
 /// Gives an existing key a deadline. One that is already here deletes it.
-pub(crate) fn expire_at(keyspace: &mut Keyspace, db: DbId, key: &[u8], when: UnixMs) {
-    if when <= keyspace.now {
-        keyspace[db].dbDelete(key);
+pub(crate) fn expire_at(server: &mut Server, db: DbId, key: &[u8], when: UnixMs) {
+    if when <= server.keyspace.now {
+        server.keyspace[db].dbDelete(key);
     } else {
-        keyspace[db].expires.dictReplace(key, when);
+        server.keyspace[db].expires.dictReplace(key, when);
     }
+    server.signalModifiedKey(db, key);
+}
+
+/// Takes the key's deadline away, and says whether it had one.
+pub(crate) fn persist(server: &mut Server, db: DbId, key: &[u8]) -> bool {
+    server.keyspace.expireIfNeeded(db, key);
+    let removed = server.keyspace[db].expires.dictDelete(key).is_some();
+    if removed {
+        server.signalModifiedKey(db, key);
+    }
+    removed
 }
 
 /// When a new deadline may replace the present one.
@@ -114,7 +125,7 @@ fn expireGenericCommand(
     let applies = keyspace.lookupKeyWrite(db, key).is_some()
         && conditions.allow(keyspace[db].getExpire(key), when);
     if applies {
-        expire_at(keyspace, db, key, when);
+        expire_at(server, db, key, when);
     }
     addReplyLongLong(&mut server.net, client, applies.into());
     Ok(())
@@ -202,9 +213,7 @@ pub(crate) fn pexpiretimeCommand(
 /// C: expire.c:743-756
 pub(crate) fn persistCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
-    let (db, key) = (server.db_of(client), &argv[1]);
-    server.keyspace.expireIfNeeded(db, key);
-    let removed = server.keyspace[db].expires.dictDelete(key).is_some();
+    let removed = persist(server, server.db_of(client), &argv[1]);
     addReplyLongLong(&mut server.net, client, removed.into());
     Ok(())
 }

@@ -13,13 +13,13 @@ use crate::util::{decimals, ld2string};
 /// C: t_string.c:598-632
 fn incrDecrCommand(server: &mut Server, client: ClientId, key: &[u8], incr: i64) -> CommandResult {
     let db = server.db_of(client);
-    let old = match server.keyspace.lookupKeyWrite(db, key) {
-        Some(object) => getLongLongFromObject(object.string())?,
+    let old = match server.keyspace.write::<Sds>(db, key)? {
+        Some(string) => getLongLongFromObject(string)?,
         None => 0,
     };
     let new = old.checked_add(incr).ok_or("increment or decrement would overflow")?;
-    let text = Sds::new(itoa::Buffer::new().format(new).as_bytes());
-    server.keyspace[db].dict.dictReplace(key, Object::String(text));
+    server.keyspace[db].dict.dictReplace(key, Object::String(Sds::from_integer(new)));
+    server.signalModifiedKey(db, key);
     addReplyLongLong(&mut server.net, client, new);
     Ok(())
 }
@@ -57,9 +57,10 @@ pub(crate) fn incrbyfloatCommand(
 ) -> CommandResult {
     let _call = trace::call!(client);
     let (db, key) = (server.db_of(client), &argv[1]);
-    let old = server.keyspace.lookupKeyWrite(db, key);
-    let text = add_decimals(old.map_or(b"0", |object| object.string()), &argv[2])?;
+    let old = server.keyspace.write::<Sds>(db, key)?;
+    let text = add_decimals(old.map_or(b"0", |string| string), &argv[2])?;
     server.keyspace[db].dict.dictReplace(key, Object::String(Sds::new(text.as_bytes())));
+    server.signalModifiedKey(db, key);
     addReplyBulk(&mut server.net, client, text);
     Ok(())
 }

@@ -10,7 +10,7 @@ use networking::{
 
 use crate::commands::{Argv, CommandResult, OK, arity_error};
 use crate::db::UnixMs;
-use crate::expire::commands::{TimeForm, expire_at};
+use crate::expire::commands::{TimeForm, expire_at, persist};
 use crate::object::Object;
 use crate::sds::Sds;
 use crate::state::Server;
@@ -20,11 +20,12 @@ use options::{Condition, Expiry, For, getExpireMillisecondsOrReply};
 /// Replies with the key's value, or with a null.
 ///
 /// C: t_string.c:320-332
-fn getGenericCommand(server: &mut Server, client: ClientId, key: &[u8]) {
-    match server.keyspace.lookupKeyRead(server.db_of(client), key) {
-        Some(object) => addReplyBulk(&mut server.net, client, &**object.string()),
+fn getGenericCommand(server: &mut Server, client: ClientId, key: &[u8]) -> CommandResult {
+    match server.keyspace.read::<Sds>(server.db_of(client), key)? {
+        Some(string) => addReplyBulk(&mut server.net, client, string),
         None => addReplyNull(&mut server.net, client),
     }
+    Ok(())
 }
 
 /// Stores the argument at `value` under the one at `key`.
@@ -35,8 +36,9 @@ fn store(
     (key, value): (usize, usize),
     expire: Option<UnixMs>,
 ) {
-    let value = Object::String(Sds::keep(&argv[value]));
-    server.keyspace.setKey(server.db_of(client), &argv[key], value, expire);
+    let (db, value) = (server.db_of(client), Object::String(Sds::keep(&argv[value])));
+    server.keyspace.setKey(db, &argv[key], value, expire);
+    server.signalModifiedKey(db, &argv[key]);
 }
 
 fn exists(server: &mut Server, client: ClientId, key: &[u8]) -> bool {
@@ -46,8 +48,7 @@ fn exists(server: &mut Server, client: ClientId, key: &[u8]) -> bool {
 /// C: t_string.c:334-336
 pub(crate) fn getCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
-    getGenericCommand(server, client, &argv[1]);
-    Ok(())
+    getGenericCommand(server, client, &argv[1])
 }
 
 /// C: t_string.c:292-303
@@ -66,7 +67,7 @@ pub(crate) fn setCommand(server: &mut Server, client: ClientId, argv: &Argv) -> 
         Some(Expiry::Persist) | None => None,
     };
     if options.get {
-        getGenericCommand(server, client, &argv[1]);
+        getGenericCommand(server, client, &argv[1])?;
     }
 
     let allowed = match options.condition {
@@ -112,7 +113,7 @@ fn set_with_deadline(
 /// C: t_string.c:432-441
 pub(crate) fn getsetCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
-    getGenericCommand(server, client, &argv[1]);
+    getGenericCommand(server, client, &argv[1])?;
     store(server, client, argv, (1, 2), None);
     Ok(())
 }
@@ -120,9 +121,8 @@ pub(crate) fn getsetCommand(server: &mut Server, client: ClientId, argv: &Argv) 
 /// C: t_string.c:418-430
 pub(crate) fn getdelCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
-    let db = server.db_of(client);
-    getGenericCommand(server, client, &argv[1]);
-    server.keyspace[db].dbDelete(&argv[1]);
+    getGenericCommand(server, client, &argv[1])?;
+    server.delete_key(server.db_of(client), &argv[1]);
     Ok(())
 }
 
@@ -134,16 +134,16 @@ pub(crate) fn getexCommand(server: &mut Server, client: ClientId, argv: &Argv) -
     let (db, key) = (server.db_of(client), &argv[1]);
     let options = parseExtendedStringArgumentsOrReply(argv, For::GetEx)?;
     let when = match options.expiry {
-        Some(Expiry::At(form, index)) if exists(server, client, key) => {
+        Some(Expiry::At(form, index)) if server.keyspace.write::<Sds>(db, key)?.is_some() => {
             Some(getExpireMillisecondsOrReply(server, argv, index, form)?)
         }
         _ => None,
     };
-    getGenericCommand(server, client, key);
+    getGenericCommand(server, client, key)?;
     if let Some(when) = when {
-        expire_at(&mut server.keyspace, db, key, when);
+        expire_at(server, db, key, when);
     } else if options.expiry == Some(Expiry::Persist) {
-        server.keyspace[db].expires.dictDelete(key);
+        persist(server, db, key);
     }
     Ok(())
 }
@@ -153,7 +153,10 @@ pub(crate) fn mgetCommand(server: &mut Server, client: ClientId, argv: &Argv) ->
     let _call = trace::call!(client);
     addReplyArrayLen(&mut server.net, client, argv.len() - 1);
     for key in &argv[1..] {
-        getGenericCommand(server, client, key);
+        // Here a key of another type counts as missing.
+        if getGenericCommand(server, client, key).is_err() {
+            addReplyNull(&mut server.net, client);
+        }
     }
     Ok(())
 }

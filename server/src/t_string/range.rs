@@ -10,8 +10,8 @@ use crate::state::Server;
 /// C: t_string.c:726-731
 pub(crate) fn strlenCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
-    let object = server.keyspace.lookupKeyRead(server.db_of(client), &argv[1]);
-    let len = object.map_or(0, |object| object.string().len());
+    let string = server.keyspace.read::<Sds>(server.db_of(client), &argv[1])?;
+    let len = string.map_or(0, |string| string.len());
     addReplyLongLong(&mut server.net, client, len as i64);
     Ok(())
 }
@@ -20,8 +20,8 @@ pub(crate) fn strlenCommand(server: &mut Server, client: ClientId, argv: &Argv) 
 pub(crate) fn getrangeCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     let (start, end) = (getLongLongFromObject(&argv[2])?, getLongLongFromObject(&argv[3])?);
-    let object = server.keyspace.lookupKeyRead(server.db_of(client), &argv[1]);
-    let string = object.map_or(&[][..], |object| object.string());
+    let string = server.keyspace.read::<Sds>(server.db_of(client), &argv[1])?;
+    let string = string.map_or(&[][..], |string| string);
     addReplyBulk(&mut server.net, client, substring(string, start, end));
     Ok(())
 }
@@ -40,8 +40,8 @@ fn substring(string: &[u8], start: i64, end: i64) -> &[u8] {
 /// C: t_string.c:694-724
 pub(crate) fn appendCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
-    let object = server.keyspace.lookupKeyWrite(server.db_of(client), &argv[1]);
-    let len = object.map_or(0, |object| object.string().len());
+    let string = server.keyspace.write::<Sds>(server.db_of(client), &argv[1])?;
+    let len = string.map_or(0, |string| string.len());
     write_at(server, client, &argv[1], len as u64, &argv[2])
 }
 
@@ -54,8 +54,8 @@ pub(crate) fn setrangeCommand(server: &mut Server, client: ClientId, argv: &Argv
         return write_at(server, client, &argv[1], offset, &argv[3]);
     }
     // Writing nothing pads nothing, and creates no key.
-    let object = server.keyspace.lookupKeyWrite(server.db_of(client), &argv[1]);
-    let len = object.map_or(0, |object| object.string().len());
+    let string = server.keyspace.write::<Sds>(server.db_of(client), &argv[1])?;
+    let len = string.map_or(0, |string| string.len());
     addReplyLongLong(&mut server.net, client, len as i64);
     Ok(())
 }
@@ -68,6 +68,8 @@ fn write_at(
     offset: u64,
     bytes: &[u8],
 ) -> CommandResult {
+    let db = server.db_of(client);
+    let existing = server.keyspace.write::<Sds>(db, key)?;
     let end = offset + bytes.len() as u64;
     if end > server.net.settings.proto_max_bulk_len || isize::try_from(end).is_err() {
         return Err("string exceeds maximum allowed size (proto-max-bulk-len)".into());
@@ -77,9 +79,8 @@ fn write_at(
         Err(_) => Err("-OOM there is no memory for a string of that length"),
     };
 
-    let db = server.db_of(client);
-    let len = match server.keyspace.lookupKeyWrite(db, key) {
-        Some(object) => write(object.string_mut())?,
+    let len = match existing {
+        Some(string) => write(string)?,
         None => {
             let mut string = Sds::new(b"");
             let len = write(&mut string)?;
@@ -87,6 +88,7 @@ fn write_at(
             len
         }
     };
+    server.signalModifiedKey(db, key);
     addReplyLongLong(&mut server.net, client, len as i64);
     Ok(())
 }

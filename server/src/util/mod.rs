@@ -2,7 +2,12 @@
 
 mod glob;
 
+use std::ffi::CString;
+use std::ops::Range;
 use std::path::Path;
+use std::ptr;
+
+use networking::string2ll;
 
 pub(crate) use glob::{Case, stringmatchlen};
 
@@ -26,6 +31,41 @@ pub(crate) fn keyword(argument: &[u8]) -> String {
 /// A path that is safe to print.
 pub(crate) fn shown(path: &Path) -> String {
     trace::printable(path.as_os_str().as_encoded_bytes())
+}
+
+/// The positions from `start` to `end`, both included, in a sequence of `len`. A negative one counts
+/// from the end.
+pub(crate) fn index_range(start: i64, end: i64, len: usize) -> Range<usize> {
+    let len = len as i64;
+    let resolve = |index: i64| if index < 0 { len + index } else { index };
+    let (start, end) = (resolve(start).max(0), resolve(end).min(len - 1));
+    if start > end { 0..0 } else { start as usize..end as usize + 1 }
+}
+
+/// What C's `strtod` makes of the text, if it takes all of it and the result is not NaN. It skips
+/// leading spaces, reads hexadecimal, and rounds what is out of range to zero or an infinity.
+pub(crate) fn strtod(text: &[u8]) -> Option<f64> {
+    if let Some(integer) = string2ll(text) {
+        return Some(integer as f64);
+    }
+    let (text, mut end) = (CString::new(text).ok()?, ptr::null_mut());
+    // SAFETY: the text ends in a NUL, and the call writes one pointer.
+    let value = unsafe { libc::strtod(text.as_ptr(), &mut end) };
+    let taken = end.addr() - text.as_ptr().addr();
+    (taken == text.count_bytes() && !value.is_nan()).then_some(value)
+}
+
+/// As [`strtod`], but refuses an empty text, leading spaces and what is out of range.
+///
+/// C: util.c:561-573
+pub(crate) fn string2d(text: &[u8]) -> Option<f64> {
+    let value = strtod(text).filter(|_| text.first().is_some_and(u8::is_ascii_graphic))?;
+    let has = |letter: u8| text.iter().any(|byte| byte.eq_ignore_ascii_case(&letter));
+    let exponent = if has(b'x') { b'p' } else { b'e' };
+    let mut mantissa = text.iter().take_while(|byte| !byte.eq_ignore_ascii_case(&exponent));
+    let overflowed = value.is_infinite() && !has(b'i');
+    let underflowed = value == 0.0 && mantissa.any(|&it| it != b'0' && it.is_ascii_hexdigit());
+    (!overflowed && !underflowed).then_some(value)
 }
 
 /// A decimal number or an infinity. Redis uses `long double`, which also takes hexadecimal.

@@ -15,8 +15,8 @@ use ae::{AE_CALL_BEFORE_SLEEP, AE_DONT_WAIT, AE_FILE_EVENTS, AE_READABLE, Client
 use networking::{ConnectionType, Host, acceptUnixHandler};
 use server::{Config, Environment, PollerKind};
 
-/// These exit, answer with what differs between runs, or lift the limit on memory.
-const LEFT_OUT: [&str; 4] = ["shutdown", "info", "list", "proto-max"];
+/// These exit, need not end, answer with what differs between runs, or move a limit on memory.
+const LEFT_OUT: [&str; 6] = ["shutdown", "eval", "info", "list", "proto-max", "maxmemory"];
 
 thread_local! {
     static READS: RefCell<VecDeque<Vec<u8>>> = RefCell::default();

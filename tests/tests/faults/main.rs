@@ -5,6 +5,7 @@
 
 mod peers;
 mod resources;
+mod waiters;
 
 use std::ptr;
 

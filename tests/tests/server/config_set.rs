@@ -56,7 +56,8 @@ fn a_new_limit_applies_to_the_next_request() {
 fn what_is_not_built_can_be_turned_off_but_not_on() {
     let server = start("--save 60 1");
     let mut client = server.client();
-    for setting in ["save '10 1'", "appendonly yes", "maxmemory 1gb", "io-threads 2"] {
+    for setting in ["save '10 1'", "appendonly yes", "maxmemory-policy allkeys-lru", "io-threads 2"]
+    {
         assert_contains(&client.run(&format!("CONFIG SET {setting}")), "not built");
     }
     client.ok("CONFIG SET save '' appendonly no maxmemory 0mb");

@@ -1,6 +1,7 @@
 //! The server as a process, seen from outside: through its sockets, its files and its exit status.
 
 mod auth;
+mod blocking;
 mod client;
 mod config_file;
 mod config_set;
@@ -11,10 +12,15 @@ mod keyspace;
 mod limits;
 mod listen;
 mod log;
+mod memory;
+mod monitor;
+mod pubsub;
 mod real_clients;
 mod replies;
+mod scripts;
 mod shutdown;
 mod tracing;
+mod watch;
 mod wire;
 
 use tests::{Launch, Program, Server};
@@ -44,6 +50,32 @@ fn refusal(launch: Launch) -> String {
 fn assert_contains(text: &str, part: &str) {
     assert!(text.contains(part), "{part:?} is not in:\n{text}");
 }
+
+/// Whether `text` is `expected`, in which each `…` stands for any text.
+fn fits(text: &str, expected: &str) -> bool {
+    let Some((start, more)) = expected.split_once('…') else { return text == expected };
+    let Some(rest) = text.strip_prefix(start) else { return false };
+    (0..=rest.len()).filter_map(|skipped| rest.get(skipped..)).any(|end| fits(end, more))
+}
+
+/// Makes two tests of each function that takes a [`Program`]: for this server, and for Redis.
+macro_rules! test_both {
+    ($($name:ident)*) => {
+        $(mod $name {
+            #[test]
+            fn here() {
+                super::$name(tests::Program::Aewalk);
+            }
+
+            #[test]
+            #[ignore = "needs redis-server"]
+            fn in_redis() {
+                super::$name(tests::Program::Redis);
+            }
+        })*
+    };
+}
+use test_both;
 
 /// The value of `name` in a line of `CLIENT LIST`.
 #[track_caller]

@@ -97,13 +97,10 @@ fn redis_cli_on_a_terminal_builds_its_help_from_command_docs() {
 #[ignore = "needs redis-benchmark"]
 fn redis_benchmark_runs_without_a_warning() {
     let server = start("");
-    let arguments = ["-t", "ping,set,get,incr,mset", "-n", "2000", "--csv"];
+    let arguments = ["-n", "300", "--csv"];
     let printed = output(&server, tool("redis-benchmark", &server).args(arguments));
     let names: Vec<_> = printed.lines().map(|line| line.split('"').nth(1).expect(line)).collect();
-    assert_eq!(
-        names,
-        ["test", "PING_INLINE", "PING_MBULK", "SET", "GET", "INCR", "MSET (10 keys)"]
-    );
+    assert_eq!((names.len(), names.last()), (21, Some(&"MSET (10 keys)")), "{printed}");
     assert_eq!(server.client().info("total_error_replies"), "0");
 }
 

@@ -52,13 +52,14 @@ macro_rules! snapshots {
 }
 
 snapshots! {
-    accept_batch active_expiry auth barrier big_argument buffer_resize crlf_in_value cron
-    deferred_length descriptor_reuse fairness half_close hard_limit idle_timeout inline lazy_expiry
-    long_inline maxclients ping pipeline protocol_error query_buffer_limit quit read_before_write
-    read_interrupted rehash reply_direct reply_handler reply_list reset resp3 second_sigint
-    short_write shutdown sigterm slow_command slow_reader soft_limit split_request stale_event
-    timer_deletes_itself timer_nomore timer_order tour two_clients unknown_command write_cap
-    write_error
+    accept_batch active_expiry auth barrier big_argument blpop blpop_gone blpop_order blpop_pipeline
+    blpop_timeout buffer_resize busy_script crlf_in_value cron deferred_length descriptor_reuse eval
+    fairness half_close hard_limit idle_timeout inline last_element lazy_expiry leaderboard
+    long_inline maxclients maxmemory monitor multi multi_errors ping pipeline protocol_error publish
+    query_buffer_limit quit read_before_write read_interrupted rehash reply_direct reply_handler
+    reply_list reset resp3 second_sigint short_write shutdown sigterm slow_command slow_reader
+    slow_subscriber slowlog soft_limit split_request stale_event timer_deletes_itself timer_nomore
+    timer_order tour two_clients unkillable unknown_command watch write_cap write_error
 }
 
 /// The calls that the other snapshots leave out. Socket options and the label `[model]` make these

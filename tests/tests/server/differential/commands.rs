@@ -33,10 +33,14 @@ fn sorted(items: &[Reply], per_entry: usize) -> String {
 /// What must be equal of a reply that may differ in part.
 fn essence(command: &str, reply: &Reply) -> Option<String> {
     Some(match (command, reply) {
-        ("keys" | "command list", Reply::Array(names)) => sorted(names, 1),
+        (
+            "keys" | "command list" | "hkeys" | "hvals" | "smembers" | "sinter" | "sunion"
+            | "sdiff" | "spop" | "srandmember",
+            Reply::Array(names) | Reply::Set(names),
+        ) => sorted(names, 1),
         ("scan", Reply::Array(parts)) => show(&parts[0]) + &essence("keys", &parts[1])?,
-        ("config get", Reply::Array(pairs)) => sorted(pairs, 2),
-        ("config get", Reply::Map(pairs)) => {
+        ("config get" | "hgetall", Reply::Array(pairs)) => sorted(pairs, 2),
+        ("config get" | "hgetall", Reply::Map(pairs)) => {
             let flat: Vec<Reply> = pairs.iter().cloned().flat_map(<[Reply; 2]>::from).collect();
             sorted(&flat, 2)
         }

@@ -25,9 +25,11 @@ pub(super) fn any_request(random: &mut Rng) -> Vec<Vec<u8>> {
         b"CLIENT" => 2,
         _ => 1,
     };
+    // With a slip in their count, these would answer at random.
+    let draws = matches!(argv[0].as_slice(), b"SPOP" | b"SRANDMEMBER");
     match random.u8(..24) {
         // With too few arguments, `COMMAND` describes all commands, and Redis has more.
-        0 if index > 0 && argv[0] != b"COMMAND" => drop(argv.remove(index)),
+        0 if index > 0 && argv[0] != b"COMMAND" && !draws => drop(argv.remove(index)),
         1 => argv.insert(index + 1, request("junk", random).remove(0)),
         2 if index >= names => argv[index].extend(b"\0x"),
         3 | 4 => argv[index].make_ascii_lowercase(),

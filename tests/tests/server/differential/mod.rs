@@ -3,6 +3,7 @@
 //! Set `AEWALK_SEEDS` to play more random ones.
 
 mod commands;
+mod crowd;
 mod generate;
 mod peer;
 mod streams;

@@ -1,0 +1,36 @@
+//! `maxmemory`, with the one policy that evicts nothing: over the limit, the data may not grow.
+
+use networking::ClientId;
+
+use crate::commands::{Argv, CommandFlags, CommandId, CommandResult};
+use crate::multi::must_queue;
+use crate::state::Server;
+use crate::zmalloc::zmalloc_used_memory;
+
+pub(crate) const OOM_ERROR: &str = "-OOM command not allowed when used memory > 'maxmemory'.";
+
+/// Refuses a command that needs memory, if the server is over its limit already. One that starts
+/// under the limit may end far above it.
+pub(crate) fn check_memory(
+    server: &mut Server,
+    client: ClientId,
+    id: CommandId,
+    argv: &Argv,
+) -> CommandResult {
+    // A running script keeps the verdict that it started with.
+    if server.net.is_busy() {
+        return Ok(());
+    }
+    let limit = server.net.settings.maxmemory;
+    server.pre_command_oom_state = limit > 0 && zmalloc_used_memory() > limit;
+    if !server.pre_command_oom_state {
+        return Ok(());
+    }
+    let transaction = server.net.clients[client].session.transaction.as_ref();
+    let needs_memory = server.getCommandFlags(id, argv).contains(CommandFlags::DENYOOM)
+        || (id.is("exec") && transaction.is_some_and(|it| it.needs_memory))
+        // The queue itself takes memory, whatever is in it.
+        || must_queue(server, client, id)
+        || (transaction.is_some() && (id.is("multi") || id.is("watch")));
+    if needs_memory { Err(OOM_ERROR.into()) } else { Ok(()) }
+}

@@ -1,0 +1,61 @@
+//! Counts the memory that is in use, by standing between the program and the system's allocator.
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
+
+static USED: AtomicUsize = AtomicUsize::new(0);
+static PEAK: AtomicUsize = AtomicUsize::new(0);
+
+#[global_allocator]
+static ALLOCATOR: Counting = Counting;
+
+struct Counting;
+
+/// The bytes that have been asked for and not given back. The allocator's own overhead is not seen.
+///
+/// C: zmalloc.c:409-413
+pub(crate) fn zmalloc_used_memory() -> u64 {
+    USED.load(Relaxed) as u64
+}
+
+pub(crate) fn peak_memory() -> u64 {
+    PEAK.load(Relaxed) as u64
+}
+
+/// Notes that a block has gone from one size to another, unless the allocator failed.
+fn counted(block: *mut u8, from: usize, to: usize) -> *mut u8 {
+    if !block.is_null() {
+        let change = to.wrapping_sub(from);
+        let used = USED.fetch_add(change, Relaxed).wrapping_add(change);
+        if used > PEAK.load(Relaxed) {
+            PEAK.store(used, Relaxed);
+        }
+    }
+    block
+}
+
+// SAFETY: each method hands its arguments to `System`, and its result back, unchanged.
+unsafe impl GlobalAlloc for Counting {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: as the caller promises.
+        counted(unsafe { System.alloc(layout) }, 0, layout.size())
+    }
+
+    /// Passed on as it is, since the kernel's fresh pages need no clearing.
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: as the caller promises.
+        counted(unsafe { System.alloc_zeroed(layout) }, 0, layout.size())
+    }
+
+    unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        // SAFETY: as the caller promises.
+        counted(unsafe { System.realloc(block, layout, size) }, layout.size(), size)
+    }
+
+    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
+        USED.fetch_sub(layout.size(), Relaxed);
+        // SAFETY: as the caller promises.
+        unsafe { System.dealloc(block, layout) }
+    }
+}
