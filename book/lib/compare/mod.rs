@@ -64,8 +64,14 @@ pub fn check_comparable(scenario: &Scenario) -> Result<(), ScenarioError> {
     if !scenario.timers.is_empty() {
         return Err(ScenarioError::new(scenario.name(), refusal("a timer of its own")));
     }
+    // A real socket takes megabytes before anything counts towards the limit.
+    let limits_output = (scenario.directives.iter())
+        .any(|words| words[0].eq_ignore_ascii_case(b"client-output-buffer-limit"));
     for step in &scenario.steps {
         let need = match step.action {
+            Action::Client(_, ClientAction::Stall(_)) if limits_output => {
+                "a socket of a scripted size"
+            }
             Action::Wait(_) | Action::Signal(_) => "the manual clock",
             Action::Client(_, ClientAction::Write(_) | ClientAction::FailRead(_)) => {
                 "a scripted fault"

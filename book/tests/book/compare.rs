@@ -43,6 +43,7 @@ fn it_says_what_it_lacks() {
     let refusal = |name| stderr(&aewalk(&["compare", name]).env("PATH", "").output().unwrap());
     assert!(refusal("cron").contains("it needs the manual clock"));
     assert!(refusal("short-write").contains("it needs a scripted fault"));
+    assert!(refusal("slow-subscriber").contains("a socket of a scripted size"));
     assert!(refusal("barrier").contains("`write-barrier`"));
     assert!(refusal("ping").contains("needs strace"));
 }

@@ -60,11 +60,16 @@ pub(super) fn plot(name: &str, unit: &str) -> Result {
     for row in &rows {
         svg += &text("", x(row[0]), BOTTOM + 20.0, "middle", &row[0].to_string());
     }
-    for (column, class) in (1..heading.len()).zip(CLASSES.iter().cycle()) {
+    // From the highest curve down, so that each name can keep clear of the one above it.
+    let mut curves: Vec<_> = (1..heading.len()).zip(CLASSES.iter().cycle()).collect();
+    curves.sort_by(|(a, _), (b, _)| last[*b].total_cmp(&last[*a]));
+    let mut name_y = 0.0;
+    for (column, class) in curves {
         let points: String =
             rows.iter().map(|row| format!("{:.0},{:.0} ", x(row[0]), y(row[column]))).collect();
         svg += &format!("<polyline class=\"curve {class}\" points=\"{points}\"/>");
-        svg += &text(class, RIGHT + 10.0, y(last[column]) + 4.0, "start", heading[column]);
+        name_y = f64::max(name_y + 16.0, y(last[column]) + 4.0);
+        svg += &text(class, RIGHT + 10.0, name_y, "start", heading[column]);
     }
     Ok(format!(
         "<div class=\"listing\"><div class=\"diagram\" tabindex=\"0\"><svg viewBox=\"0 0 860 335\" role=\"img\" \
