@@ -3,7 +3,7 @@
 
 #![no_main]
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::collections::VecDeque;
 use std::io::{self, IoSlice};
 use std::os::fd::{AsRawFd, BorrowedFd, RawFd};
@@ -21,19 +21,26 @@ const LEFT_OUT: [&str; 6] = ["shutdown", "eval", "info", "list", "proto-max", "m
 thread_local! {
     static READS: RefCell<VecDeque<Vec<u8>>> = RefCell::default();
     static WRITTEN: RefCell<Vec<u8>> = RefCell::default();
+    static WROTE_SINCE_READ: Cell<bool> = Cell::default();
 }
 
 /// The bytes come from memory. The socket under it is at end of file, and so always readable.
 static IN_MEMORY: ConnectionType = ConnectionType { read, write, writev };
 
 fn read(_fd: BorrowedFd, buffer: &mut Vec<u8>, _len: usize) -> io::Result<usize> {
-    let bytes = READS.with_borrow_mut(VecDeque::pop_front).unwrap_or_default();
+    let (next, replying) = (READS.with_borrow_mut(VecDeque::pop_front), WROTE_SINCE_READ.take());
+    // The end of file waits for the replies, or it would cut off one that is past the write cap.
+    if next.is_none() && replying {
+        return Err(io::ErrorKind::WouldBlock.into());
+    }
+    let bytes = next.unwrap_or_default();
     buffer.extend(&bytes);
     Ok(bytes.len())
 }
 
 fn write(_fd: BorrowedFd, bytes: &[u8]) -> io::Result<usize> {
     WRITTEN.with_borrow_mut(|written| written.extend(bytes));
+    WROTE_SINCE_READ.set(true);
     Ok(bytes.len())
 }
 
