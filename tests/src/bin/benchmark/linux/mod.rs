@@ -1,5 +1,6 @@
 //! The command line, and what must be in place before anything is measured.
 
+mod commands;
 mod contestant;
 mod footprint;
 mod load;
@@ -16,14 +17,16 @@ use table::Table;
 
 type Part = (&'static str, fn() -> Table);
 
-const PARTS: [Part; 4] = [
+const PARTS: [Part; 5] = [
     ("throughput", throughput::measure),
+    ("commands", commands::measure),
     ("footprint", footprint::measure),
     ("scaling", scaling::measure),
     ("pollers", pollers::measure),
 ];
 
-const USAGE: &str = "Usage: cargo benchmark [--save] [throughput|footprint|scaling|pollers]...
+const USAGE: &str =
+    "Usage: cargo benchmark [--save] [throughput|commands|footprint|scaling|pollers]...
 It needs two cores, redis-server and redis-benchmark. --save writes the tables into the book.";
 
 pub(crate) fn main() -> ExitCode {

@@ -4,11 +4,11 @@ use super::contestant::Contestant;
 use super::load::{Outcome, fill, redis_benchmark};
 use super::table::{Table, median};
 
-const ROUNDS: usize = 5;
+const ROUNDS: usize = 15;
 const CONTESTANTS: [Contestant; 3] = [Contestant::Redis, Contestant::Aewalk, Contestant::Bare];
 
-/// A pipeline's depth, and enough requests for a second or two.
-const DEPTHS: [(u32, u32); 3] = [(1, 200_000), (16, 1_600_000), (64, 3_200_000)];
+/// A pipeline's depth, and enough requests for about a second.
+const DEPTHS: [(u32, u32); 3] = [(1, 60_000), (16, 640_000), (64, 1_280_000)];
 
 pub(super) fn measure() -> Table {
     let mut table = Table::new(&[
@@ -38,15 +38,19 @@ pub(super) fn measure() -> Table {
             let middle = |of: &[[Outcome; 2]], field: fn(&Outcome) -> f64| {
                 median(of.iter().map(|it| field(&it[index])))
             };
-            let baseline = middle(&outcomes[0], |it| it.per_processor_second);
+            let baseline = &outcomes[0];
             for (contestant, outcomes) in CONTESTANTS.iter().zip(&outcomes) {
                 let rate = middle(outcomes, |it| it.per_processor_second);
+                // Taken within each round, since the machine's speed drifts from one to the next.
+                let ratios = outcomes.iter().zip(baseline).map(|(it, redis)| {
+                    it[index].per_processor_second / redis[index].per_processor_second
+                });
                 table.add([
                     test.to_string(),
                     depth.to_string(),
                     contestant.name().to_string(),
                     format!("{:.0}", rate / 1000.0),
-                    format!("{:.2}", rate / baseline),
+                    format!("{:.2}", median(ratios)),
                     format!("{:.0}", middle(outcomes, |it| it.in_kernel)),
                     format!("{:.0}", middle(outcomes, |it| it.per_second) / 1000.0),
                     format!("{:.2}", middle(outcomes, |it| it.p99_ms)),
