@@ -96,12 +96,20 @@ fn compare(requests: &[Vec<Vec<u8>>]) -> Result<(), String> {
     Ok(())
 }
 
+/// `SET … PXAT` can store a key that has expired already. `DBSIZE` counts it until a cron deletes
+/// it, and the two crons do not tick together. A whole `SCAN` deletes such keys first.
+fn with_sweep(argv: Vec<Vec<u8>>) -> impl Iterator<Item = Vec<Vec<u8>>> {
+    let sweep = argv[0].eq_ignore_ascii_case(b"DBSIZE").then(|| words("SCAN 0 COUNT 1000"));
+    sweep.into_iter().chain([argv])
+}
+
 #[test]
 #[ignore = "needs redis-server"]
 fn random_commands_get_the_same_replies() {
     for seed in seeds() {
         let mut random = Rng::with_seed(seed);
-        let requests: Vec<_> = (0..500).map(|_| any_request(&mut random)).collect();
+        let requests: Vec<_> =
+            (0..500).flat_map(|_| with_sweep(any_request(&mut random))).collect();
         assert_alike(&format!("seed {seed}"), || compare(&requests));
     }
 }

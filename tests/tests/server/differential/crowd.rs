@@ -19,7 +19,11 @@ fn play(server: &Server, steps: &[Step]) -> Vec<[Vec<u8>; CLIENTS]> {
     let mut take = |(client, request): &Step| {
         match request {
             Some(argv) => clients[*client].send(redisFormatCommandArgv(argv)),
-            None => clients[*client] = server.raw(),
+            None => {
+                // A close alone waits for any copy of the descriptor, as in another test's fork.
+                clients[*client].half_close();
+                clients[*client] = server.raw();
+            }
         }
         // Each takes an iteration: for the accept, for the request, and for all its consequences.
         for _ in 0..3 {

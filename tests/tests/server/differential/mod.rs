@@ -23,7 +23,7 @@ fn seeds() -> Range<u64> {
 }
 
 /// Fails with the difference that `compare` finds, if it finds one three times over. A single one
-/// may be chance: the two crons do not tick together, so one may delete an expired key first.
+/// may be chance: both servers run on the real clock, and a busy machine can hold up either.
 #[track_caller]
 fn assert_alike(what: &str, mut compare: impl FnMut() -> Result<(), String>) {
     if let Err(difference) = compare().or_else(|_| compare()).or_else(|_| compare()) {
