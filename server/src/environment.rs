@@ -1,5 +1,7 @@
 //! What a server takes from the world around it.
 
+use std::os::fd::OwnedFd;
+use std::path::PathBuf;
 use std::str::FromStr;
 use std::{io, process};
 
@@ -50,6 +52,22 @@ impl FromStr for PollerKind {
     }
 }
 
+/// Starts a connection to a host and port, as [`anet::anetTcpNonBlockConnect`] does.
+pub type Connect = fn(&str, u16) -> io::Result<OwnedFd>;
+
+/// How a sandboxed server's disk behaves just now.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum DiskCondition {
+    /// Background work is done by the time that the server asks.
+    #[default]
+    Healthy,
+    /// No child process ends, and no background job.
+    Slow,
+    /// Every write fails with `ENOSPC`.
+    Full,
+}
+
 /// The parts of the outside world that a scenario replaces. The server's code is the same in both.
 pub struct Environment {
     pub(crate) poller: Box<dyn Poller>,
@@ -59,6 +77,11 @@ pub struct Environment {
     pub(crate) seed: [u8; 16],
     pub(crate) exit: fn(i32) -> !,
     pub(crate) sandboxed: bool,
+    pub(crate) connect: Connect,
+    /// The port that a sandboxed server tells others, in place of the one that it really has.
+    pub(crate) port: Option<u16>,
+    /// Where a sandboxed server keeps its files, and who says how its disk behaves.
+    pub(crate) disk: Option<(PathBuf, fn() -> DiskCondition)>,
 }
 
 impl Environment {
@@ -73,6 +96,9 @@ impl Environment {
             seed,
             exit: process::exit,
             sandboxed: false,
+            connect: |host, port| Ok(anet::anetTcpNonBlockConnect(host, port)?),
+            port: None,
+            disk: None,
         })
     }
 
@@ -86,6 +112,28 @@ impl Environment {
         connection_type: &'static ConnectionType,
         exit: fn(i32) -> !,
     ) -> Self {
-        Environment { poller, clock, connection_type, seed: [0; 16], exit, sandboxed: true }
+        Environment {
+            poller,
+            clock,
+            connection_type,
+            seed: [0; 16],
+            exit,
+            sandboxed: true,
+            connect: |_, _| Err(io::Error::from_raw_os_error(libc::ECONNREFUSED)),
+            port: None,
+            disk: None,
+        }
+    }
+
+    /// Lets a sandboxed server reach others, but only through `connect`. It takes `port` for its
+    /// own, so that what it tells them is the same on every run. Servers with different values of
+    /// `life` draw different random numbers, and so get different ids.
+    pub fn on_network(self, port: u16, connect: Connect, life: u64) -> Self {
+        Environment { connect, port: Some(port), seed: u128::from(life).to_le_bytes(), ..self }
+    }
+
+    /// Gives a sandboxed server a folder for its files. Without one, it can open none.
+    pub fn on_disk(self, folder: PathBuf, condition: fn() -> DiskCondition) -> Self {
+        Environment { disk: Some((folder, condition)), ..self }
     }
 }

@@ -52,6 +52,7 @@ pub fn initServer(mut config: Config, env: Environment) -> Result<Server, Startu
         Arc::new(if env.sandboxed { Logger::trace_only(&config) } else { Logger::new(&config) });
     let signals = SignalHandler::new(log.clone(), env.exit);
 
+    config.port = env.port.unwrap_or(config.port);
     config.net.maxclients = fit_to_poller(config.net.maxclients, env.poller.as_ref(), &log);
     if !env.sandboxed {
         setupSignalHandlers(&signals)?;
@@ -86,12 +87,14 @@ pub fn initServer(mut config: Config, env: Environment) -> Result<Server, Startu
         pre_command_oom_state: false,
         hz: config.hz,
         cronloops: 0,
-        run_id: run_id(env.sandboxed),
+        run_id: String::new(),
         security_warning_time: 0,
         sandboxed: env.sandboxed,
         exit: env.exit,
+        connect: env.connect,
         config,
     };
+    server.run_id = server.getRandomHexChars();
     server.updateCachedTime();
 
     let soon = Duration::from_millis(1);
@@ -101,9 +104,4 @@ pub fn initServer(mut config: Config, env: Environment) -> Result<Server, Startu
 
     applyWatchdogPeriod(&mut server).map_err(StartupError)?;
     Ok(server)
-}
-
-fn run_id(repeatable: bool) -> String {
-    let mut random = if repeatable { fastrand::Rng::with_seed(0) } else { fastrand::Rng::new() };
-    (0..40).map(|_| random.digit(16)).collect()
 }

@@ -60,7 +60,7 @@ mod zmalloc;
 #[cfg(fuzzing)]
 pub use config::load_for_fuzzing;
 pub use config::{Config, decode_lines};
-pub use environment::{Environment, PollerKind};
+pub use environment::{Connect, DiskCondition, Environment, PollerKind};
 pub use init::{StartupError, initServer};
 pub use signals::{ShutdownSignal, SignalHandler};
 pub use startup::main;

@@ -12,6 +12,7 @@ use crate::call::processCommand;
 use crate::commands::{Argv, Command, CommandTable};
 use crate::config::Config;
 use crate::db::{DbId, Keyspace};
+use crate::environment::Connect;
 use crate::eval::Scripting;
 use crate::expire::ExpireCycle;
 use crate::listen::Listeners;
@@ -60,6 +61,8 @@ pub struct Server {
     /// Whether the process belongs to somebody else. See [`Environment`](crate::Environment).
     pub(crate) sandboxed: bool,
     pub(crate) exit: fn(i32) -> !,
+    /// Every outgoing connection starts here, so that a sandbox can say where it leads.
+    pub(crate) connect: Connect,
 }
 
 /// What the server keeps for each client, beside its buffers.
@@ -137,6 +140,13 @@ impl Server {
             Some((host, _)) if self.sandboxed => format!("{host}:{}", client.number()),
             _ => getClientPeerId(&self.net, client).to_string(),
         }
+    }
+
+    /// A new id of 40 digits, for a run or for a history of the data.
+    ///
+    /// C: util.c:896-902
+    pub(crate) fn getRandomHexChars(&mut self) -> String {
+        (0..40).map(|_| self.random.digit(16)).collect()
     }
 
     /// Whether the running command is part of a transaction or a script.
