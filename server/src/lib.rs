@@ -41,6 +41,7 @@ mod expire;
 mod multi;
 mod object;
 mod pubsub;
+mod rdb;
 mod roster;
 #[cfg_attr(not(feature = "lua"), expect(dead_code, reason = "no script ever runs"))]
 mod script;
@@ -62,6 +63,7 @@ pub use config::load_for_fuzzing;
 pub use config::{Config, decode_lines};
 pub use environment::{Connect, DiskCondition, Environment, PollerKind};
 pub use init::{StartupError, initServer};
+pub use rdb::format::{RdbField, explain_rdb};
 pub use signals::{ShutdownSignal, SignalHandler};
 pub use startup::main;
 pub use state::{Server, Session};

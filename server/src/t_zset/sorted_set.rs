@@ -7,10 +7,10 @@ use super::ranking::Ranking;
 use crate::sds::Sds;
 
 #[derive(Clone)]
-pub(super) struct Entry {
+pub(crate) struct Entry {
     /// Never NaN.
-    pub(super) score: f64,
-    pub(super) member: Sds,
+    pub(crate) score: f64,
+    pub(crate) member: Sds,
 }
 
 #[derive(Clone, Default)]
@@ -21,11 +21,11 @@ pub(crate) struct SortedSet {
 }
 
 impl SortedSet {
-    pub(super) fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.scores.len()
     }
 
-    pub(super) fn score(&self, member: &[u8]) -> Option<f64> {
+    pub(crate) fn score(&self, member: &[u8]) -> Option<f64> {
         self.scores.get(member).copied()
     }
 
@@ -38,12 +38,12 @@ impl SortedSet {
         self.order.partition_point(is_before)
     }
 
-    pub(super) fn entries(&self, ranks: Range<usize>) -> Vec<&Entry> {
+    pub(crate) fn entries(&self, ranks: Range<usize>) -> Vec<&Entry> {
         self.order.slice(ranks)
     }
 
     /// Adds the member, or moves it to its new score.
-    pub(super) fn insert(&mut self, member: Sds, score: f64) {
+    pub(crate) fn insert(&mut self, member: Sds, score: f64) {
         if let Some(old) = self.scores.insert(member.clone(), score) {
             self.order.remove(self.place_of(old, &member));
         }
