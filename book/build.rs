@@ -19,7 +19,7 @@ const SOURCES: &[&str] = &[
     "book/examples",
 ];
 const BOOK: &[&str] =
-    &["book/en", "book/theme", "book/walks", "book/comparisons", "book/measurements"];
+    &["book/en", "book/theme", "book/walks", "book/comparisons", "book/files", "book/measurements"];
 
 fn main() -> io::Result<()> {
     embed("scenarios.rs", &["book/scenarios"])?;

@@ -3,6 +3,7 @@
 mod book;
 mod cli;
 mod debug;
+mod rdb;
 mod sources;
 mod tour;
 
@@ -48,6 +49,11 @@ enum Command {
     Record,
     /// Talk to a running server, as redis-cli does
     Cli(cli::Arguments),
+    /// Print a snapshot byte by byte, with what each field means
+    Rdb {
+        /// An RDB file, or an AOF that begins with one
+        file: PathBuf,
+    },
 }
 
 #[derive(clap::Args)]
@@ -93,6 +99,7 @@ fn main() -> ExitCode {
         Some(Command::Book(arguments)) => book::main(&arguments),
         Some(Command::Record) => book::record_in_this_process(),
         Some(Command::Cli(arguments)) => cli::main(&arguments),
+        Some(Command::Rdb { file }) => rdb::main(&file),
     };
     match result {
         Ok(()) => ExitCode::SUCCESS,

@@ -25,7 +25,11 @@ pub(super) struct Site(pub(super) BTreeMap<String, Vec<u8>>);
 
 /// One of the book's own files, by its path from the workspace's root.
 pub(super) fn embedded(path: &str) -> Option<&'static str> {
-    BOOK.iter().find(|(name, _)| *name == path).and_then(|(_, text)| str::from_utf8(text).ok())
+    str::from_utf8(embedded_bytes(path)?).ok()
+}
+
+pub(super) fn embedded_bytes(path: &str) -> Option<&'static [u8]> {
+    BOOK.iter().find(|(name, _)| *name == path).map(|(_, bytes)| *bytes)
 }
 
 fn embedded_under(folder: &str) -> impl Iterator<Item = (&'static str, &'static str)> {

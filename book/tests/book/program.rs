@@ -1,4 +1,4 @@
-//! The tour, `list`, `run` and `cli`, as a user meets them.
+//! The tour, `list`, `run`, `cli` and `rdb`, as a user meets them.
 
 use std::fs;
 use std::io::{Read, Write};
@@ -75,4 +75,27 @@ fn cli_sends_each_line_and_prints_each_reply() {
         server.write_all(reply.as_bytes()).unwrap();
     }
     assert_eq!(stdout(&cli.wait_with_output().unwrap()), "\"a b\"\n(error) ERR no\n");
+}
+
+#[test]
+fn rdb_prints_every_byte_and_stops_at_a_fault() {
+    let small = include_bytes!("../../files/small.rdb");
+    let folder = tempfile::tempdir().unwrap();
+    let rdb = |bytes: &[u8]| {
+        fs::write(folder.path().join("dump.rdb"), bytes).unwrap();
+        aewalk(&["rdb", "dump.rdb"]).current_dir(&folder).output().unwrap()
+    };
+    let whole = stdout(&rdb(small));
+    let hex =
+        whole.lines().filter_map(|line| line.get(5..)).map(|rest| &rest[..rest.len().min(24)]);
+    let bytes = hex.flat_map(str::split_whitespace).map(|it| u8::from_str_radix(it, 16).unwrap());
+    assert_eq!(bytes.collect::<Vec<_>>(), small);
+    assert!(whole.contains("compressed with LZF") && whole.contains("CRC-64"), "{whole}");
+    let followed = stdout(&rdb(&[&small[..], b"*1\r\n"].concat()));
+    assert!(followed.ends_with("4 more bytes follow the snapshot.\n"), "{followed}");
+
+    let damaged = rdb(b"REDIS0010\0\x04\x1b[2J\x05abc");
+    assert_eq!(stderr(&damaged), "dump.rdb: at offset 15: unexpected end of file\n");
+    assert!(String::from_utf8_lossy(&damaged.stdout).contains(r#"key: length 4, "\x1b[2J""#));
+    assert!(stderr(&aewalk(&["rdb", "."]).output().unwrap()).contains("not a regular file"));
 }

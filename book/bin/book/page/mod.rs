@@ -9,6 +9,7 @@ mod figure;
 mod highlight;
 mod html;
 mod measured;
+mod rdb;
 mod snippet;
 mod tables;
 #[cfg(test)]
@@ -67,6 +68,7 @@ fn directive(call: &str, labels: &Labels) -> Result {
         ["diagram", name, ref rest @ ..] => diagram::diagram(&scenario(name)?, rest, labels)?,
         ["scenario", name] => transcript::script(&scenario(name)?),
         ["comparison", name] => transcript::comparison(name)?,
+        ["rdb", name, ref parts @ ..] => rdb::dump(name, parts)?,
         ["walk", name] => transcript::walk(name)?,
         ["player", name, ref options @ ..] => {
             scenario(name)?;

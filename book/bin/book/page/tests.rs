@@ -16,6 +16,7 @@ fn whatever_is_missing_fails_the_build_at_its_line() {
         ("{{#trace ping sendReplyToClient}}", "in ping, no further line holds"),
         ("{{#player Cargo.toml}}", "there is no scenario"),
         ("{{#walk nowhere}}", "there is no file"),
+        ("{{#rdb nowhere}}", "there is no file"),
         ("{{#include x.rs}}", "unknown directive"),
         ("It calls `aeMian`.", "there is no function aeMian"),
         ("```figure\ncircle x\n```", "a figure cannot have"),
@@ -31,6 +32,13 @@ fn a_part_runs_on_until_its_brackets_close() {
     let html = expand_text("{{#code aeMain while}}").unwrap();
     assert_eq!(html.matches("data-n=").count(), 3, "{html}");
     assert!(html.contains("aeProcessEvents") && html.contains("source/ae/src/process.rs.html#L"));
+}
+
+#[test]
+fn a_snapshot_is_shown_whole_or_in_part() {
+    assert!(expand_text("{{#rdb small}}").unwrap().contains("CRC-64"));
+    let html = expand_text("{{#rdb small signature .. version}}").unwrap();
+    assert_eq!(html.matches("class=\"row").count(), 2, "{html}");
 }
 
 #[test]

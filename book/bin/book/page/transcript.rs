@@ -32,7 +32,7 @@ pub(super) fn comparison(name: &str) -> Result {
     Ok(listing(&path, text, |line| if line.contains('(') { "syscall" } else { "typed" }))
 }
 
-fn listing(path: &str, text: &str, class: fn(&str) -> &'static str) -> String {
+pub(super) fn listing(path: &str, text: &str, class: fn(&str) -> &'static str) -> String {
     let row =
         |line: &str| format!("<span class=\"row {}\">{}&#10;</span>", class(line), escape(line));
     let rows: String = text.trim_end().lines().map(row).collect();

@@ -1,0 +1,25 @@
+//! What `aewalk rdb` prints for a file in `book/files`.
+
+use super::transcript::listing;
+use super::{Result, find_parts};
+use crate::book::site::embedded_bytes;
+
+/// All of it, or the parts that `words` name.
+pub(super) fn dump(name: &str, words: &[&str]) -> Result {
+    let path = format!("book/files/{name}.rdb");
+    let file = embedded_bytes(&path).ok_or(format!("there is no file {path}"))?;
+    let mut output = Vec::new();
+    let fault = crate::rdb::dump(file, file.len() as u64, &mut output);
+    if let Some(fault) = fault.map_err(|error| error.to_string())? {
+        return Err(format!("{path}: {fault}"));
+    }
+    let mut text = String::from_utf8_lossy(&output).into_owned();
+    if !words.is_empty() {
+        let lines: Vec<&str> = text.lines().collect();
+        let parts = find_parts(&lines, words, |_, last| last);
+        let parts = parts.map_err(|cause| format!("in {path}, {cause}"))?.into_iter();
+        let parts: Vec<_> = parts.map(|(first, last)| lines[first..=last].join("\n")).collect();
+        text = parts.join("\n...\n");
+    }
+    Ok(listing(&format!("aewalk rdb {path}"), &text, |_| "call"))
+}
