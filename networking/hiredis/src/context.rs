@@ -23,12 +23,20 @@ pub struct Context {
     obuf: Vec<u8>,
     /// How much of `obuf` has been written.
     sent: usize,
-    reader: Reader,
+    pub(crate) reader: Reader,
 }
 
 impl Context {
-    fn new(socket: OwnedFd) -> Self {
+    pub(crate) fn new(socket: OwnedFd) -> Self {
         Context { socket, obuf: Vec::new(), sent: 0, reader: redisReaderCreate() }
+    }
+
+    pub(crate) fn unsent(&self) -> usize {
+        self.obuf.len() - self.sent
+    }
+
+    pub(crate) fn into_socket(self) -> OwnedFd {
+        self.socket
     }
 }
 
@@ -99,14 +107,14 @@ pub fn redisGetReply(context: &mut Context) -> Result<Reply, Error> {
     }
 }
 
-/// Reads once, and keeps what came for [`redisGetReply`].
+/// Reads once, and keeps what came for [`redisGetReply`]. Returns how many bytes that was.
 ///
 /// C: hiredis/hiredis.c:942-959
-pub fn redisBufferRead(context: &mut Context) -> Result<(), Error> {
+pub fn redisBufferRead(context: &mut Context) -> Result<usize, Error> {
     let mut buffer = Vec::with_capacity(READ_SIZE);
     redisNetRead(context.as_fd(), &mut buffer)?;
     redisReaderFeed(&mut context.reader, &buffer);
-    Ok(())
+    Ok(buffer.len())
 }
 
 /// Writes once, if anything is queued, and returns whether the queue is now empty.
@@ -116,8 +124,9 @@ pub fn redisBufferWrite(context: &mut Context) -> Result<bool, Error> {
     if !context.obuf.is_empty() {
         context.sent += redisNetWrite(context.as_fd(), &context.obuf[context.sent..])?;
     }
-    if context.sent == context.obuf.len() {
-        context.obuf = Vec::new();
+    // Not after every write, or a large command would be copied over and over.
+    if context.sent >= context.unsent() {
+        context.obuf = context.obuf.split_off(context.sent);
         context.sent = 0;
     }
     Ok(context.obuf.is_empty())

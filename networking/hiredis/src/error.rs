@@ -15,6 +15,14 @@ pub enum Error {
     Timeout,
     /// The server sent something that is not RESP. Every later reply fails in the same way.
     Protocol(String),
+    /// The server sent this error unasked, as it does before closing when it has too many clients.
+    Refused(String),
+    /// The asynchronous connection has ended, or has been asked to.
+    Closed,
+    /// The server is not reading, and [`Limits::output`](crate::Limits::output) is reached.
+    OutputFull,
+    /// A command needs at least its name: an empty one gets no reply.
+    NoCommand,
 }
 
 impl Error {
@@ -29,7 +37,10 @@ impl fmt::Display for Error {
             Error::Io(cause) => formatter.write_str(&anet::strerror(cause)),
             Error::Eof => formatter.write_str("Server closed the connection"),
             Error::Timeout => formatter.write_str("Timed out waiting for the server"),
-            Error::Protocol(message) => formatter.write_str(message),
+            Error::Protocol(message) | Error::Refused(message) => formatter.write_str(message),
+            Error::Closed => formatter.write_str("The connection is closed"),
+            Error::OutputFull => formatter.write_str("Too many commands are unsent"),
+            Error::NoCommand => formatter.write_str("The command is empty"),
         }
     }
 }

@@ -1,7 +1,8 @@
-//! The client's end of the wire: a reply reader, a command formatter, and a blocking connection
-//! made of the two. Mirrors hiredis's read.c, hiredis.c and net.c.
+//! The client's end of the wire: a reply reader, a command formatter, and two connections made
+//! of them: one that blocks, and one that rides an `ae` loop. Mirrors hiredis's read.c, hiredis.c,
+//! net.c, async.c and adapters/ae.h.
 //!
-//! The reader and the formatter do no I/O, so a client on an event loop can use them as they are.
+//! `examples/async_client.rs` is a whole program on the loop. The reader and the formatter do no I/O:
 //!
 //! ```
 //! use hiredis::*;
@@ -16,6 +17,7 @@
 //! # Ok::<(), Error>(())
 //! ```
 
+mod asynchronous;
 mod context;
 mod error;
 mod format;
@@ -23,6 +25,11 @@ mod net;
 mod reader;
 mod reply;
 
+pub use asynchronous::{
+    AsyncContexts, AsyncId, AsyncOwner, Limits, ReplyCallback, StatusCallback,
+    redisAsyncCommandArgv, redisAsyncConnect, redisAsyncDisconnect, redisAsyncFree,
+    redisAsyncInitialize, redisAsyncSetConnectCallback, redisAsyncSetDisconnectCallback,
+};
 pub use context::{
     Context, redisAppendCommandArgv, redisAppendFormattedCommand, redisBufferRead,
     redisBufferWrite, redisCommandArgv, redisConnect, redisConnectUnix, redisGetReply,

@@ -6,6 +6,7 @@ use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd};
 use std::time::Duration;
 
 use ae::{AE_NONE, AE_WRITABLE, aeWait};
+use socket2::SockRef;
 
 use crate::error::Error;
 
@@ -53,11 +54,26 @@ fn redisContextWaitReady(socket: &TcpStream) -> io::Result<()> {
     }
 }
 
+/// Whether an attempt to connect has succeeded, or `false` if it is still under way.
+///
+/// C: hiredis/net.c:274-292
+pub(crate) fn redisCheckConnectDone(fd: BorrowedFd) -> Result<bool, Error> {
+    let socket = SockRef::from(&fd);
+    let result = socket.take_error().and_then(|error| error.map_or(Ok(()), Err));
+    trace::syscall!(getsockopt(fd, option = "SO_ERROR") = result);
+    result?;
+    // The event may have been meant for an earlier socket with the same number.
+    Ok(socket.peer_addr().is_ok())
+}
+
 /// One read into the spare capacity of `buffer`. A signal leaves it as it was.
 ///
 /// C: hiredis/net.c:60-80
 pub(crate) fn redisNetRead(fd: BorrowedFd, buffer: &mut Vec<u8>) -> Result<(), Error> {
-    match anet::read(fd, buffer, usize::MAX) {
+    let len = buffer.spare_capacity_mut().len();
+    let result = anet::read(fd, buffer, len);
+    trace::syscall!(read(fd, len) = result);
+    match result {
         Ok(0) => Err(Error::Eof),
         result => transferred(result).map(drop),
     }
@@ -67,7 +83,9 @@ pub(crate) fn redisNetRead(fd: BorrowedFd, buffer: &mut Vec<u8>) -> Result<(), E
 ///
 /// C: hiredis/net.c:82-93
 pub(crate) fn redisNetWrite(fd: BorrowedFd, bytes: &[u8]) -> Result<usize, Error> {
-    transferred(anet::write(fd, bytes))
+    let result = anet::write(fd, bytes);
+    trace::syscall!(write(fd, bytes) = result);
+    transferred(result)
 }
 
 fn transferred(result: io::Result<usize>) -> Result<usize, Error> {

@@ -1,0 +1,83 @@
+//! What a connection does when the loop finds its socket ready.
+
+use std::os::fd::AsFd;
+
+use super::adapter::{redisAeAddRead, redisAeDelWrite};
+use super::callbacks::redisProcessCallbacks;
+use super::{__redisAsyncFree, AsyncId, AsyncOwner, context};
+use crate::context::{redisBufferRead, redisBufferWrite};
+use crate::error::Error;
+use crate::net::redisCheckConnectDone;
+
+/// C: hiredis/async.c:685-698
+pub(super) fn redisAsyncHandleWrite<S: AsyncOwner>(owner: &mut S, id: AsyncId) {
+    if __redisAsyncHandleConnect(owner, id)
+        && let Err(error) = redisAsyncWrite(owner, id)
+    {
+        __redisAsyncFree(owner, id, Err(&error));
+    }
+}
+
+/// C: hiredis/async.c:652-665
+pub(super) fn redisAsyncHandleRead<S: AsyncOwner>(owner: &mut S, id: AsyncId) {
+    if let Err(error) = redisAsyncRead(owner, id) {
+        __redisAsyncFree(owner, id, Err(&error));
+    }
+}
+
+/// The first write event is the end of `connect`. Returns whether there is a connection to use.
+///
+/// C: hiredis/async.c:611-635
+fn __redisAsyncHandleConnect<S: AsyncOwner>(owner: &mut S, id: AsyncId) -> bool {
+    let Ok(ac) = context(owner, id) else { return false };
+    if ac.connected {
+        return true;
+    }
+    let _call = trace::call!(fd = ac.fd());
+    let status = match redisCheckConnectDone(ac.c.as_fd()) {
+        Ok(false) => return false,
+        outcome => outcome.map(drop),
+    };
+    ac.connected = status.is_ok();
+    if ac.connected {
+        // Only a TCP socket has the option.
+        let _ = anet::anetEnableTcpNoDelay(ac.c.as_fd());
+    }
+    if let (Some(on_connect), data) = (ac.on_connect, ac.data) {
+        on_connect(owner, id, status.as_ref().copied(), data);
+    }
+    if let Err(error) = &status {
+        __redisAsyncFree(owner, id, Err(error));
+    }
+    status.is_ok()
+}
+
+/// Writes once. The write event stays only while something is unsent, or the loop would spin.
+///
+/// C: hiredis/async.c:667-683
+fn redisAsyncWrite<S: AsyncOwner>(owner: &mut S, id: AsyncId) -> Result<(), Error> {
+    let ac = context(owner, id)?;
+    let fd = ac.fd();
+    let _call = trace::call!(fd);
+    match redisBufferWrite(&mut ac.c) {
+        Ok(true) => redisAeDelWrite(owner.el(), fd),
+        Ok(false) | Err(Error::Timeout) => {}
+        Err(error) => return Err(error),
+    }
+    Ok(redisAeAddRead(owner.el(), fd, id)?)
+}
+
+/// Reads once, and hands out every reply that is now whole.
+///
+/// C: hiredis/async.c:637-647
+fn redisAsyncRead<S: AsyncOwner>(owner: &mut S, id: AsyncId) -> Result<(), Error> {
+    let ac = context(owner, id)?;
+    let _call = trace::call!(fd = ac.fd());
+    match redisBufferRead(&mut ac.c) {
+        Ok(count) => ac.unfinished += count,
+        // On a socket that does not block, the time to wait is zero.
+        Err(Error::Timeout) => return Ok(()),
+        Err(error) => return Err(error),
+    }
+    redisProcessCallbacks(owner, id)
+}
