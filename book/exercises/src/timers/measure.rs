@@ -20,7 +20,7 @@ const BATCH: Duration = Duration::from_millis(5);
 pub(crate) fn measure<T: Timers>() -> io::Result<()> {
     writeln!(io::stderr(), "Nanoseconds of processor time per iteration:\n")?;
     let columns =
-        LOADS.iter().flat_map(|(name, _)| ["list", "yours"].map(|it| format!("{name}: {it}")));
+        LOADS.iter().flat_map(|(name, _)| ["list", "heap"].map(|it| format!("{name}: {it}")));
     print_row(["Timers".to_string()].into_iter().chain(columns).chain(["All of ae".to_string()]))?;
 
     // For each load, where the run of wins that lasts to the end of the table began.
@@ -40,8 +40,8 @@ pub(crate) fn measure<T: Timers>() -> io::Result<()> {
     writeln!(io::stderr())?;
     for ((name, _), from) in LOADS.into_iter().zip(wins_from) {
         match from {
-            Some(count) => writeln!(io::stderr(), "{name}: yours is faster from {count} up.")?,
-            None => writeln!(io::stderr(), "{name}: yours is no faster, even with the most.")?,
+            Some(count) => writeln!(io::stderr(), "{name}: your heap is faster from {count} up.")?,
+            None => writeln!(io::stderr(), "{name}: your heap is no faster, even with the most.")?,
         }
     }
     Ok(())
