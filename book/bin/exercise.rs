@@ -97,7 +97,10 @@ fn hint(exercise: &Exercise, number: usize) -> Result {
     let total = hints.len();
     let text = hints.get(number.wrapping_sub(1)).ok_or(format!("{name} has hints 1 to {total}"))?;
     let next = match number < total {
-        true => format!("The next: {}", advice::aewalk(&format!("exercise {name} --hint {}", number + 1))),
+        true => format!(
+            "The next: {}",
+            advice::aewalk(&format!("exercise {name} --hint {}", number + 1))
+        ),
         false => format!("The solution is {FOLDER}/solutions/{name}.rs"),
     };
     Ok(writeln!(io::stdout(), "Hint {number} of {total}\n\n{text}\n\n{next}")?)
@@ -174,7 +177,10 @@ mod tests {
         let chapters: Vec<&str> = summary.lines().filter(|line| line.starts_with("- ")).collect();
         for exercise @ Exercise { name, chapter, .. } in exercises() {
             assert!(exercise.hints().len() >= 2, "{name}");
-            assert!(PAGE.contains(&format!("(source/{FOLDER}/solutions/{name}.rs.html)")), "{name}");
+            assert!(
+                PAGE.contains(&format!("(source/{FOLDER}/solutions/{name}.rs.html)")),
+                "{name}"
+            );
             let entry = chapters[chapter.parse::<usize>().unwrap() - 1];
             let page = entry.rsplit_once('(').unwrap().1.trim_end_matches(')');
             let text = fs::read_to_string(book.join("en").join(page)).unwrap();

@@ -4,8 +4,8 @@ mod advice;
 mod book;
 mod cli;
 mod debug;
-mod rdb;
 mod exercise;
+mod rdb;
 mod sources;
 mod tour;
 

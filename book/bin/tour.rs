@@ -104,7 +104,11 @@ pub(crate) fn tour() -> Result {
     let next = what_to_try_next();
     let width = next.iter().map(|(command, _)| command.len()).max().unwrap_or_default();
     for (command, purpose) in next {
-        writeln!(text, "    {command:width$}  {}", style.paint(Paint::Faint, &format!("# {purpose}")))?;
+        writeln!(
+            text,
+            "    {command:width$}  {}",
+            style.paint(Paint::Faint, &format!("# {purpose}"))
+        )?;
     }
     Ok(io::stdout().write_all(text.as_bytes())?)
 }

@@ -37,9 +37,12 @@ fn check_sources(root: &Path) -> Result<(), String> {
             Ok(_) => "it has changed since this program was built".to_string(),
             Err(error) => anet::strerror(&error),
         };
-        let get = if root.exists() { String::new() } else { format!("\n  hint: {GET_THE_SOURCES}") };
+        let get =
+            if root.exists() { String::new() } else { format!("\n  hint: {GET_THE_SOURCES}") };
         let path = path.display();
-        return Err(format!("the debugger cannot show {path}: {fault}\n  hint: {FROM_A_CHECKOUT}{get}"));
+        return Err(format!(
+            "the debugger cannot show {path}: {fault}\n  hint: {FROM_A_CHECKOUT}{get}"
+        ));
     }
     Ok(())
 }
