@@ -37,6 +37,8 @@ pub enum Resp {
 bitflags::bitflags! {
     #[derive(Clone, Copy, Debug, PartialEq, Eq)]
     pub(crate) struct ClientFlags: u32 {
+        /// Its commands are obeyed, and get no reply.
+        const MASTER = 1 << 1;
         /// Its command has not answered yet. Its further requests are read, but not run.
         const BLOCKED = 1 << 4;
         /// Take no more requests or replies, and close once the output is sent.
@@ -51,6 +53,12 @@ bitflags::bitflags! {
         /// The loop must not read, write or free it.
         const PROTECTED = 1 << 28;
     }
+}
+
+impl ClientFlags {
+    pub(crate) const CLOSING: Self = Self::CLOSE_ASAP.union(Self::CLOSE_AFTER_REPLY);
+    /// It is another server, and not waiting for replies.
+    pub(crate) const LINK: Self = Self::MASTER;
 }
 
 /// A connected client.
@@ -126,7 +134,13 @@ impl<S: Host> Client<S> {
     ///
     /// C: networking.c:3721-3729
     pub fn getClientType(&self) -> ClientType {
-        if self.subscribed { ClientType::PubSub } else { ClientType::Normal }
+        if self.flags.contains(ClientFlags::MASTER) {
+            ClientType::Master
+        } else if self.subscribed {
+            ClientType::PubSub
+        } else {
+            ClientType::Normal
+        }
     }
 }
 

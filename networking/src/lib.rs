@@ -26,6 +26,7 @@ mod free;
 mod host;
 mod info;
 mod limits;
+pub mod link;
 mod log;
 mod parse;
 mod query_buffer;

@@ -4,8 +4,9 @@ use std::mem;
 
 use networking::{Argument, ClientId, blockClient, queueClientForReprocessing};
 
-use crate::commands::Argv;
+use crate::commands::{Argv, CommandFlags};
 use crate::db::{DbId, Keyspace, UnixMs};
+use crate::propagate::{Grouping, afterCommand, propagatePendingCommands};
 use crate::roster::Ticket;
 use crate::slowlog::slowlogPushEntryIfNeeded;
 use crate::state::Server;
@@ -99,6 +100,8 @@ pub(crate) fn handleClientsBlockedOnKeys(server: &mut Server) {
     for (db, key) in mem::take(&mut server.keyspace.ready_keys) {
         serveClientsBlockedOnListKey(server, db, &key);
     }
+    // A list may have expired before anybody was served from it.
+    propagatePendingCommands(server, Grouping::Separate);
 }
 
 /// Serves the line from its head, until it or the list runs out.
@@ -115,6 +118,7 @@ fn serveClientsBlockedOnListKey(server: &mut Server, db: DbId, key: &[u8]) {
         if let Some(state) = unblockClient(server, client) {
             let duration = server.net.el.clock().ustime().saturating_sub(start);
             slowlogPushEntryIfNeeded(server, client, &state.argv, duration);
+            afterCommand(server, client, &state.argv, CommandFlags::empty());
         }
     }
 }

@@ -6,6 +6,7 @@ use crate::blocked::handleClientsBlockedOnKeys;
 use crate::commands::{Argv, CommandFlags, CommandId};
 use crate::monitor::replicationFeedMonitors;
 use crate::multi::{must_queue, queueMultiCommand};
+use crate::propagate::afterCommand;
 use crate::reject::{check_may_run, reject_unknown, rejectCommand};
 use crate::slowlog::slowlogPushEntryIfNeeded;
 use crate::state::Server;
@@ -54,4 +55,5 @@ pub(crate) fn call(server: &mut Server, client: ClientId, id: CommandId, argv: &
     if !flags.intersects(CommandFlags::SKIP_MONITOR | CommandFlags::ADMIN) {
         replicationFeedMonitors(server, client, argv);
     }
+    afterCommand(server, client, argv, flags);
 }

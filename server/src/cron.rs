@@ -6,9 +6,11 @@ use ae::{Again, ClientData, TimerId};
 use networking::{clientsCron, freeClientsInAsyncFreeQueue, handleClientsWithPendingWrites};
 use networking::{processUnblockedClients, serverLog};
 
+use crate::aof::flushAppendOnlyFile;
 use crate::debug;
 use crate::expire::{Cycle, activeExpireCycle};
-use crate::shutdown::{ShutdownFlags, prepareForShutdown};
+use crate::persistence::persistence_cron;
+use crate::shutdown::shut_down_if_signalled;
 use crate::state::Server;
 use crate::timeout::handleBlockedClientsTimeout;
 
@@ -25,12 +27,14 @@ pub(crate) const CRON_DBS_PER_CALL: usize = 16;
 /// C: server.c:1560-1688
 pub(crate) fn beforeSleep(server: &mut Server) {
     let _call = trace::call!();
-    // In the middle of a script, nothing may touch the data.
+    // In the middle of a script or a load, nothing may touch the data.
     if !server.net.is_busy() {
         handleBlockedClientsTimeout(server);
         activeExpireCycle(server, Cycle::Fast);
         processUnblockedClients(server);
     }
+    // Before the writes, so that no client hears of a change that the file does not have.
+    flushAppendOnlyFile(server);
     handleClientsWithPendingWrites(&mut server.net);
     // After the writes, since a last reply marks its client for closing.
     freeClientsInAsyncFreeQueue(server);
@@ -49,15 +53,13 @@ pub(crate) fn serverCron(server: &mut Server, _id: TimerId, _data: ClientData) -
         server.stats.sample_rates(&server.net.stats, now);
     }
     // A signal handler may interrupt anything, so it only leaves a note. Here nothing is half done.
-    if server.signals.shutdown_asap() && prepareForShutdown(server, ShutdownFlags::empty()).is_ok()
-    {
-        (server.exit)(0);
-    }
+    shut_down_if_signalled(server);
     if run_with_period(server, 5000) {
         log_sizes(server);
     }
     clientsCron(server, server.hz);
     databasesCron(server);
+    persistence_cron(server);
 
     server.cronloops += 1;
     Again::After(Duration::from_millis(u64::from(1000 / server.hz)))
@@ -102,6 +104,9 @@ fn log_sizes(server: &Server) {
 fn databasesCron(server: &mut Server) {
     let _call = trace::call!();
     activeExpireCycle(server, Cycle::Slow);
+    if server.hasActiveChildProcess() {
+        return;
+    }
 
     let mut may_rehash = server.config.activerehashing;
     for _ in 0..CRON_DBS_PER_CALL.min(server.keyspace.count()) {

@@ -8,6 +8,8 @@ use std::{io, process};
 use ae::{Clock, Poller};
 use networking::{CT_SOCKET, ConnectionType};
 
+use crate::persistence::Disk;
+
 /// The pollers. Redis picks one when it is compiled; here the `poller` directive does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -80,8 +82,7 @@ pub struct Environment {
     pub(crate) connect: Connect,
     /// The port that a sandboxed server tells others, in place of the one that it really has.
     pub(crate) port: Option<u16>,
-    /// Where a sandboxed server keeps its files, and who says how its disk behaves.
-    pub(crate) disk: Option<(PathBuf, fn() -> DiskCondition)>,
+    pub(crate) disk: Disk,
 }
 
 impl Environment {
@@ -98,7 +99,7 @@ impl Environment {
             sandboxed: false,
             connect: |host, port| Ok(anet::anetTcpNonBlockConnect(host, port)?),
             port: None,
-            disk: None,
+            disk: Disk::Real,
         })
     }
 
@@ -121,7 +122,7 @@ impl Environment {
             sandboxed: true,
             connect: |_, _| Err(io::Error::from_raw_os_error(libc::ECONNREFUSED)),
             port: None,
-            disk: None,
+            disk: Disk::Absent,
         }
     }
 
@@ -134,6 +135,6 @@ impl Environment {
 
     /// Gives a sandboxed server a folder for its files. Without one, it can open none.
     pub fn on_disk(self, folder: PathBuf, condition: fn() -> DiskCondition) -> Self {
-        Environment { disk: Some((folder, condition)), ..self }
+        Environment { disk: Disk::Sandbox(folder, condition), ..self }
     }
 }

@@ -2,7 +2,7 @@
 
 use networking::ClientId;
 
-use crate::commands::{Argv, CommandFlags, CommandId, CommandResult};
+use crate::commands::{CommandFlags, CommandId, CommandResult};
 use crate::multi::must_queue;
 use crate::state::Server;
 use crate::zmalloc::zmalloc_used_memory;
@@ -15,7 +15,7 @@ pub(crate) fn check_memory(
     server: &mut Server,
     client: ClientId,
     id: CommandId,
-    argv: &Argv,
+    flags: CommandFlags,
 ) -> CommandResult {
     // A running script keeps the verdict that it started with.
     if server.net.is_busy() {
@@ -27,8 +27,7 @@ pub(crate) fn check_memory(
         return Ok(());
     }
     let transaction = server.net.clients[client].session.transaction.as_ref();
-    let needs_memory = server.getCommandFlags(id, argv).contains(CommandFlags::DENYOOM)
-        || (id.is("exec") && transaction.is_some_and(|it| it.needs_memory))
+    let needs_memory = flags.contains(CommandFlags::DENYOOM)
         // The queue itself takes memory, whatever is in it.
         || must_queue(server, client, id)
         || (transaction.is_some() && (id.is("multi") || id.is("watch")));

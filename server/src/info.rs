@@ -9,6 +9,7 @@ use networking::{ClientId, addReplyVerbatim, getExpansiveClientsInfo};
 
 use crate::REDIS_VERSION;
 use crate::commands::{Argv, COMMANDS, CommandResult};
+use crate::persistence;
 use crate::state::Server;
 use crate::stats::CommandStats;
 use crate::util::{is, shown};
@@ -20,7 +21,7 @@ const SECTIONS: [(&str, Section); 11] = [
     ("Server", server),
     ("Clients", clients),
     ("Memory", memory),
-    ("Persistence", persistence),
+    ("Persistence", persistence::info_section),
     ("Stats", stats),
     ("Replication", replication),
     ("CPU", cpu),
@@ -30,10 +31,10 @@ const SECTIONS: [(&str, Section); 11] = [
     ("Keyspace", keyspace),
 ];
 
-struct Fields(String);
+pub(crate) struct Fields(String);
 
 impl Fields {
-    fn add(&mut self, name: impl Display, value: impl Display) {
+    pub(crate) fn add(&mut self, name: impl Display, value: impl Display) {
         let _ = write!(self.0, "{name}:{value}\r\n");
     }
 }
@@ -111,12 +112,6 @@ fn bytesToHuman(bytes: u64) -> String {
     }
 }
 
-/// Client libraries wait for `loading:0` before they send anything else.
-fn persistence(_server: &Server, fields: &mut Fields) {
-    fields.add("loading", 0);
-    fields.add("aof_enabled", 0);
-}
-
 fn stats(server: &Server, fields: &mut Fields) {
     let (stats, net) = (&server.stats, &server.net.stats);
     let (keys, expiry) = (&server.keyspace.stats, &server.expire_cycle.stats);
@@ -137,6 +132,8 @@ fn stats(server: &Server, fields: &mut Fields) {
     fields.add("keyspace_misses", keys.keyspace_misses);
     fields.add("pubsub_channels", server.subscribers.channels.names().len());
     fields.add("pubsub_patterns", server.subscribers.patterns.names().len());
+    fields.add("latest_fork_usec", server.children.latest_fork.as_micros());
+    fields.add("total_forks", server.children.total_forks);
     fields.add("total_error_replies", net.total_error_replies);
     fields.add("total_reads_processed", net.total_reads_processed);
     fields.add("total_writes_processed", net.total_writes_processed);

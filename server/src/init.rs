@@ -53,6 +53,9 @@ pub fn initServer(mut config: Config, env: Environment) -> Result<Server, Startu
     let signals = SignalHandler::new(log.clone(), env.exit);
 
     config.port = env.port.unwrap_or(config.port);
+    if env.sandboxed && !config.rdb.save_given {
+        config.rdb.save.clear();
+    }
     config.net.maxclients = fit_to_poller(config.net.maxclients, env.poller.as_ref(), &log);
     if !env.sandboxed {
         setupSignalHandlers(&signals)?;
@@ -81,6 +84,14 @@ pub fn initServer(mut config: Config, env: Environment) -> Result<Server, Startu
         monitors: Vec::new(),
         slowlog: Default::default(),
         scripting: Default::default(),
+        dirty: 0,
+        propagation: Default::default(),
+        disk: env.disk,
+        bio: Default::default(),
+        children: Default::default(),
+        loading: None,
+        rdb: Default::default(),
+        aof: Default::default(),
         // Clients see what is drawn, so the generator gets a hash of the seed and not the seed.
         random: fastrand::Rng::with_seed(SipHasher13::new_with_key(&env.seed).hash(b"random")),
         call_depth: 0,
@@ -95,7 +106,7 @@ pub fn initServer(mut config: Config, env: Environment) -> Result<Server, Startu
         config,
     };
     server.run_id = server.getRandomHexChars();
-    server.updateCachedTime();
+    server.rdb.lastsave = server.updateCachedTime().as_secs();
 
     let soon = Duration::from_millis(1);
     aeCreateTimeEvent(&mut server.net.el, soon, handler!(serverCron), ClientData::NONE, None);

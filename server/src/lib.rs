@@ -17,8 +17,11 @@ mod listen;
 mod log;
 mod monitor;
 mod open_files;
+mod persistence;
+mod propagate;
 mod redact;
 mod reject;
+mod replay;
 mod shutdown;
 mod signals;
 mod startup;
@@ -30,6 +33,8 @@ mod client;
 mod connection;
 
 // The satellites.
+mod aof;
+mod bio;
 mod blocked;
 mod config;
 mod db;
@@ -63,6 +68,7 @@ pub use config::load_for_fuzzing;
 pub use config::{Config, decode_lines};
 pub use environment::{Connect, DiskCondition, Environment, PollerKind};
 pub use init::{StartupError, initServer};
+pub use persistence::loadDataFromDisk;
 pub use rdb::format::{RdbField, explain_rdb};
 pub use signals::{ShutdownSignal, SignalHandler};
 pub use startup::main;

@@ -15,6 +15,8 @@ use crate::config::{Config, TraceTarget};
 
 pub(crate) struct Logger {
     level: AtomicU8,
+    /// The letter after the process id: `M` for a master, `S` for a replica, `C` for a child.
+    role: AtomicU8,
     destination: Destination,
     syslog: bool,
 }
@@ -45,6 +47,7 @@ impl Logger {
         }
         Logger {
             level: AtomicU8::new(config.loglevel as u8),
+            role: AtomicU8::new(b'M'),
             destination,
             syslog: config.syslog_enabled,
         }
@@ -52,11 +55,20 @@ impl Logger {
 
     pub(crate) fn trace_only(config: &Config) -> Self {
         let level = AtomicU8::new(config.loglevel as u8);
-        Logger { level, destination: Destination::TraceOnly, syslog: false }
+        Logger {
+            level,
+            role: AtomicU8::new(b'M'),
+            destination: Destination::TraceOnly,
+            syslog: false,
+        }
     }
 
     pub(crate) fn set_level(&self, level: LogLevel) {
         self.level.store(level as u8, Ordering::Relaxed);
+    }
+
+    pub(crate) fn set_role(&self, role: u8) {
+        self.role.store(role, Ordering::Relaxed);
     }
 
     /// Logs without allocating or locking. Working out the local time would do both, so the line
@@ -106,8 +118,10 @@ impl Log for Logger {
             LogLevel::Notice => ('*', libc::LOG_NOTICE),
             LogLevel::Warning => ('#', libc::LOG_WARNING),
         };
-        if let Destination::Stdout | Destination::File(_) = self.destination {
-            let line = format!("{}:M {} {mark} {message}\n", process::id(), local_time(now()));
+        let role = char::from(self.role.load(Ordering::Relaxed));
+        // A child has no trace to hold its log.
+        if matches!(self.destination, Destination::Stdout | Destination::File(_)) || role == 'C' {
+            let line = format!("{}:{role} {} {mark} {message}\n", process::id(), local_time(now()));
             self.write_raw(line.as_bytes());
         }
         if self.syslog {

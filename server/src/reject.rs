@@ -5,6 +5,7 @@ use networking::{ClientId, addReplyError, authRequired, freeClientAsync, serverL
 use crate::commands::{Argv, CommandFlags, CommandId, CommandResult, ErrorReply, arity_error};
 use crate::evict::check_memory;
 use crate::multi::{execCommandAbort, flagTransaction};
+use crate::persistence::{LOADING_ERROR, writeCommandsDeniedByDiskError};
 use crate::pubsub::subscribe::may_only_listen;
 use crate::script::BUSY_ERROR;
 use crate::state::Server;
@@ -39,18 +40,47 @@ pub(crate) fn check_may_run(
     check_circumstances(server, client, id, argv)
 }
 
-/// What a transaction, the memory, a subscription or a running script rules out just now.
+impl Server {
+    /// The flags of a request's command. A transaction's are those of its commands, and a script
+    /// may declare its own.
+    ///
+    /// C: server.c:3657-3669
+    pub(crate) fn getCommandFlags(
+        &self,
+        client: ClientId,
+        id: CommandId,
+        argv: &Argv,
+    ) -> CommandFlags {
+        let flags = id.command().flags;
+        if flags.contains(CommandFlags::MOVABLEKEYS)
+            && let Some(declared) = self.scripting.declared_flags(id, argv)
+        {
+            return declared.scriptFlagsToCmdFlags(flags);
+        }
+        match &self.net.clients[client].session.transaction {
+            Some(transaction) if id.is("exec") => transaction.flags_of_exec(flags),
+            _ => flags,
+        }
+    }
+}
+
+/// What the state of the client or of the server rules out just now.
 fn check_circumstances(
     server: &mut Server,
     client: ClientId,
     id: CommandId,
     argv: &Argv,
 ) -> CommandResult {
-    let has = |flag| id.command().flags.contains(flag);
+    let flags = server.getCommandFlags(client, id, argv);
+    let has = |flag| flags.intersects(flag);
     if has(CommandFlags::NO_MULTI) && server.net.clients[client].session.transaction.is_some() {
         return Err("Command not allowed inside a transaction".into());
     }
-    check_memory(server, client, id, argv)?;
+    check_memory(server, client, id, flags)?;
+    // A monitoring system that sends only `PING` should hear of a failing disk too.
+    if has(CommandFlags::WRITE) || id.is("ping") {
+        writeCommandsDeniedByDiskError(server)?;
+    }
     if may_only_listen(server, client) && !has(CommandFlags::WHILE_SUBSCRIBED) {
         let allowed = "(P|S)SUBSCRIBE / (P|S)UNSUBSCRIBE / PING / QUIT / RESET";
         let name = id.command().name;
@@ -58,14 +88,14 @@ fn check_circumstances(
             format!("Can't execute '{name}': only {allowed} are allowed in this context").into()
         );
     }
-    if server.net.is_busy() && !has(CommandFlags::ALLOW_BUSY) {
+    if server.loading.is_some() && !has(CommandFlags::LOADING) {
+        return Err(LOADING_ERROR.into());
+    }
+    if server.scripting.running.is_some() && !has(CommandFlags::ALLOW_BUSY) {
         return Err(BUSY_ERROR.into());
     }
     // To Redis, a monitor is a kind of replica.
-    let touches_data = CommandFlags::READONLY | CommandFlags::WRITE | CommandFlags::MAY_REPLICATE;
-    if server.net.clients[client].monitor
-        && server.getCommandFlags(id, argv).intersects(touches_data)
-    {
+    if server.net.clients[client].monitor && has(CommandFlags::EFFECTS) {
         return Err("Replica can't interact with the keyspace".into());
     }
     Ok(())

@@ -9,6 +9,7 @@ use crate::call::call;
 use crate::commands::{Argv, CommandFlags, CommandId, CommandResult, ErrorReply, OK};
 use crate::eval::ScriptFlags;
 use crate::evict::OOM_ERROR;
+use crate::persistence::writeCommandsDeniedByDiskError;
 use crate::state::Server;
 
 pub(crate) const BUSY_ERROR: &str =
@@ -90,6 +91,7 @@ pub(crate) fn scriptCall(server: &mut Server, argv: &Argv) -> CommandResult {
 
 fn check_may_call(server: &mut Server, id: CommandId, argc: usize) -> Result<(), ErrorReply> {
     let (command, out_of_memory) = (id.command(), server.pre_command_oom_state);
+    let may_write = writeCommandsDeniedByDiskError(server);
     let has = |flags| command.flags.intersects(flags);
     let run = server.running_script();
     if !command.commandCheckArity(argc) {
@@ -104,6 +106,9 @@ fn check_may_call(server: &mut Server, id: CommandId, argc: usize) -> Result<(),
         return Err("Write commands are not allowed from read-only scripts.".into());
     }
     // A script that has begun to write is let finish.
+    if has(CommandFlags::WRITE) && !run.write_dirty {
+        may_write?;
+    }
     let exempt = run.write_dirty || run.flags.contains(ScriptFlags::ALLOW_OOM);
     if out_of_memory && has(CommandFlags::DENYOOM) && !exempt {
         return Err(OOM_ERROR.into());

@@ -1,10 +1,13 @@
 //! Ending the server. The loop never returns: the process exits from inside a handler.
 
-use networking::{ClientId, serverLog};
+use networking::{ClientId, addReply, serverLog};
 
-use crate::commands::{Argv, CommandResult, SYNTAX_ERROR};
+use crate::aof;
+use crate::commands::{Argv, CommandResult, OK, SYNTAX_ERROR};
 use crate::daemon::remove_pid_file;
 use crate::listen::closeListeningSockets;
+use crate::persistence::{ChildType, kill_child};
+use crate::rdb::rdbSave;
 use crate::script::BUSY_ERROR;
 use crate::state::Server;
 use crate::util::keyword;
@@ -44,10 +47,10 @@ pub(crate) fn shutdownCommand(server: &mut Server, client: ClientId, argv: &Argv
         return Err(SYNTAX_ERROR);
     }
     if abort {
-        return Err("No shutdown in progress.".into());
+        return abortShutdown(server, client);
     }
     // A script is half done, and that is not a state to save.
-    if server.net.is_busy() && !flags.contains(ShutdownFlags::NOSAVE) {
+    if server.scripting.running.is_some() && !flags.contains(ShutdownFlags::NOSAVE) {
         return Err(BUSY_ERROR.into());
     }
     match prepareForShutdown(server, flags) {
@@ -56,7 +59,25 @@ pub(crate) fn shutdownCommand(server: &mut Server, client: ClientId, argv: &Argv
     }
 }
 
-/// Tidies up. On success, the caller must exit.
+/// C: server.c:4147-4160
+fn abortShutdown(server: &mut Server, client: ClientId) -> CommandResult {
+    if !server.signals.cancel_shutdown() {
+        return Err("No shutdown in progress.".into());
+    }
+    serverLog!(server.log, Notice, "Shutdown manually aborted.");
+    addReply(&mut server.net, client, OK);
+    Ok(())
+}
+
+/// Acts on the note that a signal handler has left, if there is one.
+pub(crate) fn shut_down_if_signalled(server: &mut Server) {
+    if server.signals.shutdown_asap() && prepareForShutdown(server, ShutdownFlags::empty()).is_ok()
+    {
+        (server.exit)(0);
+    }
+}
+
+/// Saves and tidies up. On success, the caller must exit.
 ///
 /// C: server.c:4083-4115
 pub(crate) fn prepareForShutdown(
@@ -65,12 +86,41 @@ pub(crate) fn prepareForShutdown(
 ) -> Result<(), ShutdownRefused> {
     let _call = trace::call!();
     serverLog!(server.log, Warning, "User requested shutdown...");
-    if flags.contains(ShutdownFlags::SAVE) && !flags.contains(ShutdownFlags::FORCE) {
-        serverLog!(server.log, Warning, "This server cannot save the DB, can't exit.");
-        return Err(ShutdownRefused);
+    if let Err(refused) = save_before_exit(server, flags) {
+        serverLog!(server.log, Warning, "Errors trying to shut down the server. It stays up.");
+        server.signals.cancel_shutdown();
+        return Err(refused);
     }
     remove_pid_file(server);
     closeListeningSockets(server);
     serverLog!(server.log, Warning, "Redis is now ready to exit, bye bye...");
+    Ok(())
+}
+
+fn save_before_exit(server: &mut Server, flags: ShutdownFlags) -> Result<(), ShutdownRefused> {
+    let unless_forced = |server: &Server, trouble: &str| {
+        let forced = flags.contains(ShutdownFlags::FORCE);
+        let verdict = if forced { ". Exit anyway." } else { ", can't exit." };
+        serverLog!(server.log, Warning, "{trouble}{verdict}");
+        if forced { Ok(()) } else { Err(ShutdownRefused) }
+    };
+    if server.aof.awaits_first_base() {
+        unless_forced(server, "Writing initial AOF")?;
+    }
+    // A child that outlived the server could put an older snapshot in place of the last one.
+    kill_child(server, ChildType::Rdb);
+    kill_child(server, ChildType::Aof);
+    aof::sync_now(server);
+
+    let has_save_points = !server.config.rdb.save.is_empty();
+    let wanted = flags.contains(ShutdownFlags::SAVE)
+        || (has_save_points && !flags.contains(ShutdownFlags::NOSAVE));
+    // Half of the data must not replace the file that it is being loaded from.
+    if wanted && server.loading.is_none() {
+        serverLog!(server.log, Notice, "Saving the final RDB snapshot before exiting.");
+        if rdbSave(server).is_err() {
+            unless_forced(server, "Error trying to save the DB")?;
+        }
+    }
     Ok(())
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use signal_hook::consts::{SIGHUP, SIGINT, SIGPIPE, SIGTERM};
+use signal_hook::consts::{SIGHUP, SIGINT, SIGPIPE, SIGTERM, SIGXFSZ};
 
 use crate::debug;
 use crate::init::StartupError;
@@ -53,13 +53,18 @@ impl SignalHandler {
     pub(crate) fn shutdown_asap(&self) -> bool {
         self.shutdown_asap.load(Ordering::Relaxed)
     }
+
+    /// Takes the note away, and says whether there was one.
+    pub(crate) fn cancel_shutdown(&self) -> bool {
+        self.shutdown_asap.swap(false, Ordering::Relaxed)
+    }
 }
 
 /// C: server.c:6338-6360
 pub(crate) fn setupSignalHandlers(handler: &SignalHandler) -> Result<(), StartupError> {
-    // Either would end the process: the first when its terminal closes, the second on a write to
-    // a client that has gone.
-    for signal in [SIGHUP, SIGPIPE] {
+    // Each would end the process: when its terminal closes, on a write to a client that has gone,
+    // and on a write past the limit for a file's size.
+    for signal in [SIGHUP, SIGPIPE, SIGXFSZ] {
         // SAFETY: ignoring a signal runs no code.
         unsafe { libc::signal(signal, libc::SIG_IGN) };
     }

@@ -17,6 +17,7 @@ use crate::environment::Environment;
 use crate::init::{StartupError, initServer};
 use crate::listen::checkTcpBacklogSettings;
 use crate::log::Logger;
+use crate::persistence::loadDataFromDisk;
 use crate::state::Server;
 use crate::{REDIS_VERSION, util};
 
@@ -32,7 +33,7 @@ command line, in that order. It adds these:
   --trace-format text|json
   --poller epoll|kqueue|select
   --reply-path direct|handler    handler always waits for AE_WRITABLE, as Redis did before 3.2
-  --write-barrier yes|no         write before reading, as Redis does under appendfsync always
+  --write-barrier auto|yes|no    write before reading; auto does so under appendfsync always
 
 Example: aewalk-server --port 7777 --trace -
 ";
@@ -82,13 +83,14 @@ fn prepare_process(sources: &Sources) -> Result<Config, String> {
 
 fn start(config: Config) -> Result<Server, StartupError> {
     let environment = Environment::process(config.poller).map_err(StartupError::event_loop)?;
-    let server = initServer(config, environment)?;
+    let mut server = initServer(config, environment)?;
     createPidFile(&server);
 
     let (port, poller) = (server.config.port, aeGetApiName(&server.net.el));
     serverLog!(server.log, Notice, "Running mode=standalone, port={port}, poller={poller}.");
     checkTcpBacklogSettings(&server);
     serverLog!(server.log, Warning, "Server initialized");
+    loadDataFromDisk(&mut server)?;
     if server.local_addr().is_some() {
         serverLog!(server.log, Notice, "Ready to accept connections");
     }
@@ -123,7 +125,6 @@ fn log_greeting(log: &Logger, config: &Config) {
              text, save the configuration as UTF-8."
         );
     }
-    serverLog!(log, Warning, "Data is kept in memory only, and is gone when the server exits.");
 }
 
 fn start_trace(config: &Config) -> Result<(), String> {

@@ -5,8 +5,10 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use ae::{EventLoop, LoopOwner};
-use networking::{ClientId, Host, Networking, SessionSummary, getClientPeerId};
+use networking::{ClientId, ClientType, Host, Networking, SessionSummary, getClientPeerId};
 
+use crate::aof::Aof;
+use crate::bio::Bio;
 use crate::blocked::{BlockingState, unblockClientWaitingData};
 use crate::call::processCommand;
 use crate::commands::{Argv, Command, CommandTable};
@@ -19,8 +21,11 @@ use crate::listen::Listeners;
 use crate::log::Logger;
 use crate::monitor::stop_monitoring;
 use crate::multi::{Transaction, Watches, discardTransaction};
+use crate::persistence::{Children, Disk, Loading};
+use crate::propagate::Propagation;
 use crate::pubsub::Subscribers;
 use crate::pubsub::subscribe::{Subscriptions, drop_subscriptions};
+use crate::rdb::Rdb;
 use crate::signals::SignalHandler;
 use crate::slowlog::Slowlog;
 use crate::stats::Stats;
@@ -44,6 +49,15 @@ pub struct Server {
     pub(crate) monitors: Vec<ClientId>,
     pub(crate) slowlog: Slowlog,
     pub(crate) scripting: Scripting,
+    /// How many changes have been made to the data.
+    pub(crate) dirty: u64,
+    pub(crate) propagation: Propagation,
+    pub(crate) disk: Disk,
+    pub(crate) bio: Bio,
+    pub(crate) children: Children,
+    pub(crate) loading: Option<Loading>,
+    pub(crate) rdb: Rdb,
+    pub(crate) aof: Aof,
     /// For the commands that answer at random.
     pub(crate) random: fastrand::Rng,
     /// How many commands are under way, one inside the other.
@@ -152,6 +166,18 @@ impl Server {
     /// Whether the running command is part of a transaction or a script.
     pub(crate) fn in_nested_call(&self) -> bool {
         self.call_depth > 1
+    }
+
+    /// Whether the client's commands have run once already, and must have the same effect here.
+    ///
+    /// C: server.c:3108-3110
+    pub(crate) fn mustObeyClient(&self, client: ClientId) -> bool {
+        self.net.clients[client].getClientType() == ClientType::Master
+    }
+
+    /// Whether the running command may return without a reply, and wait.
+    pub(crate) fn may_block(&self, client: ClientId) -> bool {
+        !self.in_nested_call() && !self.mustObeyClient(client)
     }
 
     /// Reads the date. The keys learn it only between requests, so none can expire in the middle

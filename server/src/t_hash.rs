@@ -25,7 +25,7 @@ fn set_fields(server: &mut Server, client: ClientId, argv: &Argv) -> Result<i64,
         hash.insert(Sds::keep(field), Sds::keep(value));
     }
     let created = hash.len() - before;
-    server.signalModifiedKey(db, key);
+    server.signalModifiedKey(db, key, pairs.len());
     Ok(created as i64)
 }
 
@@ -65,7 +65,7 @@ pub(crate) fn hincrbyCommand(server: &mut Server, client: ClientId, argv: &Argv)
     let old = old.ok_or("hash value is not an integer")?;
     let new = old.checked_add(incr).ok_or("increment or decrement would overflow")?;
     hash.insert(Sds::keep(&argv[2]), Sds::from_integer(new));
-    server.signalModifiedKey(db, key);
+    server.signalModifiedKey(db, key, 1);
     addReplyLongLong(&mut server.net, client, new);
     Ok(())
 }
@@ -81,17 +81,17 @@ pub(crate) fn hdelCommand(server: &mut Server, client: ClientId, argv: &Argv) ->
                 ..=ORDERED_FIELDS => hash.shift_remove(&**field),
                 _ => hash.swap_remove(&**field),
             };
-            deleted += i64::from(value.is_some());
+            deleted += usize::from(value.is_some());
         }
         if hash.len() < hash.capacity() / 4 {
             hash.shrink_to(hash.len() * 2);
         }
         if deleted > 0 {
             let remaining = hash.len();
-            server.signal_removal(db, key, remaining);
+            server.signal_removal(db, key, deleted, remaining);
         }
     }
-    addReplyLongLong(&mut server.net, client, deleted);
+    addReplyLongLong(&mut server.net, client, deleted as i64);
     Ok(())
 }
 

@@ -71,14 +71,14 @@ pub struct Launch {
 }
 
 impl Launch {
-    /// With the defaults, except that Redis too binds only loopback and saves nothing.
+    /// With the defaults, except that it saves nothing, and that Redis too binds only loopback.
     pub fn new(program: Program) -> Self {
         let folder = tempfile::tempdir().unwrap();
         let arguments = Vec::new();
         let launch =
             Launch { program, folder, arguments, open_files: None, stdout: None, daemon: false };
         match program {
-            Program::Aewalk => launch,
+            Program::Aewalk => launch.arguments("--save ''"),
             Program::Redis => launch.arguments("--bind 127.0.0.1 --save ''"),
         }
     }

@@ -5,7 +5,6 @@ mod compare;
 mod endpoint;
 #[cfg(target_os = "linux")]
 mod examples;
-mod exercise;
 mod program;
 mod site;
 

@@ -44,7 +44,7 @@ fn addReplyProto<S: Host>(net: &mut Networking<S>, client: ClientId, parts: &[&[
 /// C: networking.c:284-316
 fn prepareClientToWrite<S: Host>(net: &mut Networking<S>, client: ClientId) -> bool {
     let Some(c) = net.clients.get(client) else { return false };
-    if c.flags.intersects(ClientFlags::CLOSE_ASAP | ClientFlags::CLOSE_AFTER_REPLY) {
+    if c.flags.intersects(ClientFlags::CLOSING | ClientFlags::LINK) {
         return false;
     }
     if !c.reply.clientHasPendingReplies() && !c.flags.contains(ClientFlags::PROTECTED) {

@@ -1,8 +1,9 @@
 //! A function per type of reply. Each writes it in the client's version of the protocol.
 
 use super::{addReplyProto, format_double};
-use crate::client::{ClientId, Resp};
+use crate::client::{ClientId, ClientType, Resp};
 use crate::host::{Host, Networking};
+use crate::link;
 
 const CRLF: &[u8] = b"\r\n";
 
@@ -65,9 +66,13 @@ pub fn addReplyError<S: Host>(
     let mut line = if message.starts_with(b"-") { Vec::new() } else { b"-ERR ".to_vec() };
     line.extend(message[..end].iter().map(|byte| if is_line_break(byte) { b' ' } else { *byte }));
     addReplyProto(net, client, &[&line, CRLF]);
-    // An error that a script gets is counted only if the script passes it on.
-    if net.clients.get(client).is_some_and(|c| c.conn.is_some()) {
-        afterErrorReply(net, &line[1..]);
+    match net.clients.get(client) {
+        Some(c) if c.getClientType() == ClientType::Master => {
+            link::report_error(net, client, &line)
+        }
+        // An error that a script gets is counted only if the script passes it on.
+        Some(c) if c.conn.is_some() => afterErrorReply(net, &line[1..]),
+        _ => {}
     }
 }
 

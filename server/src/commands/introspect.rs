@@ -100,7 +100,7 @@ fn categories(command: &Command) -> impl Iterator<Item = &'static str> {
         ("hash", of(Group::Hash)),
         ("string", of(Group::String)),
         ("pubsub", has(CommandFlags::PUBSUB)),
-        ("admin", has(CommandFlags::ADMIN)),
+        ("admin", has(CommandFlags::ADMIN) || has(CommandFlags::ACL_ADMIN)),
         ("fast", has(CommandFlags::FAST)),
         ("slow", !has(CommandFlags::FAST)),
         ("blocking", has(CommandFlags::BLOCKING)),

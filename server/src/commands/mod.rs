@@ -37,7 +37,7 @@ pub(crate) struct Command {
 
 bitflags::bitflags! {
     /// `COMMAND` reports those up to `ALLOW_BUSY`, in this order.
-    #[derive(Clone, Copy, PartialEq, Eq)]
+    #[derive(Clone, Copy, Default, PartialEq, Eq)]
     pub(crate) struct CommandFlags: u32 {
         const WRITE = 1 << 0;
         const READONLY = 1 << 1;
@@ -57,27 +57,38 @@ bitflags::bitflags! {
         const FAST = 1 << 11;
         /// Allowed before logging in.
         const NO_AUTH = 1 << 12;
-        const NO_MANDATORY_KEYS = 1 << 13;
-        const NO_MULTI = 1 << 14;
+        /// Only reported: Redis can load a master's data while it serves the old.
+        const NO_ASYNC_LOADING = 1 << 13;
+        const NO_MANDATORY_KEYS = 1 << 14;
+        const NO_MULTI = 1 << 15;
         /// Its third argument says how many keys follow.
-        const MOVABLEKEYS = 1 << 15;
+        const MOVABLEKEYS = 1 << 16;
         /// Allowed while a script is holding up the server.
-        const ALLOW_BUSY = 1 << 16;
+        const ALLOW_BUSY = 1 << 17;
         /// Needs `enable-debug-command`.
-        const PROTECTED = 1 << 17;
+        const PROTECTED = 1 << 18;
         /// Its second argument names a subcommand.
-        const CONTAINER = 1 << 18;
+        const CONTAINER = 1 << 19;
         /// Changes no key itself, but has effects that a replica would have to repeat.
-        const MAY_REPLICATE = 1 << 19;
+        const MAY_REPLICATE = 1 << 20;
         /// Runs at once even inside a transaction.
-        const NEVER_QUEUED = 1 << 20;
+        const NEVER_QUEUED = 1 << 21;
         /// Allowed to a subscriber that speaks RESP2.
-        const WHILE_SUBSCRIBED = 1 << 21;
+        const WHILE_SUBSCRIBED = 1 << 22;
+        /// May come upon any number of expired keys, which have nothing to do with each other.
+        const TOUCHES_ARBITRARY_KEYS = 1 << 23;
         // The ACL categories that do not follow from the group and the other flags.
-        const ACL_KEYSPACE = 1 << 22;
-        const ACL_DANGEROUS = 1 << 23;
-        const ACL_CONNECTION = 1 << 24;
+        const ACL_KEYSPACE = 1 << 24;
+        const ACL_ADMIN = 1 << 25;
+        const ACL_DANGEROUS = 1 << 26;
+        const ACL_CONNECTION = 1 << 27;
     }
+}
+
+impl CommandFlags {
+    /// What a command may do, as opposed to when it may run.
+    pub(crate) const EFFECTS: Self =
+        Self::WRITE.union(Self::READONLY).union(Self::DENYOOM).union(Self::MAY_REPLICATE);
 }
 
 /// Which arguments are keys. A negative `last` counts from the end, and all zeros mean none.

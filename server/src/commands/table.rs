@@ -9,8 +9,8 @@ use crate::pubsub::{self, subscribe};
 use crate::t_list::{self, ends};
 use crate::t_set::{self, algebra};
 use crate::t_string::{self, counter, range};
+use crate::{aof, rdb, slowlog, t_hash, t_zset};
 use crate::{client, config, connection, debug, eval, info, monitor, multi, script, shutdown};
-use crate::{slowlog, t_hash, t_zset};
 
 const NO_KEYS: KeyRange = KeyRange { first: 0, last: 0, step: 0 };
 const ONE_KEY: KeyRange = KeyRange { first: 1, last: 1, step: 1 };
@@ -94,6 +94,14 @@ pub(crate) static COMMANDS: &[Command] = commands! {
         Server, "1.0.0", "[ASYNC|SYNC]", "Deletes the keys of this database.";
     "flushall" => db::flushallCommand, -1, [WRITE ACL_KEYSPACE ACL_DANGEROUS], NO_KEYS,
         Server, "1.0.0", "[ASYNC|SYNC]", "Deletes the keys of every database.";
+    "save" => rdb::saveCommand, 1, [ADMIN NOSCRIPT NO_ASYNC_LOADING NO_MULTI], NO_KEYS,
+        Server, "1.0.0", "", "Writes a snapshot, and serves nobody meanwhile.";
+    "bgsave" => rdb::bgsaveCommand, -1, [ADMIN NOSCRIPT NO_ASYNC_LOADING], NO_KEYS,
+        Server, "1.0.0", "[SCHEDULE]", "Has a child process write a snapshot.";
+    "lastsave" => rdb::lastsaveCommand, 1, [LOADING STALE FAST ACL_ADMIN ACL_DANGEROUS], NO_KEYS,
+        Server, "1.0.0", "", "Gives the date of the last snapshot, in seconds.";
+    "bgrewriteaof" => aof::bgrewriteaofCommand, 1, [ADMIN NOSCRIPT NO_ASYNC_LOADING], NO_KEYS,
+        Server, "1.0.0", "", "Has a child process make the append-only file short again.";
     "config" => container_help, -2, [CONTAINER], NO_KEYS,
         Server, "2.0.0", "", "Reads and changes directives.";
     "config|get" => config::configGetCommand, -3, [ADMIN NOSCRIPT LOADING STALE], NO_KEYS,
@@ -175,10 +183,10 @@ pub(crate) static COMMANDS: &[Command] = commands! {
         Generic, "1.0.0", "key", "Names a value's type.";
     "keys" => scan::keysCommand, 2, [READONLY ACL_DANGEROUS], NO_KEYS,
         Generic, "1.0.0", "pattern", "Lists every key that matches, in one go.";
-    "scan" => scan::scanCommand, -2, [READONLY], NO_KEYS,
+    "scan" => scan::scanCommand, -2, [READONLY TOUCHES_ARBITRARY_KEYS], NO_KEYS,
         Generic, "2.8.0", "cursor [MATCH pattern] [COUNT count] [TYPE type]",
         "Lists the keys a few at a time.";
-    "randomkey" => db::randomkeyCommand, 1, [READONLY], NO_KEYS,
+    "randomkey" => db::randomkeyCommand, 1, [READONLY TOUCHES_ARBITRARY_KEYS], NO_KEYS,
         Generic, "1.0.0", "", "Gives some key.";
     "rename" => db::renameCommand, 3, [WRITE], TWO_KEYS,
         Generic, "1.0.0", "key newkey", "Renames a key.";

@@ -7,6 +7,7 @@ use networking::{ClientId, addReply, addReplyBulk, addReplyMapLen, serverLog};
 use super::directives::{DIRECTIVES, Directive, Flags, lookupConfig};
 use super::{Config, unbuilt};
 use crate::commands::{Argv, CommandResult, ErrorReply, OK, SYNTAX_ERROR};
+use crate::persistence::LOADING_ERROR;
 use crate::state::Server;
 use crate::util::{Case, c_str, stringmatchlen};
 
@@ -109,6 +110,9 @@ fn settable(
         && !permission.allowProtectedAction(&server.net, client)
     {
         return Err(failed(name, "can't set protected config"));
+    }
+    if directive.flags.contains(Flags::DENY_LOADING) && server.loading.is_some() {
+        return Err(LOADING_ERROR.into());
     }
     if directive.flags.contains(Flags::OUTSIDE) && server.sandboxed {
         return Err(failed(name, "a scenario may not reach outside the server"));

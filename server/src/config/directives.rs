@@ -5,9 +5,10 @@ use std::env;
 use networking::{LogLevel, ReplyPath};
 
 use super::Words;
-use super::kinds::{Addresses, Choice, Folder, Hz, Integer, Kind, LimitsByClass, Memory};
+use super::kinds::{Addresses, Choice, FileName, Folder, Hz, Integer, Kind, LimitsByClass, Memory};
 use super::kinds::{Mode, SavePoints, Text, YesNo, choose};
-use super::{Allowed, Config};
+use super::{Allowed, Config, Fsync};
+use crate::aof::updateAppendonly;
 use crate::debug::applyWatchdogPeriod;
 use crate::environment::PollerKind;
 use crate::listen::changeBindAddr;
@@ -28,7 +29,7 @@ pub(super) struct Directive {
 
 bitflags::bitflags! {
     #[derive(Clone, Copy)]
-    pub(super) struct Flags: u8 {
+    pub(super) struct Flags: u16 {
         /// Only at start-up.
         const IMMUTABLE = 1 << 0;
         /// Takes any number of words.
@@ -41,6 +42,8 @@ bitflags::bitflags! {
         const OUTSIDE = 1 << 4;
         /// Checked and shown, because tools ask for it, but without effect.
         const UNBUILT = 1 << 5;
+        /// Not while data is being loaded.
+        const DENY_LOADING = 1 << 8;
     }
 }
 
@@ -53,6 +56,12 @@ const ALLOWED: Choice<Allowed> =
 
 const REPLY_PATHS: Choice<ReplyPath> =
     Choice(&[("direct", ReplyPath::Direct), ("handler", ReplyPath::Handler)]);
+
+const BARRIERS: Choice<Option<bool>> =
+    Choice(&[("auto", None), ("yes", Some(true)), ("no", Some(false))]);
+
+const FSYNC_POLICIES: Choice<Fsync> =
+    Choice(&[("everysec", Fsync::EverySec), ("always", Fsync::Always), ("no", Fsync::No)]);
 
 const TRACE_FORMATS: Choice<trace::Format> =
     Choice(&[("text", trace::Format::Text), ("json", trace::Format::Json)]);
@@ -122,7 +131,7 @@ pub(super) static DIRECTIVES: &[Directive] = directives! {
 
     "daemonize" => daemonize, YesNo, [IMMUTABLE OUTSIDE];
     "pidfile" => pidfile, Text, [IMMUTABLE OUTSIDE];
-    "dir" => dir, Folder, [PROTECTED OUTSIDE], apply_dir;
+    "dir" => dir, Folder, [PROTECTED OUTSIDE DENY_LOADING], apply_dir;
     "loglevel" => loglevel, LOG_LEVELS, [], apply_loglevel;
     "logfile" => logfile, Text, [IMMUTABLE OUTSIDE];
     "syslog-enabled" => syslog_enabled, YesNo, [IMMUTABLE OUTSIDE];
@@ -131,27 +140,29 @@ pub(super) static DIRECTIVES: &[Directive] = directives! {
 
     "poller" => poller, Choice(PollerKind::NAMES), [IMMUTABLE];
     "reply-path" => net.reply_path, REPLY_PATHS, [];
-    "write-barrier" => net.write_barrier, YesNo, [];
+    "write-barrier" => write_barrier, BARRIERS, [];
     "trace" => trace, Text, [IMMUTABLE OUTSIDE];
     "trace-format" => trace_format, TRACE_FORMATS, [IMMUTABLE OUTSIDE];
 
-    "save" => save, SavePoints, [MULTI_ARG UNBUILT];
-    "appendonly" => appendonly, AlwaysNo, [UNBUILT];
+    "save" => rdb.save, SavePoints, [MULTI_ARG];
+    "dbfilename" => rdb.filename, FileName("dbfilename"), [PROTECTED OUTSIDE];
+    "rdbcompression" => rdb.compression, YesNo, [];
+    "rdbchecksum" => rdb.checksum, YesNo, [IMMUTABLE];
+    "stop-writes-on-bgsave-error" => rdb.stop_writes_on_error, YesNo, [];
+    "loading-process-events-interval-bytes" => rdb.process_events_interval, Memory(1024, LONG_MAX), [HIDDEN];
+
+    "appendonly" => aof.enabled, YesNo, [DENY_LOADING], updateAppendonly;
+    "appendfsync" => aof.fsync, FSYNC_POLICIES, [];
+    "appendfilename" => aof.filename, FileName("appendfilename"), [IMMUTABLE OUTSIDE];
+    "appenddirname" => aof.dirname, FileName("appenddirname"), [IMMUTABLE OUTSIDE];
+    "no-appendfsync-on-rewrite" => aof.no_fsync_on_rewrite, YesNo, [];
+    "auto-aof-rewrite-percentage" => aof.rewrite_percentage, Integer(0, INT_MAX), [];
+    "auto-aof-rewrite-min-size" => aof.rewrite_min_size, Memory(0, LONG_MAX), [];
+    "aof-load-truncated" => aof.load_truncated, YesNo, [];
+    "aof-use-rdb-preamble" => aof.use_rdb_preamble, YesNo, [];
+
     "maxmemory-policy" => maxmemory_policy, NoEviction, [UNBUILT];
 };
-
-/// A switch for something that is not built, which must never be reported as on.
-struct AlwaysNo;
-
-impl Kind<()> for AlwaysNo {
-    fn set(&self, (): &mut (), words: &Words) -> Result<(), String> {
-        YesNo.set(&mut false, words)
-    }
-
-    fn get(&self, (): &()) -> Vec<u8> {
-        YesNo.get(&false)
-    }
-}
 
 /// Knows Redis's policies by name, and is always the one that evicts nothing.
 struct NoEviction;

@@ -7,10 +7,9 @@ use std::path::{Path, PathBuf};
 
 use networking::{ClientType, OutputLimit, OutputLimits, getClientTypeByName, string2ll};
 
-use super::TraceTarget;
-use super::Words;
+use super::{SavePoint, TraceTarget, Words};
 use crate::cron::CONFIG_MAX_HZ;
-use crate::util::{c_str, is};
+use crate::util::{c_str, is, is_file_name};
 
 const CONFIG_BINDADDR_MAX: usize = 16;
 
@@ -219,6 +218,23 @@ impl Kind<PathBuf> for Folder {
     }
 }
 
+/// A name inside `dir`, for the directive of this name.
+pub(super) struct FileName(pub(super) &'static str);
+
+impl Kind<PathBuf> for FileName {
+    fn set(&self, value: &mut PathBuf, words: &Words) -> Result<(), String> {
+        if !is_file_name(&words[0]) {
+            return Err(format!("{} can't be a path, just a filename", self.0));
+        }
+        *value = path(&words[0]).to_path_buf();
+        Ok(())
+    }
+
+    fn get(&self, value: &PathBuf) -> Vec<u8> {
+        value.as_os_str().as_bytes().to_vec()
+    }
+}
+
 pub(super) struct Addresses;
 
 impl Kind<Vec<String>> for Addresses {
@@ -236,26 +252,23 @@ impl Kind<Vec<String>> for Addresses {
     }
 }
 
-/// Pairs of seconds and changes. Each line adds to the earlier ones, and `""` clears them.
+/// Pairs of seconds and changes, or `""` for none.
 pub(super) struct SavePoints;
 
-impl Kind<Vec<(u64, u64)>> for SavePoints {
-    fn set(&self, value: &mut Vec<(u64, u64)>, words: &Words) -> Result<(), String> {
-        if words == [b""] {
-            value.clear();
-            return Ok(());
-        }
-        for pair in words.chunks(2) {
+impl Kind<Vec<SavePoint>> for SavePoints {
+    fn set(&self, value: &mut Vec<SavePoint>, words: &Words) -> Result<(), String> {
+        value.clear();
+        for pair in words.chunks(2).filter(|_| words != [b""]) {
             match pair.iter().map(|word| unsigned(word)).collect::<Vec<_>>()[..] {
-                [Some(seconds @ 1..), Some(changes)] => value.push((seconds, changes)),
+                [Some(seconds @ 1..), Some(changes)] => value.push(SavePoint { seconds, changes }),
                 _ => return Err("Invalid save parameters".into()),
             }
         }
         Ok(())
     }
 
-    fn get(&self, value: &Vec<(u64, u64)>) -> Vec<u8> {
-        let points = value.iter().map(|(seconds, changes)| format!("{seconds} {changes}"));
+    fn get(&self, value: &Vec<SavePoint>) -> Vec<u8> {
+        let points = value.iter().map(|point| format!("{} {}", point.seconds, point.changes));
         points.collect::<Vec<_>>().join(" ").into()
     }
 }

@@ -129,6 +129,20 @@ fn load_line(config: &mut Config, line: &[u8], depth: usize) -> Result<(), Confi
 }
 
 fn set(config: &mut Config, directive: &Directive, words: &Words) -> Result<(), String> {
+    if directive.name != "save" {
+        return set_value(config, directive, words);
+    }
+    // These lines add up. Only the first replaces the defaults, and `""` all before it.
+    let earlier = if config.rdb.save_given { config.rdb.save.clone() } else { Vec::new() };
+    set_value(config, directive, words)?;
+    if !config.rdb.save.is_empty() {
+        config.rdb.save.splice(..0, earlier);
+    }
+    config.rdb.save_given = true;
+    Ok(())
+}
+
+fn set_value(config: &mut Config, directive: &Directive, words: &Words) -> Result<(), String> {
     match (directive.flags.contains(Flags::MULTI_ARG), words) {
         // Several words may come as one, as in `--save "45 3"`.
         (true, [word]) if !word.is_empty() => {

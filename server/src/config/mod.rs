@@ -6,6 +6,7 @@ mod directives;
 mod error;
 mod kinds;
 mod load;
+mod persistence;
 #[cfg(test)]
 mod tests;
 mod text;
@@ -23,12 +24,13 @@ pub(crate) use kinds::choose;
 #[cfg(fuzzing)]
 pub use load::load_for_fuzzing;
 pub(crate) use load::loadServerConfig;
+pub(crate) use persistence::{AofConfig, Fsync, RdbConfig, SavePoint};
 pub use text::decode_lines;
 
 /// What follows a directive's name.
 type Words = [Vec<u8>];
 
-/// The value of every directive. The fields are named after them.
+/// The value of every directive. Most fields are named after theirs.
 #[derive(Clone)]
 pub struct Config {
     pub(crate) net: Settings,
@@ -66,9 +68,12 @@ pub struct Config {
     pub(crate) trace: TraceTarget,
     pub(crate) trace_format: trace::Format,
 
-    /// Checked and reported back, but without effect: pairs of seconds and changes.
-    pub(crate) save: Vec<(u64, u64)>,
-    pub(crate) appendonly: (),
+    /// `None` leaves it to `appendfsync`.
+    pub(crate) write_barrier: Option<bool>,
+
+    pub(crate) rdb: RdbConfig,
+    pub(crate) aof: AofConfig,
+
     pub(crate) maxmemory_policy: (),
     /// The directives that were given but are not built, each once.
     pub(crate) ignored: Vec<&'static str>,
@@ -77,7 +82,7 @@ pub struct Config {
 }
 
 impl Default for Config {
-    /// Redis's defaults, except that only loopback is bound and nothing is saved.
+    /// Redis's defaults, except that only loopback is bound.
     ///
     /// C: server.c:1901-2022
     fn default() -> Self {
@@ -109,9 +114,10 @@ impl Default for Config {
             poller: PollerKind::default(),
             trace: TraceTarget::Off,
             trace_format: trace::Format::Text,
-            save: Vec::new(),
+            write_barrier: None,
+            rdb: RdbConfig::default(),
+            aof: AofConfig::default(),
             maxmemory_policy: (),
-            appendonly: (),
             ignored: Vec::new(),
             file: None,
         }
@@ -138,6 +144,8 @@ impl Config {
     pub(crate) fn net_settings(&self) -> Settings {
         let mut settings = self.net.clone();
         settings.password_required = !self.requirepass.is_empty();
+        let syncs_before_replying = self.aof.enabled && self.aof.fsync == Fsync::Always;
+        settings.write_barrier = self.write_barrier.unwrap_or(syncs_before_replying);
         settings
     }
 }

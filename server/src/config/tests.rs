@@ -107,11 +107,10 @@ fn the_command_line_wins_over_the_file() {
 
 #[test]
 fn unbuilt_directives_are_noted_once_and_never_reported_as_on() {
-    let file =
-        "appendonly yes\nio-threads 4\nIO-THREADS 2\nsave \"\"\ntls-port 0\ncluster-enabled no";
+    let file = "maxmemory-policy allkeys-lru\nio-threads 4\nIO-THREADS 2\nsave \"\"\ntls-port 0\ncluster-enabled no";
     let config = load(file, &[]).unwrap();
-    assert_eq!(config.ignored, ["appendonly", "io-threads", "tls-port", "cluster-enabled"]);
-    assert_eq!(value(&config, "appendonly"), "no");
+    assert_eq!(config.ignored, ["maxmemory-policy", "io-threads", "tls-port", "cluster-enabled"]);
+    assert_eq!(value(&config, "maxmemory-policy"), "noeviction");
 }
 
 #[test]

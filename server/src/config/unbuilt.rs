@@ -7,28 +7,25 @@ const NAMES: &str = "
     acl-pubsub-default aclfile acllog-max-len active-defrag-cycle-max active-defrag-cycle-min
     active-defrag-ignore-bytes active-defrag-max-scan-fields active-defrag-threshold-lower
     active-defrag-threshold-upper active-expire-effort activedefrag always-show-logo
-    aof-disable-auto-gc aof-load-truncated aof-rewrite-incremental-fsync aof-timestamp-enabled
-    aof-use-rdb-preamble aof_rewrite_cpulist appenddirname appendfilename appendfsync
-    auto-aof-rewrite-min-size auto-aof-rewrite-percentage bgsave_cpulist bind-source-addr
-    bio_cpulist cluster-allow-pubsubshard-when-down cluster-allow-reads-when-down
-    cluster-allow-replica-migration cluster-announce-bus-port cluster-announce-hostname
-    cluster-announce-ip cluster-announce-port cluster-announce-tls-port cluster-config-file
-    cluster-enabled cluster-link-sendbuf-limit cluster-migration-barrier cluster-node-timeout
-    cluster-port cluster-preferred-endpoint-type cluster-replica-no-failover
+    aof-disable-auto-gc aof-rewrite-incremental-fsync aof-timestamp-enabled aof_rewrite_cpulist
+    bgsave_cpulist bind-source-addr bio_cpulist cluster-allow-pubsubshard-when-down
+    cluster-allow-reads-when-down cluster-allow-replica-migration cluster-announce-bus-port
+    cluster-announce-hostname cluster-announce-ip cluster-announce-port cluster-announce-tls-port
+    cluster-config-file cluster-enabled cluster-link-sendbuf-limit cluster-migration-barrier
+    cluster-node-timeout cluster-port cluster-preferred-endpoint-type cluster-replica-no-failover
     cluster-replica-validity-factor cluster-require-full-coverage cluster-slave-no-failover
-    cluster-slave-validity-factor crash-log-enabled crash-memcheck-enabled dbfilename disable-thp
+    cluster-slave-validity-factor crash-log-enabled crash-memcheck-enabled disable-thp
     enable-module-command hash-max-listpack-entries hash-max-listpack-value hash-max-ziplist-entries
     hash-max-ziplist-value hll-sparse-max-bytes ignore-warnings io-threads io-threads-do-reads
     jemalloc-bg-thread key-load-delay latency-monitor-threshold latency-tracking
     latency-tracking-info-percentiles lazyfree-lazy-eviction lazyfree-lazy-expire
     lazyfree-lazy-server-del lazyfree-lazy-user-del lazyfree-lazy-user-flush lfu-decay-time
     lfu-log-factor list-compress-depth list-max-listpack-size list-max-ziplist-entries
-    list-max-ziplist-size list-max-ziplist-value loading-process-events-interval-bytes loadmodule
-    lua-replicate-commands masterauth masteruser maxmemory-clients maxmemory-eviction-tenacity
-    maxmemory-samples min-replicas-max-lag min-replicas-to-write min-slaves-max-lag
-    min-slaves-to-write no-appendfsync-on-rewrite notify-keyspace-events oom-score-adj
-    oom-score-adj-values proc-title-template propagation-error-behavior rdb-del-sync-files
-    rdb-key-save-delay rdb-save-incremental-fsync rdbchecksum rdbcompression repl-backlog-size
+    list-max-ziplist-size list-max-ziplist-value loadmodule lua-replicate-commands masterauth
+    masteruser maxmemory-clients maxmemory-eviction-tenacity maxmemory-samples min-replicas-max-lag
+    min-replicas-to-write min-slaves-max-lag min-slaves-to-write notify-keyspace-events
+    oom-score-adj oom-score-adj-values proc-title-template propagation-error-behavior
+    rdb-del-sync-files rdb-key-save-delay rdb-save-incremental-fsync repl-backlog-size
     repl-backlog-ttl repl-disable-tcp-nodelay repl-diskless-load repl-diskless-sync
     repl-diskless-sync-delay repl-diskless-sync-max-replicas repl-ping-replica-period
     repl-ping-slave-period repl-timeout replica-announce-ip replica-announce-port replica-announced
@@ -36,13 +33,13 @@ const NAMES: &str = "
     replica-read-only replica-serve-stale-data replicaof sanitize-dump-payload server_cpulist
     set-max-intset-entries set-proc-title shutdown-on-sigint shutdown-on-sigterm shutdown-timeout
     slave-announce-ip slave-announce-port slave-ignore-maxmemory slave-lazy-flush slave-priority
-    slave-read-only slave-serve-stale-data slaveof socket-mark-id stop-writes-on-bgsave-error
-    stream-node-max-bytes stream-node-max-entries supervised tls-auth-clients tls-ca-cert-dir
-    tls-ca-cert-file tls-cert-file tls-ciphers tls-ciphersuites tls-client-cert-file
-    tls-client-key-file tls-client-key-file-pass tls-cluster tls-dh-params-file tls-key-file
-    tls-key-file-pass tls-port tls-prefer-server-ciphers tls-protocols tls-replication
-    tls-session-cache-size tls-session-cache-timeout tls-session-caching tracking-table-max-keys
-    use-exit-on-panic zset-max-listpack-entries zset-max-listpack-value zset-max-ziplist-entries
+    slave-read-only slave-serve-stale-data slaveof socket-mark-id stream-node-max-bytes
+    stream-node-max-entries supervised tls-auth-clients tls-ca-cert-dir tls-ca-cert-file
+    tls-cert-file tls-ciphers tls-ciphersuites tls-client-cert-file tls-client-key-file
+    tls-client-key-file-pass tls-cluster tls-dh-params-file tls-key-file tls-key-file-pass tls-port
+    tls-prefer-server-ciphers tls-protocols tls-replication tls-session-cache-size
+    tls-session-cache-timeout tls-session-caching tracking-table-max-keys use-exit-on-panic
+    zset-max-listpack-entries zset-max-listpack-value zset-max-ziplist-entries
     zset-max-ziplist-value
 ";
 

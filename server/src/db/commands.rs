@@ -8,6 +8,8 @@ use super::DbId;
 use crate::commands::{Argv, CommandResult, OK, SYNTAX_ERROR};
 use crate::multi::touchAllWatchedKeysInDb;
 use crate::object::getObjectTypeName;
+use crate::propagate::{Target, alsoPropagate};
+use crate::rdb;
 use crate::state::Server;
 use crate::util::is;
 
@@ -86,7 +88,9 @@ pub(crate) fn flushdbCommand(server: &mut Server, client: ClientId, argv: &Argv)
 /// C: db.c:657-668
 pub(crate) fn flushallCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
-    flush(server, client, argv, None)
+    flush(server, client, argv, None)?;
+    rdb::forget_flushed_data(server);
+    Ok(())
 }
 
 /// `ASYNC` is accepted, but the memory is freed at once either way.
@@ -97,7 +101,9 @@ fn flush(server: &mut Server, client: ClientId, argv: &Argv, only: Option<DbId>)
         _ => return Err(SYNTAX_ERROR),
     }
     touchAllWatchedKeysInDb(server, only);
-    server.keyspace.emptyData(only);
+    server.dirty += server.keyspace.emptyData(only) as u64;
+    // Even if there was nothing to delete here, a replica that takes writes may have something.
+    alsoPropagate(server, server.db_of(client), argv, Target::All);
     addReply(&mut server.net, client, OK);
     Ok(())
 }
@@ -148,7 +154,7 @@ fn relocate(server: &mut Server, from: (DbId, &[u8]), to: (DbId, &[u8])) {
         && let Some(value) = server.keyspace[from.0].dbDelete(from.1)
     {
         server.keyspace.setKey(to.0, to.1, value, expire);
-        server.signalModifiedKey(from.0, from.1);
-        server.signalModifiedKey(to.0, to.1);
+        server.signalModifiedKey(from.0, from.1, 0);
+        server.signalModifiedKey(to.0, to.1, 1);
     }
 }

@@ -15,6 +15,7 @@ use crate::dict::Dict;
 use crate::init::StartupError;
 use crate::object::{Object, getLongLongFromObject};
 use crate::roster::Roster;
+use crate::sds::Sds;
 
 /// A date, in milliseconds since 1970.
 pub(crate) type UnixMs = i64;
@@ -51,10 +52,24 @@ pub(crate) struct KeyStats {
     pub(crate) expired_keys: u64,
 }
 
+/// What becomes of a key that is past its deadline.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) enum Expiry {
+    #[default]
+    Delete,
+    /// On a replica: a reader does not see it, but it stays until the master deletes it.
+    Hide,
+    /// While commands are repeated that found the key alive when they first ran.
+    Ignore,
+}
+
 pub(crate) struct Keyspace {
     dbs: Vec<Db>,
     /// The date by which keys are judged.
     pub(crate) now: UnixMs,
+    pub(crate) expiry: Expiry,
+    /// Keys that have expired, until the AOF and the replicas have been told.
+    pub(crate) expired: Vec<(DbId, Sds)>,
     pub(crate) stats: KeyStats,
     /// Lists that the running command has created, and that a client waits for.
     pub(crate) ready_keys: IndexSet<(DbId, Vec<u8>)>,
@@ -75,8 +90,8 @@ impl Keyspace {
             blocking_keys: Roster::default(),
             watched_keys: Roster::default(),
         }));
-        let (stats, ready_keys) = Default::default();
-        Ok(Keyspace { dbs, now: 0, stats, ready_keys, cron_cursor: 0 })
+        let (expiry, expired, stats, ready_keys) = Default::default();
+        Ok(Keyspace { dbs, now: 0, expiry, expired, stats, ready_keys, cron_cursor: 0 })
     }
 
     pub(crate) fn count(&self) -> usize {
@@ -85,6 +100,15 @@ impl Keyspace {
 
     pub(crate) fn dbs(&self) -> impl Iterator<Item = &Db> {
         self.dbs.iter()
+    }
+
+    pub(crate) fn dbs_mut(&mut self) -> impl Iterator<Item = &mut Db> {
+        self.dbs.iter_mut()
+    }
+
+    /// The database with this number, if there are so many.
+    pub(crate) fn id(&self, number: u64) -> Option<DbId> {
+        usize::try_from(number).ok().filter(|&index| index < self.dbs.len()).map(DbId)
     }
 
     /// The database that comes `steps` after the first, going round in a circle.
@@ -104,18 +128,16 @@ impl Keyspace {
             let (min, max) = (i32::MIN, i32::MAX);
             return Err(format!("value is out of range, value must between {min} and {max}").into());
         };
-        match usize::try_from(number) {
-            Ok(index) if index < self.dbs.len() => Ok(DbId(index)),
-            _ => Err("DB index is out of range".into()),
-        }
+        let id = u64::try_from(number).ok().and_then(|number| self.id(number));
+        id.ok_or_else(|| "DB index is out of range".into())
     }
 
     /// For a command that reads. Counts a hit or a miss.
     ///
     /// C: db.c:154-156
     pub(crate) fn lookupKeyRead(&mut self, db: DbId, key: &[u8]) -> Option<&Object> {
-        self.expireIfNeeded(db, key);
-        let found = self.dbs[db.0].dict.dictFind(key);
+        let expired = self.expire_for_reader(db, key);
+        let found = self.dbs[db.0].dict.dictFind(key).filter(|_| !expired);
         match found {
             Some(_) => self.stats.keyspace_hits += 1,
             None => self.stats.keyspace_misses += 1,
@@ -153,14 +175,26 @@ impl Keyspace {
 
     /// C: db.c:1616-1651
     pub(crate) fn keyIsExpired(&self, db: DbId, key: &[u8]) -> bool {
-        self[db].expires.peek(key).is_some_and(|&when| self.now > when)
+        self[db].expires.peek(key).is_some_and(|&when| self.is_past(when))
+    }
+
+    fn is_past(&self, when: UnixMs) -> bool {
+        self.now > when && self.expiry != Expiry::Ignore
+    }
+
+    /// As [`Keyspace::expireIfNeeded`], but a reader on a replica deletes nothing.
+    pub(crate) fn expire_for_reader(&mut self, db: DbId, key: &[u8]) -> bool {
+        match self.expiry {
+            Expiry::Hide => self.keyIsExpired(db, key),
+            _ => self.expireIfNeeded(db, key),
+        }
     }
 
     /// Deletes the key if its time is past, and says whether it did. This is lazy expiry.
     ///
     /// C: db.c:1682-1717
     pub(crate) fn expireIfNeeded(&mut self, db: DbId, key: &[u8]) -> bool {
-        let expired = self[db].getExpire(key).is_some_and(|when| self.now > when);
+        let expired = self[db].getExpire(key).is_some_and(|when| self.is_past(when));
         if expired {
             let _call = trace::call!(key);
             self.deleteExpiredKeyAndPropagate(db, key);
@@ -172,28 +206,35 @@ impl Keyspace {
     pub(crate) fn deleteExpiredKeyAndPropagate(&mut self, db: DbId, key: &[u8]) {
         trace::fact!("expired and deleted", key);
         self[db].dbDelete(key);
+        self.expired.push((db, Sds::new(key)));
         self.stats.expired_keys += 1;
     }
 
     /// C: db.c:283-316
     pub(crate) fn dbRandomKey(&mut self, db: DbId, random: &mut fastrand::Rng) -> Option<Vec<u8>> {
+        // A replica deletes nothing, and may have only expired keys.
+        let mut tries_left = if self.expiry == Expiry::Hide { 100 } else { usize::MAX };
         loop {
             let key = self.dbs[db.0].dict.dictGetRandomKey(random)?.to_vec();
-            if !self.expireIfNeeded(db, &key) {
+            tries_left -= 1;
+            if !self.expire_for_reader(db, &key) || tries_left == 0 {
                 return Some(key);
             }
         }
     }
 
-    /// Empties one database, or all of them.
+    /// Empties one database, or all of them, and says how many keys there were.
     ///
     /// C: db.c:448-491
-    pub(crate) fn emptyData(&mut self, only: Option<DbId>) {
+    pub(crate) fn emptyData(&mut self, only: Option<DbId>) -> usize {
+        let mut removed = 0;
         for db in self.dbs.iter_mut().filter(|db| only.is_none_or(|id| id == db.id)) {
+            removed += db.dict.dictSize();
             db.dict.dictEmpty();
             db.expires.dictEmpty();
             (db.expires_cursor, db.avg_ttl) = (0, 0);
         }
+        removed
     }
 }
 

@@ -55,7 +55,7 @@ pub(crate) fn scanCommand(server: &mut Server, client: ClientId, argv: &Argv) ->
     let keyspace = &mut server.keyspace;
     keys.retain(|key| {
         matches(options.pattern, key)
-            && !keyspace.expireIfNeeded(db, key)
+            && !keyspace.expire_for_reader(db, key)
             && options
                 .type_name
                 .is_none_or(|wanted| is(wanted, getObjectTypeName(keyspace.lookupKeyRead(db, key))))

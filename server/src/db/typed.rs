@@ -35,19 +35,27 @@ impl Keyspace {
 }
 
 impl Server {
-    /// Every command that changes a key must call this.
+    /// Every command that changes a key must call this. Unless it counts some `changes`, neither
+    /// the disk nor a replica will hear of it.
     ///
     /// C: db.c:556-559
-    pub(crate) fn signalModifiedKey(&mut self, db: DbId, key: &[u8]) {
+    pub(crate) fn signalModifiedKey(&mut self, db: DbId, key: &[u8], changes: usize) {
+        self.dirty += changes as u64;
         touchWatchedKey(self, db, key);
     }
 
     /// After elements have been taken from a collection. One with none left is deleted.
-    pub(crate) fn signal_removal(&mut self, db: DbId, key: &[u8], remaining: usize) {
+    pub(crate) fn signal_removal(
+        &mut self,
+        db: DbId,
+        key: &[u8],
+        removed: usize,
+        remaining: usize,
+    ) {
         if remaining == 0 {
             self.keyspace[db].dbDelete(key);
         }
-        self.signalModifiedKey(db, key);
+        self.signalModifiedKey(db, key, removed);
     }
 
     /// Deletes the key on a client's behalf, and says whether it was there.
@@ -55,7 +63,7 @@ impl Server {
         self.keyspace.expireIfNeeded(db, key);
         let deleted = self.keyspace[db].dbDelete(key).is_some();
         if deleted {
-            self.signalModifiedKey(db, key);
+            self.signalModifiedKey(db, key, 1);
         }
         deleted
     }

@@ -35,13 +35,22 @@ pub(crate) struct Dict<V> {
     old_size: usize,
     len: usize,
     hasher: SipHasher13,
+    /// A child process shares the table's pages, and each one that is written to must be copied.
+    pub(crate) avoid_resize: bool,
 }
 
 impl<V: Clone> Dict<V> {
     /// C: dict.c:105-111
     pub(crate) fn dictCreate(seed: &[u8; 16]) -> Self {
         let hasher = SipHasher13::new_with_key(seed);
-        Dict { table: Vec::new(), old: Vec::new(), old_size: 0, len: 0, hasher }
+        Dict {
+            table: Vec::new(),
+            old: Vec::new(),
+            old_size: 0,
+            len: 0,
+            hasher,
+            avoid_resize: false,
+        }
     }
 
     /// The number of entries.

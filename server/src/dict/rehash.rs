@@ -16,6 +16,9 @@ const HASHTABLE_MIN_FILL: usize = 10;
 /// one is emptied, and without a bound they could make its chains as long as they liked.
 const MAX_SHRINK_FACTOR: usize = 16;
 
+/// While resizing is avoided, it takes so many entries per bucket to force it.
+const DICT_FORCE_RESIZE_RATIO: usize = 5;
+
 impl<V: Clone> Dict<V> {
     /// C: dict.h:161-161
     pub(crate) fn dictIsRehashing(&self) -> bool {
@@ -26,8 +29,17 @@ impl<V: Clone> Dict<V> {
     ///
     /// C: dict.c:1010-1032
     pub(super) fn _dictExpandIfNeeded(&mut self) {
-        if !self.dictIsRehashing() && self.len >= self.table.len() {
+        let most_per_bucket = if self.avoid_resize { DICT_FORCE_RESIZE_RATIO + 1 } else { 1 };
+        if !self.dictIsRehashing() && self.len >= self.table.len() * most_per_bucket {
             self.dictExpand(self.len + 1);
+        }
+    }
+
+    /// Sizes an empty table for the entries that are about to come.
+    pub(crate) fn reserve(&mut self, entries: usize) {
+        if self.len == 0 && entries > 0 {
+            self.dictEmpty();
+            self.dictExpand(entries);
         }
     }
 
@@ -63,9 +75,14 @@ impl<V: Clone> Dict<V> {
     ///
     /// C: dict.c:298-300
     pub(super) fn _dictRehashStep(&mut self) {
-        if self.dictIsRehashing() {
+        if self.dictIsRehashing() && (!self.avoid_resize || self.is_rehash_urgent()) {
             self.dictRehash(1);
         }
+    }
+
+    fn is_rehash_urgent(&self) -> bool {
+        let (old, new) = (self.old_size, self.table.len());
+        old.max(new) / old.min(new) >= DICT_FORCE_RESIZE_RATIO
     }
 
     /// Moves that many chains, but gives up after ten empty buckets for each.

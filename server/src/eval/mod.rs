@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use networking::{ClientId, addReply, addReplyArrayLen, addReplyBulk, addReplyLongLong};
 
-use crate::commands::{Argv, CommandFlags, CommandId, CommandResult, ErrorReply, OK};
+use crate::commands::{Argv, CommandId, CommandResult, ErrorReply, OK};
 use crate::monitor::replicationFeedMonitors;
 use crate::object::getLongLongFromObject;
 use crate::script::{ScriptRun, scriptPrepareForRun, scriptResetRun};
@@ -39,6 +39,15 @@ impl Scripting {
         self.client == Some(client)
     }
 
+    /// What the script of an `EVAL` or `EVALSHA` says about itself.
+    pub(crate) fn declared_flags(&self, id: CommandId, argv: &Argv) -> Option<ScriptFlags> {
+        match id.command().name {
+            "eval" => evalExtractShebangFlags(&argv[1]).ok().map(|(flags, _)| flags),
+            "evalsha" => self.scripts.get(&keyword(&argv[1])).copied(),
+            _ => None,
+        }
+    }
+
     /// Compiles a script unless it is known already, and returns its name.
     ///
     /// C: eval.c:423-471
@@ -63,21 +72,6 @@ impl Scripting {
 /// C: eval.c:112-127
 pub(crate) fn sha1hex(bytes: &[u8]) -> String {
     sha1_smol::Sha1::from(bytes).digest().to_string()
-}
-
-impl Server {
-    /// The flags of a request's command. A script may declare its own.
-    ///
-    /// C: server.c:3657-3669
-    pub(crate) fn getCommandFlags(&self, id: CommandId, argv: &Argv) -> CommandFlags {
-        let declared = match id.command().name {
-            "eval" => evalExtractShebangFlags(&argv[1]).ok().map(|(flags, _)| flags),
-            "evalsha" => self.scripting.scripts.get(&keyword(&argv[1])).copied(),
-            _ => None,
-        };
-        let flags = id.command().flags;
-        declared.map_or(flags, |declared| declared.scriptFlagsToCmdFlags(flags))
-    }
 }
 
 /// The keys, and the other arguments.

@@ -22,7 +22,7 @@ impl ScriptFlags {
     /// The flags that `EVAL` has when it runs such a script.
     ///
     /// C: script.c:111-128
-    pub(super) fn scriptFlagsToCmdFlags(self, mut flags: CommandFlags) -> CommandFlags {
+    pub(crate) fn scriptFlagsToCmdFlags(self, mut flags: CommandFlags) -> CommandFlags {
         if self.contains(Self::DECLARED) {
             flags.remove(CommandFlags::MAY_REPLICATE);
             flags.set(CommandFlags::WRITE, !self.contains(Self::NO_WRITES));

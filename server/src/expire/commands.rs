@@ -3,8 +3,9 @@
 use networking::{ClientId, addReplyLongLong};
 
 use crate::commands::{Argv, CommandResult, ErrorReply};
-use crate::db::{DbId, UnixMs};
+use crate::db::{DbId, Expiry, UnixMs};
 use crate::object::getLongLongFromObject;
+use crate::propagate::{Target, alsoPropagate};
 use crate::state::Server;
 use crate::util::{c_str, keyword};
 
@@ -51,12 +52,15 @@ pub(crate) fn invalid_expire_time(argv: &Argv) -> ErrorReply {
 
 /// Gives an existing key a deadline. One that is already here deletes it.
 pub(crate) fn expire_at(server: &mut Server, db: DbId, key: &[u8], when: UnixMs) {
-    if when <= server.keyspace.now {
+    server.signalModifiedKey(db, key, 1);
+    if when <= server.keyspace.now && server.keyspace.expiry == Expiry::Delete {
         server.keyspace[db].dbDelete(key);
+        alsoPropagate(server, db, &[b"DEL", key], Target::All);
     } else {
         server.keyspace[db].expires.dictReplace(key, when);
+        let mut date = itoa::Buffer::new();
+        alsoPropagate(server, db, &[b"PEXPIREAT", key, date.format(when).as_bytes()], Target::All);
     }
-    server.signalModifiedKey(db, key);
 }
 
 /// Takes the key's deadline away, and says whether it had one.
@@ -64,7 +68,7 @@ pub(crate) fn persist(server: &mut Server, db: DbId, key: &[u8]) -> bool {
     server.keyspace.expireIfNeeded(db, key);
     let removed = server.keyspace[db].expires.dictDelete(key).is_some();
     if removed {
-        server.signalModifiedKey(db, key);
+        server.signalModifiedKey(db, key, 1);
     }
     removed
 }

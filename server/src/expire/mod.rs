@@ -5,7 +5,8 @@ pub(crate) mod commands;
 use std::time::Duration;
 
 use crate::cron::CRON_DBS_PER_CALL;
-use crate::db::{DbId, Keyspace};
+use crate::db::{DbId, Expiry, Keyspace};
+use crate::propagate::{Grouping, propagatePendingCommands};
 use crate::state::Server;
 
 const ACTIVE_EXPIRE_CYCLE_KEYS_PER_LOOP: usize = 20;
@@ -85,10 +86,14 @@ pub(crate) fn activeExpireCycle(server: &mut Server, cycle: Cycle) {
     state.stats.time_used += clock.getMonotonicUs() - start;
     let stale = total.expired as f64 / total.seen.max(1) as f64;
     state.stats.stale = stale * 0.05 + state.stats.stale * 0.95;
+    propagatePendingCommands(server, Grouping::Separate);
 }
 
 /// How long this cycle may take, or `None` if it should not run.
 fn time_for(server: &mut Server, cycle: Cycle) -> Option<Duration> {
+    if server.keyspace.expiry != Expiry::Delete {
+        return None;
+    }
     if cycle == Cycle::Slow {
         return Some(Duration::from_secs(1) / server.hz * ACTIVE_EXPIRE_CYCLE_SLOW_TIME_PERC / 100);
     }

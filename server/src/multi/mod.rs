@@ -17,8 +17,9 @@ pub(crate) struct Transaction {
     commands: Vec<(CommandId, Vec<Argument>)>,
     /// The total length of their arguments.
     pub(crate) bytes: usize,
-    /// Whether any of them may make the data larger.
-    pub(crate) needs_memory: bool,
+    /// The flags that any of them has, and those that any of them lacks.
+    present: CommandFlags,
+    absent: CommandFlags,
     /// A command was refused, so `EXEC` will run none.
     dirty_exec: bool,
 }
@@ -26,6 +27,13 @@ pub(crate) struct Transaction {
 impl Transaction {
     pub(crate) fn len(&self) -> usize {
         self.commands.len()
+    }
+
+    /// The flags by which its `EXEC` is judged: it does what any of them does, and is allowed only
+    /// where they all are.
+    pub(crate) fn flags_of_exec(&self, own: CommandFlags) -> CommandFlags {
+        let permissions = CommandFlags::LOADING | CommandFlags::STALE;
+        (own | (self.present & CommandFlags::EFFECTS)) - (self.absent & permissions)
     }
 }
 
@@ -38,7 +46,7 @@ pub(crate) fn must_queue(server: &Server, client: ClientId, id: CommandId) -> bo
 /// C: multi.c:60-96
 pub(crate) fn queueMultiCommand(server: &mut Server, client: ClientId, id: CommandId, argv: &Argv) {
     let _call = trace::call!(client);
-    let needs_memory = server.getCommandFlags(id, argv).contains(CommandFlags::DENYOOM);
+    let flags = server.getCommandFlags(client, id, argv);
     let session = &mut server.net.clients[client].session;
     // One that is bound to fail need not take memory.
     if let Some(transaction) = &mut session.transaction
@@ -47,7 +55,8 @@ pub(crate) fn queueMultiCommand(server: &mut Server, client: ClientId, id: Comma
     {
         transaction.commands.push((id, argv.to_vec()));
         transaction.bytes += argv.iter().map(|argument| argument.len()).sum::<usize>();
-        transaction.needs_memory |= needs_memory;
+        transaction.present |= flags;
+        transaction.absent |= !flags;
     }
     addReply(&mut server.net, client, b"+QUEUED\r\n");
 }

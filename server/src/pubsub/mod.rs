@@ -6,6 +6,7 @@ use networking::{ClientId, addReplyArrayLen, addReplyBulk, addReplyDeferredLen};
 use networking::{addReplyLongLong, addReplyPushLen, setDeferredArrayLen};
 
 use crate::commands::{Argv, CommandResult, subcommand_error};
+use crate::propagate::{Target, alsoPropagate};
 use crate::roster::Roster;
 use crate::state::Server;
 use crate::util::{Case, stringmatchlen};
@@ -47,6 +48,7 @@ fn pubsubPublishMessageInternal(server: &mut Server, channel: &[u8], message: &[
 pub(crate) fn publishCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     let receivers = pubsubPublishMessageInternal(server, &argv[1], &argv[2]);
+    alsoPropagate(server, server.db_of(client), argv, Target::Replicas);
     addReplyLongLong(&mut server.net, client, receivers);
     Ok(())
 }

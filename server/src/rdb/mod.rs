@@ -1,4 +1,121 @@
-//! Snapshots of the data on disk.
-#![allow(dead_code, unused_imports)]
+//! Snapshots: all the data as it was at one instant, in one file.
 
+mod background;
 pub(crate) mod format;
+mod load;
+mod save;
+
+use networking::{ClientId, addReply, addReplyLongLong, addReplyStatus};
+
+use crate::commands::{Argv, CommandResult, OK, SYNTAX_ERROR};
+use crate::persistence::{ChildType, kill_child};
+use crate::state::Server;
+use crate::util::is;
+pub(crate) use background::{backgroundSaveDoneHandler, rdbSaveBackground, save_if_due};
+pub(crate) use load::{READ_BUFFER_SIZE, rdbLoad, rdbLoadRio};
+pub(crate) use save::{rdbSave, rdbSaveRio};
+
+const IN_PROGRESS: &str = "Background save already in progress";
+
+/// Redis says no more than this, and leaves the cause to its log.
+const FAILED: &str = "-ERR";
+
+/// How the snapshots have gone. Dates and durations are in seconds.
+#[derive(Default)]
+pub(crate) struct Rdb {
+    /// When the last one succeeded, or the server started.
+    pub(crate) lastsave: u64,
+    /// What [`Server::dirty`] was for the data in the file, and for the data that the child has.
+    dirty_at_save: u64,
+    dirty_at_fork: u64,
+    /// Whether the last one in the background failed, and none has succeeded since.
+    pub(crate) failed: bool,
+    last_try: u64,
+    /// One is to start as soon as there is no child.
+    scheduled: bool,
+    pub(crate) last_duration: Option<u64>,
+    pub(crate) saves: u64,
+    pub(crate) last_load_keys_loaded: u64,
+    pub(crate) last_load_keys_expired: u64,
+}
+
+/// What a file in the RDB format is for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Purpose {
+    Snapshot,
+    /// Commands follow it.
+    AofBase,
+}
+
+impl Rdb {
+    pub(crate) fn changes_since_save(&self, dirty: u64) -> u64 {
+        dirty - self.dirty_at_save
+    }
+
+    /// Counts none of the changes so far against the save points.
+    pub(crate) fn forget_changes(&mut self, dirty: u64) {
+        self.dirty_at_save = dirty;
+    }
+}
+
+/// C: rdb.c:3483-3498
+pub(crate) fn saveCommand(server: &mut Server, client: ClientId, _argv: &Argv) -> CommandResult {
+    let _call = trace::call!(client);
+    if server.has_child(ChildType::Rdb) {
+        return Err(IN_PROGRESS.into());
+    }
+    server.rdb.saves += 1;
+    rdbSave(server).map_err(|_| FAILED)?;
+    addReply(&mut server.net, client, OK);
+    Ok(())
+}
+
+/// Answers as soon as the child exists. Only `LASTSAVE` and `INFO` tell how it went.
+///
+/// C: rdb.c:3501-3535
+pub(crate) fn bgsaveCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
+    let _call = trace::call!(client);
+    let may_wait = match &argv[1..] {
+        [] => false,
+        [option] if is(option, "schedule") => true,
+        _ => return Err(SYNTAX_ERROR),
+    };
+    if server.has_child(ChildType::Rdb) {
+        return Err(IN_PROGRESS.into());
+    }
+    // A snapshot must not hold half of a transaction.
+    if server.in_nested_call() || (server.hasActiveChildProcess() && may_wait) {
+        server.rdb.scheduled = true;
+        addReplyStatus(&mut server.net, client, "Background saving scheduled");
+    } else if server.hasActiveChildProcess() {
+        return Err("Another child process is active (AOF?): can't BGSAVE right now. Use BGSAVE \
+                    SCHEDULE in order to schedule a BGSAVE whenever possible."
+            .into());
+    } else {
+        rdbSaveBackground(server).map_err(|_| FAILED)?;
+        addReplyStatus(&mut server.net, client, "Background saving started");
+    }
+    Ok(())
+}
+
+/// C: db.c:1027-1029
+pub(crate) fn lastsaveCommand(
+    server: &mut Server,
+    client: ClientId,
+    _argv: &Argv,
+) -> CommandResult {
+    let _call = trace::call!(client);
+    addReplyLongLong(&mut server.net, client, server.rdb.lastsave as i64);
+    Ok(())
+}
+
+/// After `FLUSHALL`, so that a restart does not bring the data back.
+pub(crate) fn forget_flushed_data(server: &mut Server) {
+    if server.loading.is_some() {
+        return;
+    }
+    kill_child(server, ChildType::Rdb);
+    if !server.config.rdb.save.is_empty() {
+        let _ = rdbSave(server);
+    }
+}

@@ -8,6 +8,7 @@ use crate::blocked::blockForKeys;
 use crate::commands::{Argv, CommandResult, ErrorReply, SYNTAX_ERROR, arity_error};
 use crate::db::DbId;
 use crate::object::getPositiveLongFromObjectOrReply;
+use crate::propagate::{Target, alsoPropagate};
 use crate::sds::Sds;
 use crate::state::Server;
 use crate::timeout::getTimeoutFromObjectOrReply;
@@ -26,7 +27,7 @@ fn pushGenericCommand(
         end.push(list, Sds::keep(element));
     }
     addReplyLongLong(&mut server.net, client, list.len() as i64);
-    server.signalModifiedKey(db, key);
+    server.signalModifiedKey(db, key, argv.len() - 2);
     Ok(())
 }
 
@@ -47,7 +48,7 @@ fn pop(server: &mut Server, db: DbId, key: &[u8], end: End) -> Result<Option<Sds
     let Some(list) = server.keyspace.write::<List>(db, key)? else { return Ok(None) };
     let element = end.pop(list);
     let remaining = release_spare_room(list);
-    server.signal_removal(db, key, remaining);
+    server.signal_removal(db, key, 1, remaining);
     Ok(element)
 }
 
@@ -70,13 +71,14 @@ fn popGenericCommand(
                 addReplyNullArray(&mut server.net, client);
                 return Ok(());
             };
-            addReplyArrayLen(&mut server.net, client, count.min(list.len()));
+            let count = count.min(list.len());
+            addReplyArrayLen(&mut server.net, client, count);
             for element in (0..count).map_while(|_| end.pop(list)) {
                 addReplyBulk(&mut server.net, client, element);
             }
             if count > 0 {
                 let remaining = release_spare_room(list);
-                server.signal_removal(db, key, remaining);
+                server.signal_removal(db, key, count, remaining);
             }
         }
         _ => return Err(arity_error(&keyword(&argv[0]))),
@@ -117,8 +119,8 @@ fn lmoveGenericCommand(
     let remaining = release_spare_room(list) + usize::from(**source == **destination);
     addReplyBulk(&mut server.net, client, &element);
     to.push(server.keyspace.write_or_create(db, destination)?, element);
-    server.signalModifiedKey(db, destination);
-    server.signal_removal(db, source, remaining);
+    server.signalModifiedKey(db, destination, 0);
+    server.signal_removal(db, source, 1, remaining);
     Ok(())
 }
 
@@ -152,7 +154,13 @@ pub(crate) fn serveClientBlockedOnList(
     key: &[u8],
     end: End,
 ) -> Result<bool, ErrorReply> {
-    let Some(element) = pop(server, server.db_of(client), key, end)? else { return Ok(false) };
+    let db = server.db_of(client);
+    let Some(element) = pop(server, db, key, end)? else { return Ok(false) };
+    let plain_pop: &[u8] = match end {
+        End::Head => b"LPOP",
+        End::Tail => b"RPOP",
+    };
+    alsoPropagate(server, db, &[plain_pop, key], Target::All);
     addReplyArrayLen(&mut server.net, client, 2);
     addReplyBulk(&mut server.net, client, key);
     addReplyBulk(&mut server.net, client, element);
@@ -175,7 +183,7 @@ fn blockingPopGenericCommand(
             return Ok(());
         }
     }
-    if server.in_nested_call() {
+    if !server.may_block(client) {
         // No other client can push before the transaction ends, so waiting would be in vain.
         addReplyNullArray(&mut server.net, client);
     } else {

@@ -66,7 +66,7 @@ pub(crate) fn lsetCommand(server: &mut Server, client: ClientId, argv: &Argv) ->
     let list = server.keyspace.write::<List>(db, key)?.ok_or("no such key")?;
     let position = position(list, &argv[2])?.ok_or("index out of range")?;
     list[position] = Sds::keep(&argv[3]);
-    server.signalModifiedKey(db, key);
+    server.signalModifiedKey(db, key, 1);
     addReply(&mut server.net, client, OK);
     Ok(())
 }
@@ -78,10 +78,11 @@ pub(crate) fn ltrimCommand(server: &mut Server, client: ClientId, argv: &Argv) -
     let (start, end) = (getLongLongFromObject(&argv[2])?, getLongLongFromObject(&argv[3])?);
     if let Some(list) = server.keyspace.write::<List>(db, key)? {
         let kept = index_range(start, end, list.len());
+        let removed = list.len() - kept.len();
         list.truncate(kept.end);
         list.drain(..kept.start);
         let remaining = release_spare_room(list);
-        server.signal_removal(db, key, remaining);
+        server.signal_removal(db, key, removed, remaining);
     }
     addReply(&mut server.net, client, OK);
     Ok(())
@@ -112,7 +113,7 @@ pub(crate) fn lremCommand(server: &mut Server, client: ClientId, argv: &Argv) ->
         passed.into_iter().rev().for_each(|element| from.push(list, element));
         if removed > 0 {
             let remaining = release_spare_room(list);
-            server.signal_removal(db, key, remaining);
+            server.signal_removal(db, key, removed as usize, remaining);
         }
     }
     addReplyLongLong(&mut server.net, client, removed as i64);

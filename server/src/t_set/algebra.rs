@@ -23,8 +23,9 @@ fn lookup_sets<'a>(
     for key in keys {
         keyspace.read::<Set>(db, key)?;
     }
-    let dict = &keyspace[db].dict;
-    keys.iter().map(|key| dict.peek(key).map(Set::of).transpose()).collect()
+    let keyspace = &*keyspace;
+    let live = |key| keyspace[db].dict.peek(key).filter(|_| !keyspace.keyIsExpired(db, key));
+    keys.iter().map(|key| live(key).map(Set::of).transpose()).collect()
 }
 
 fn add_members(net: &mut Networking<Server>, client: ClientId, mut members: Vec<&Sds>) {

@@ -8,6 +8,7 @@ use networking::{addReplyNull, addReplySetLen};
 
 use crate::commands::{Argv, CommandResult, SYNTAX_ERROR};
 use crate::object::{getLongLongFromObject, getPositiveLongFromObjectOrReply};
+use crate::propagate::{Target, alsoPropagate};
 use crate::sds::Sds;
 use crate::state::Server;
 
@@ -32,7 +33,7 @@ pub(crate) fn saddCommand(server: &mut Server, client: ClientId, argv: &Argv) ->
     let set = server.keyspace.write_or_create::<Set>(db, key)?;
     let added = argv[2..].iter().filter(|member| set.insert(Sds::keep(member))).count();
     if added > 0 {
-        server.signalModifiedKey(db, key);
+        server.signalModifiedKey(db, key, added);
     }
     addReplyLongLong(&mut server.net, client, added as i64);
     Ok(())
@@ -47,7 +48,7 @@ pub(crate) fn sremCommand(server: &mut Server, client: ClientId, argv: &Argv) ->
         removed = argv[2..].iter().filter(|member| set.swap_remove(&member[..])).count();
         if removed > 0 {
             let remaining = release_spare_room(set);
-            server.signal_removal(db, key, remaining);
+            server.signal_removal(db, key, removed, remaining);
         }
     }
     addReplyLongLong(&mut server.net, client, removed as i64);
@@ -94,13 +95,20 @@ pub(crate) fn spopCommand(server: &mut Server, client: ClientId, argv: &Argv) ->
         (None, _) => {}
     }
     if let Some(set) = set.filter(|_| taken > 0) {
-        for _ in 0..taken {
-            let index = server.random.usize(..set.len());
-            addReplyBulk(&mut server.net, client, &set[index]);
-            set.swap_remove_index(index);
-        }
+        let draw = |_| set.swap_remove_index(server.random.usize(..set.len()));
+        let members: Vec<Sds> = (0..taken).filter_map(draw).collect();
         let remaining = release_spare_room(set);
-        server.signal_removal(db, key, remaining);
+        server.signal_removal(db, key, taken, remaining);
+        members.iter().for_each(|member| addReplyBulk(&mut server.net, client, member));
+
+        // Whoever repeats this must not draw again.
+        if count.is_some() && remaining == 0 {
+            alsoPropagate(server, db, &[b"DEL", &**key], Target::All);
+        } else {
+            for member in &members {
+                alsoPropagate(server, db, &[b"SREM", &**key, member], Target::All);
+            }
+        }
     }
     Ok(())
 }

@@ -4,6 +4,7 @@ use networking::{ClientId, addReplyBulk, addReplyLongLong, string2ll};
 
 use crate::commands::{Argv, CommandResult, ErrorReply};
 use crate::object::{Object, getLongDoubleFromObject, getLongLongFromObject};
+use crate::propagate::{Target, alsoPropagate};
 use crate::sds::Sds;
 use crate::state::Server;
 use crate::util::{decimals, ld2string};
@@ -19,7 +20,7 @@ fn incrDecrCommand(server: &mut Server, client: ClientId, key: &[u8], incr: i64)
     };
     let new = old.checked_add(incr).ok_or("increment or decrement would overflow")?;
     server.keyspace[db].dict.dictReplace(key, Object::String(Sds::from_integer(new)));
-    server.signalModifiedKey(db, key);
+    server.signalModifiedKey(db, key, 1);
     addReplyLongLong(&mut server.net, client, new);
     Ok(())
 }
@@ -60,7 +61,9 @@ pub(crate) fn incrbyfloatCommand(
     let old = server.keyspace.write::<Sds>(db, key)?;
     let text = add_decimals(old.map_or(b"0", |string| string), &argv[2])?;
     server.keyspace[db].dict.dictReplace(key, Object::String(Sds::new(text.as_bytes())));
-    server.signalModifiedKey(db, key);
+    server.signalModifiedKey(db, key, 1);
+    // Another machine might round otherwise.
+    alsoPropagate(server, db, &[b"SET", &**key, text.as_bytes(), b"KEEPTTL"], Target::All);
     addReplyBulk(&mut server.net, client, text);
     Ok(())
 }

@@ -9,11 +9,13 @@ use networking::{
 };
 
 use crate::commands::{Argv, CommandResult, OK, arity_error};
-use crate::db::UnixMs;
+use crate::db::{DbId, UnixMs};
 use crate::expire::commands::{TimeForm, expire_at, persist};
 use crate::object::Object;
+use crate::propagate::{Target, alsoPropagate};
 use crate::sds::Sds;
 use crate::state::Server;
+use crate::util::is;
 use options::parseExtendedStringArgumentsOrReply;
 use options::{Condition, Expiry, For, getExpireMillisecondsOrReply};
 
@@ -38,7 +40,14 @@ fn store(
 ) {
     let (db, value) = (server.db_of(client), Object::String(Sds::keep(&argv[value])));
     server.keyspace.setKey(db, &argv[key], value, expire);
-    server.signalModifiedKey(db, &argv[key]);
+    server.signalModifiedKey(db, &argv[key], 1);
+}
+
+/// Has a `SET` repeated with its deadline as a date, which means the same however late that is.
+fn propagate_with_date(server: &mut Server, db: DbId, key: &[u8], value: &[u8], when: UnixMs) {
+    let mut date = itoa::Buffer::new();
+    let words = [b"SET", key, value, b"PXAT", date.format(when).as_bytes()];
+    alsoPropagate(server, db, &words, Target::All);
 }
 
 fn exists(server: &mut Server, client: ClientId, key: &[u8]) -> bool {
@@ -77,6 +86,13 @@ pub(crate) fn setCommand(server: &mut Server, client: ClientId, argv: &Argv) -> 
     };
     if allowed {
         store(server, client, argv, (1, 2), expire);
+        if let (Some(Expiry::At(..)), Some(when)) = (options.expiry, expire) {
+            propagate_with_date(server, db, &argv[1], &argv[2], when);
+        } else if options.get {
+            let options = argv[3..].iter().filter(|option| !is(option, "get"));
+            let words: Vec<_> = argv[..3].iter().chain(options).collect();
+            alsoPropagate(server, db, &words, Target::All);
+        }
     }
     match (options.get, allowed) {
         (true, _) => {}
@@ -106,6 +122,7 @@ fn set_with_deadline(
 ) -> CommandResult {
     let when = getExpireMillisecondsOrReply(server, argv, 2, form)?;
     store(server, client, argv, (1, 3), Some(when));
+    propagate_with_date(server, server.db_of(client), &argv[1], &argv[3], when);
     addReply(&mut server.net, client, OK);
     Ok(())
 }
@@ -115,6 +132,7 @@ pub(crate) fn getsetCommand(server: &mut Server, client: ClientId, argv: &Argv) 
     let _call = trace::call!(client);
     getGenericCommand(server, client, &argv[1])?;
     store(server, client, argv, (1, 2), None);
+    alsoPropagate(server, server.db_of(client), &[b"SET", &*argv[1], &argv[2]], Target::All);
     Ok(())
 }
 
@@ -122,7 +140,10 @@ pub(crate) fn getsetCommand(server: &mut Server, client: ClientId, argv: &Argv) 
 pub(crate) fn getdelCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     getGenericCommand(server, client, &argv[1])?;
-    server.delete_key(server.db_of(client), &argv[1]);
+    let (db, key) = (server.db_of(client), &*argv[1]);
+    if server.delete_key(db, key) {
+        alsoPropagate(server, db, &[b"DEL", key], Target::All);
+    }
     Ok(())
 }
 
@@ -142,8 +163,8 @@ pub(crate) fn getexCommand(server: &mut Server, client: ClientId, argv: &Argv) -
     getGenericCommand(server, client, key)?;
     if let Some(when) = when {
         expire_at(server, db, key, when);
-    } else if options.expiry == Some(Expiry::Persist) {
-        persist(server, db, key);
+    } else if options.expiry == Some(Expiry::Persist) && persist(server, db, key) {
+        alsoPropagate(server, db, &[b"PERSIST", &**key], Target::All);
     }
     Ok(())
 }

@@ -88,7 +88,7 @@ fn write_at(
             len
         }
     };
-    server.signalModifiedKey(db, key);
+    server.signalModifiedKey(db, key, 1);
     addReplyLongLong(&mut server.net, client, len as i64);
     Ok(())
 }

@@ -89,7 +89,7 @@ fn zaddGenericCommand(
         }
     }
     if added + updated > 0 {
-        server.signalModifiedKey(db, key);
+        server.signalModifiedKey(db, key, (added + updated) as usize);
     }
     match (options.incr, last_score) {
         (true, Some(score)) => addReplyDouble(&mut server.net, client, score),

@@ -83,7 +83,7 @@ pub(crate) fn zremCommand(server: &mut Server, client: ClientId, argv: &Argv) ->
         removed = argv[2..].iter().filter_map(|member| zset.remove(zset.rank(member)?)).count();
         if removed > 0 {
             let remaining = zset.len();
-            server.signal_removal(db, key, remaining);
+            server.signal_removal(db, key, removed, remaining);
         }
     }
     addReplyLongLong(&mut server.net, client, removed as i64);
@@ -116,7 +116,7 @@ fn zpopMinMaxCommand(
             layout.add(net, client, &entry);
         }
         let remaining = zset.len();
-        server.signal_removal(db, key, remaining);
+        server.signal_removal(db, key, count, remaining);
     }
     Ok(())
 }

@@ -33,6 +33,11 @@ pub(crate) fn shown(path: &Path) -> String {
     trace::printable(path.as_os_str().as_encoded_bytes())
 }
 
+/// Whether this names a file in a folder, and cannot lead out of it.
+pub(crate) fn is_file_name(name: &[u8]) -> bool {
+    !matches!(name, b"" | b"." | b"..") && !name.iter().any(|byte| b"/\\\0".contains(byte))
+}
+
 /// The positions from `start` to `end`, both included, in a sequence of `len`. A negative one counts
 /// from the end.
 pub(crate) fn index_range(start: i64, end: i64, len: usize) -> Range<usize> {

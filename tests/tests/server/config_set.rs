@@ -10,7 +10,7 @@ use crate::{assert_contains, start};
 fn one_bad_value_leaves_every_directive_as_it_was() {
     let server = start("");
     let mut client = server.client();
-    for bad in ["hz fast", "no-such 1", "databases 1", "timeout 8", "appendonly yes", "dir ."] {
+    for bad in ["hz fast", "no-such 1", "databases 1", "timeout 8", "io-threads 2", "dir ."] {
         assert_contains(&client.run(&format!("CONFIG SET timeout 900 {bad}")), "-ERR");
         assert_eq!(client.run("CONFIG GET timeout"), r#"["timeout" "0"]"#);
     }
@@ -56,8 +56,7 @@ fn a_new_limit_applies_to_the_next_request() {
 fn what_is_not_built_can_be_turned_off_but_not_on() {
     let server = start("--save 60 1");
     let mut client = server.client();
-    for setting in ["save '10 1'", "appendonly yes", "maxmemory-policy allkeys-lru", "io-threads 2"]
-    {
+    for setting in ["maxmemory-policy allkeys-lru", "io-threads 2"] {
         assert_contains(&client.run(&format!("CONFIG SET {setting}")), "not built");
     }
     client.ok("CONFIG SET save '' appendonly no maxmemory 0mb");

@@ -53,8 +53,9 @@ fn shutdown_drops_the_replies_before_it_where_quit_sends_them() {
 }
 
 #[test]
-fn shutdown_save_is_refused_unless_it_is_forced() {
+fn a_failed_save_keeps_the_server_up_unless_it_is_forced() {
     let mut server = start("");
+    std::fs::create_dir(server.path("dump.rdb")).unwrap();
     let mut client = server.client();
     assert_eq!(client.run("SHUTDOWN SAVE"), "-ERR Errors trying to SHUTDOWN. Check logs.");
     assert_contains(&server.log(), "can't exit");

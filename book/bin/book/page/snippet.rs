@@ -9,7 +9,7 @@ use crate::sources::{self, File, Item, Twin};
 /// Names that the book uses although nothing here has them: Redis's own, from other versions or
 /// from parts that are not built.
 const ONLY_IN_REDIS: &str = "aeApiFree aeApiAssociate afterSleep acceptTLSHandler clientData \
-    connSocketAcceptHandler finalizerProc flushAppendOnlyFile lastTime luaMaskCountHook \
+    connSocketAcceptHandler finalizerProc lastTime luaMaskCountHook \
     processEventsWhileBlocked redisAppendCommand redisContext redisReader timeProc";
 
 /// The item called `name`, or `PATH:name` where the path's end or start tells several apart.

@@ -18,7 +18,6 @@ mod writer;
 
 use crc::{CRC_64_REDIS, Crc, Table};
 
-pub(crate) use error::{Cause, RdbError};
 pub use explain::{RdbField, explain_rdb};
 pub(crate) use reader::{RdbReader, Record};
 pub(crate) use writer::{Options, RdbWriter};

@@ -1,5 +1,6 @@
 use std::io::{BufReader, Read};
 
+use super::error::{Cause, RdbError};
 use super::explain::explain_rdb;
 use super::*;
 use crate::object::{Object, Type};

@@ -7,11 +7,12 @@ use tests::{Launch, Program};
 
 use crate::{fits, start};
 
-const TABLES: [&str; 4] = [
+const TABLES: [&str; 5] = [
     include_str!("strings.txt"),
     include_str!("collections.txt"),
     include_str!("modes.txt"),
     include_str!("scripts.txt"),
+    include_str!("disk.txt"),
 ];
 
 fn rows(table: &str) -> impl Iterator<Item = (&str, &str)> {

@@ -1,0 +1,192 @@
+//! Making, opening and retiring the files. Between any two steps, the manifest on disk must name
+//! files that hold all the data.
+
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
+
+use networking::serverLog;
+
+use super::base::rewriteAppendOnlyFile;
+use super::manifest::{Entry, Manifest, file_name};
+use super::{Increment, State};
+use crate::config::AofConfig;
+use crate::persistence::{DiskFile, bg_unlink};
+use crate::state::Server;
+use crate::util::shown;
+
+/// A manifest has a line per file, and few files.
+const MAX_MANIFEST_SIZE: u64 = 1 << 20;
+
+/// Turns an error into a sentence for the log.
+pub(super) fn cannot(verb: &'static str, path: &Path) -> impl Fn(io::Error) -> String + use<> {
+    let path = shown(path);
+    move |error| format!("Can't {verb} {path}: {}", anet::strerror(&error))
+}
+
+fn manifest_path(config: &AofConfig, prefix: &str) -> PathBuf {
+    config.dirname.join(file_name(config, prefix, ".manifest"))
+}
+
+/// Takes the commands while the first base is being written. No manifest may name it before then.
+pub(super) fn temp_incr_path(config: &AofConfig) -> PathBuf {
+    config.dirname.join(file_name(config, "temp-", ".incr"))
+}
+
+pub(super) fn create_folder(server: &Server) -> Result<(), String> {
+    let folder = &server.config.aof.dirname;
+    server.disk.dirCreateIfMissing(folder).map_err(cannot("create the append-only dir", folder))
+}
+
+/// Gives an empty manifest if there is none.
+///
+/// C: aof.c:232-252
+pub(super) fn aofLoadManifestFromDisk(server: &Server) -> Result<Manifest, String> {
+    let (path, mut text) = (manifest_path(&server.config.aof, ""), Vec::new());
+    match server
+        .disk
+        .open(&path)
+        .and_then(|file| file.take(MAX_MANIFEST_SIZE).read_to_end(&mut text))
+    {
+        Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(Manifest::default()),
+        result => result.map_err(cannot("read the AOF manifest", &path))?,
+    };
+    Manifest::aofLoadManifestFromFile(&text)
+        .map_err(|cause| format!("Invalid AOF manifest {}: {cause}", shown(&path)))
+}
+
+/// Makes this the manifest: first on disk, and only then in memory.
+///
+/// C: aof.c:598-608
+pub(super) fn persistAofManifest(server: &mut Server, manifest: Manifest) -> Result<(), String> {
+    let _call = trace::call!();
+    let (path, temp) =
+        (manifest_path(&server.config.aof, ""), manifest_path(&server.config.aof, "temp-"));
+    let text = manifest.getAofManifestAsString();
+    let written = server.disk.replace(&path, &temp, |file| file.write_all(text.as_bytes()));
+    written.map_err(cannot("write the AOF manifest", &path))?;
+    server.aof.manifest = manifest;
+    Ok(())
+}
+
+/// Opens the last increment, after making whatever a first start lacks.
+///
+/// C: aof.c:713-768
+pub(crate) fn aofOpenIfNeededOnServerStart(server: &mut Server) -> Result<(), String> {
+    let _call = trace::call!();
+    create_folder(server)?;
+    let config = server.config.aof.clone();
+    let mut manifest = server.aof.manifest.clone();
+    if manifest.files().next().is_none() {
+        let seq = first_unused_seq(server);
+        let base = Entry::base(&config, seq);
+        rewriteAppendOnlyFile(server, &base.path(&config), server.pid())
+            .map_err(cannot("create the AOF base file", &base.path(&config)))?;
+        serverLog!(
+            server.log,
+            Notice,
+            "Creating AOF base file {} on server start",
+            shown(&base.name)
+        );
+        (manifest.base, manifest.incrs) = (Some(base), vec![Entry::incr(&config, seq)]);
+    }
+    let (path, file) = match manifest.incrs.last().map(|incr| incr.path(&config)) {
+        Some(path) => (path.clone(), server.disk.append(&path)),
+        None => {
+            let path = manifest.getNewIncrAofName(&config);
+            (path.clone(), server.disk.create(&path))
+        }
+    };
+    let file = file.map_err(cannot("open the append-only file", &path))?;
+    let size = file.size().map_err(cannot("measure", &path))?;
+    if manifest != server.aof.manifest {
+        persistAofManifest(server, manifest)?;
+    }
+    append_to(server, file, size);
+    server.aof.state = State::On;
+    aofDelHistoryFiles(server);
+    Ok(())
+}
+
+/// Files without a manifest are not loaded, but they may be all that somebody has left.
+fn first_unused_seq(server: &Server) -> u64 {
+    let (config, mut seq) = (&server.config.aof, 1);
+    let exists = |entry: Entry| server.disk.exists(&entry.path(config));
+    while exists(Entry::base(config, seq)) || exists(Entry::incr(config, seq)) {
+        seq += 1;
+    }
+    if seq > 1 {
+        let folder = shown(&config.dirname);
+        serverLog!(server.log, Warning, "{folder} has no manifest, so its files were not loaded");
+    }
+    seq
+}
+
+/// Sends the commands from now on to a new increment. The buffer must be empty.
+///
+/// C: aof.c:790-853
+pub(super) fn openNewIncrAofForAppend(server: &mut Server) -> Result<(), String> {
+    let _call = trace::call!();
+    let (config, mut manifest) = (&server.config.aof, server.aof.manifest.clone());
+    let path = match server.aof.state {
+        State::Off => return Ok(()),
+        State::WaitRewrite => temp_incr_path(config),
+        State::On => manifest.getNewIncrAofName(config),
+    };
+    let file = server.disk.create(&path).map_err(cannot("open the append-only file", &path))?;
+    if server.aof.state == State::On {
+        persistAofManifest(server, manifest)?;
+    }
+    if let Some(old) = server.aof.incr.take().filter(|old| old.synced < old.size) {
+        server.bio.bioCreateFsyncJob(&server.disk, old.file);
+    }
+    append_to(server, file, 0);
+    Ok(())
+}
+
+fn append_to(server: &mut Server, file: DiskFile, size: u64) {
+    server.aof.incr = Some(Increment { file, size, synced: size });
+    server.aof.selected_db = None;
+    server.aof.last_fsync = server.net.unixtime;
+}
+
+/// C: aof.c:668-692
+pub(super) fn aofDelHistoryFiles(server: &mut Server) {
+    let mut manifest = server.aof.manifest.clone();
+    if manifest.history.is_empty() {
+        return;
+    }
+    let _call = trace::call!();
+    for entry in manifest.history.drain(..) {
+        bg_unlink(server, &entry.path(&server.config.aof));
+    }
+    // If this fails, the manifest names files that are gone. Nothing reads history.
+    if let Err(cause) = persistAofManifest(server, manifest) {
+        serverLog!(server.log, Warning, "{cause}");
+    }
+}
+
+/// The single file of Redis 6 and earlier, as a manifest would list it.
+pub(super) fn old_style_manifest(config: &AofConfig) -> Manifest {
+    let base = Entry { name: config.filename.clone(), seq: 1 };
+    Manifest { base: Some(base), ..Manifest::default() }
+}
+
+/// Moves that single file into the folder, as its base. It is safe to repeat after a crash.
+///
+/// C: aof.c:620-660
+pub(super) fn aofUpgradePrepare(server: &mut Server) -> Result<(), String> {
+    let _call = trace::call!();
+    create_folder(server)?;
+    persistAofManifest(server, old_style_manifest(&server.config.aof))?;
+    let AofConfig { filename, dirname, .. } = &server.config.aof;
+    let target = dirname.join(filename);
+    let moved = server.disk.rename(filename, &target);
+    moved.and_then(|()| server.disk.fsyncFileDir(&target)).map_err(cannot("move", filename))?;
+    let (file, folder) = (shown(filename), shown(dirname));
+    serverLog!(
+        server.log,
+        Notice,
+        "Successfully migrated an old-style AOF file ({file}) into the AOF directory ({folder})."
+    );
+    Ok(())
+}

@@ -1,0 +1,181 @@
+//! The list of the files that hold the data. Replacing it switches all of them at once.
+
+use std::ffi::OsString;
+use std::os::unix::ffi::{OsStrExt, OsStringExt};
+use std::path::{Path, PathBuf};
+
+use networking::{sdssplitargs, string2ll};
+
+use crate::config::AofConfig;
+use crate::util::{is, is_file_name};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct Entry {
+    pub(super) name: PathBuf,
+    pub(super) seq: u64,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(super) struct Manifest {
+    pub(super) base: Option<Entry>,
+    /// Oldest first.
+    pub(super) incrs: Vec<Entry>,
+    /// Files that a rewrite has replaced, until they are deleted.
+    pub(super) history: Vec<Entry>,
+}
+
+/// `prefix`, the directive `appendfilename`, and `suffix`.
+pub(super) fn file_name(config: &AofConfig, prefix: &str, suffix: &str) -> PathBuf {
+    let parts = [prefix.as_ref(), config.filename.as_os_str(), suffix.as_ref()];
+    OsString::from_iter(parts).into()
+}
+
+impl Entry {
+    pub(super) fn base(config: &AofConfig, seq: u64) -> Self {
+        let format = if config.use_rdb_preamble { "rdb" } else { "aof" };
+        Entry { name: file_name(config, "", &format!(".{seq}.base.{format}")), seq }
+    }
+
+    pub(super) fn incr(config: &AofConfig, seq: u64) -> Self {
+        Entry { name: file_name(config, "", &format!(".{seq}.incr.aof")), seq }
+    }
+
+    pub(super) fn path(&self, config: &AofConfig) -> PathBuf {
+        config.dirname.join(&self.name)
+    }
+}
+
+impl Manifest {
+    /// The files to load, in order.
+    pub(super) fn files(&self) -> impl Iterator<Item = &Entry> {
+        self.base.iter().chain(&self.incrs)
+    }
+
+    /// C: aof.c:427-446
+    pub(super) fn getNewBaseFileNameAndMarkPreAsHistory(&mut self, config: &AofConfig) -> PathBuf {
+        let base = Entry::base(config, self.base.as_ref().map_or(0, |base| base.seq) + 1);
+        self.history.extend(self.base.replace(base.clone()));
+        base.path(config)
+    }
+
+    /// C: aof.c:455-464
+    pub(super) fn getNewIncrAofName(&mut self, config: &AofConfig) -> PathBuf {
+        let incr = Entry::incr(config, self.incrs.last().map_or(0, |incr| incr.seq) + 1);
+        self.incrs.push(incr.clone());
+        incr.path(config)
+    }
+
+    /// The new base holds all that the increments did, but for the one that is being appended to.
+    ///
+    /// C: aof.c:492-522
+    pub(super) fn markRewrittenIncrAofAsHistory(&mut self, last_is_open: bool) {
+        let rewritten = self.incrs.len().saturating_sub(last_is_open.into());
+        self.history.extend(self.incrs.drain(..rewritten));
+    }
+
+    /// C: aof.c:192-220
+    pub(super) fn getAofManifestAsString(&self) -> String {
+        let kinds = [('b', self.base.as_slice()), ('h', &self.history), ('i', &self.incrs)];
+        let mut text = String::new();
+        for (kind, entries) in kinds {
+            for Entry { name, seq } in entries {
+                text += &format!("file {} seq {seq} type {kind}\n", quoted_if_needed(name));
+            }
+        }
+        text
+    }
+
+    /// An error names the line.
+    ///
+    /// C: aof.c:256-382
+    pub(super) fn aofLoadManifestFromFile(text: &[u8]) -> Result<Self, String> {
+        let (mut manifest, mut offset) = (Manifest::default(), 0);
+        for (index, line) in text.split_inclusive(|&byte| byte == b'\n').enumerate() {
+            if !line.starts_with(b"#") {
+                let place = |cause| format!("at offset {offset}, in line {}: {cause}", index + 1);
+                manifest.add_line(line).map_err(place)?;
+            }
+            offset += line.len();
+        }
+        if manifest.files().next().is_none() {
+            return Err("at offset 0: it lists no file".to_string());
+        }
+        Ok(manifest)
+    }
+
+    fn add_line(&mut self, line: &[u8]) -> Result<(), &'static str> {
+        const FORM: &str = "expected 'file NAME seq NUMBER type b|h|i'";
+        let words = sdssplitargs(line.strip_suffix(b"\n").ok_or("the line is cut short")?);
+        let words = words.filter(|words| words.len() % 2 == 0).ok_or(FORM)?;
+        // A later version may add pairs of its own.
+        let value = |name| Some(&words.chunks(2).find(|pair| is(&pair[0], name))?[1]);
+
+        let name = value("file").ok_or(FORM)?;
+        if !is_file_name(name) {
+            return Err("a file's name can't be a path");
+        }
+        let seq = value("seq").and_then(|seq| string2ll(seq)).filter(|&seq| seq > 0).ok_or(FORM)?;
+        let entry = Entry { name: OsString::from_vec(name.clone()).into(), seq: seq as u64 };
+        // Loading a file twice would repeat its commands, and history is deleted.
+        if self.files().chain(&self.history).any(|earlier| earlier.name == entry.name) {
+            return Err("the file is listed twice");
+        }
+        match value("type").ok_or(FORM)?.as_slice() {
+            b"b" if self.base.is_some() => return Err("there is a second base"),
+            b"b" => self.base = Some(entry),
+            b"h" => self.history.push(entry),
+            b"i" if self.incrs.last().is_some_and(|last| last.seq >= entry.seq) => {
+                return Err("the sequence numbers do not rise");
+            }
+            b"i" => self.incrs.push(entry),
+            _ => return Err(FORM),
+        }
+        Ok(())
+    }
+}
+
+fn quoted_if_needed(name: &Path) -> String {
+    let bytes = name.as_os_str().as_bytes();
+    match bytes.iter().all(|byte| byte.is_ascii_graphic() && !b"\"'\\".contains(byte)) {
+        true => name.display().to_string(),
+        false => format!("\"{}\"", trace::escape_bytes(bytes)),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_manifest_reads_back_whatever_its_files_are_called() {
+        let config = AofConfig { filename: "it's \"é\"\n.aof".into(), ..AofConfig::default() };
+        let mut manifest = Manifest::default();
+        for _ in 0..2 {
+            manifest.getNewIncrAofName(&config);
+            manifest.getNewBaseFileNameAndMarkPreAsHistory(&config);
+            manifest.markRewrittenIncrAofAsHistory(true);
+        }
+        assert_eq!((manifest.incrs.len(), manifest.history.len()), (1, 2));
+        let text = manifest.getAofManifestAsString();
+        assert_eq!(Manifest::aofLoadManifestFromFile(text.as_bytes()), Ok(manifest));
+    }
+
+    #[test]
+    fn a_bad_line_is_named() {
+        let first = "# note\nfile a seq 2 type i\n";
+        for (line, cause) in [
+            ("file b seq 2 type i\n", "do not rise"),
+            ("file ../b seq 3 type i\n", "path"),
+            ("file a seq 3 type h\n", "twice"),
+            ("file b seq 3 type i", "cut short"),
+            ("file b seq 3\n", "expected"),
+        ] {
+            let error = Manifest::aofLoadManifestFromFile([first, line].concat().as_bytes());
+            let error = error.unwrap_err();
+            assert!(
+                error.starts_with("at offset 27, in line 3") && error.contains(cause),
+                "{error}"
+            );
+        }
+    }
+}

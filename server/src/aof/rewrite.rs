@@ -1,0 +1,181 @@
+//! Having a child write a new base, while the parent appends to a new increment.
+
+use std::io;
+use std::path::PathBuf;
+
+use networking::{ClientId, addReplyStatus, serverLog};
+
+use super::State;
+use super::append::write_buffer;
+use super::base::{self, rewriteAppendOnlyFile};
+use super::files::{aofDelHistoryFiles, aofLoadManifestFromDisk, cannot, create_folder};
+use super::files::{openNewIncrAofForAppend, persistAofManifest, temp_incr_path};
+use crate::commands::{Argv, CommandResult};
+use crate::persistence::{Child, ChildType, Outcome, bg_unlink, redisFork};
+use crate::state::Server;
+
+/// Each failure leaves one more increment. After so many in a row, the tries are spaced out.
+const AOF_REWRITE_LIMITE_THRESHOLD: u32 = 3;
+const AOF_REWRITE_LIMITE_MAX_MINUTES: u64 = 60;
+
+/// How the rewrites have gone. Dates and durations are in seconds.
+#[derive(Default)]
+pub(crate) struct Rewrites {
+    /// One is to start as soon as there is no child.
+    pub(crate) scheduled: bool,
+    pub(crate) count: u64,
+    pub(crate) consecutive_failures: u32,
+    pub(crate) last_duration: Option<u64>,
+    /// The cron starts none before this.
+    not_before: u64,
+}
+
+/// C: aof.c:2485-2500
+pub(crate) fn bgrewriteaofCommand(
+    server: &mut Server,
+    client: ClientId,
+    _argv: &Argv,
+) -> CommandResult {
+    let _call = trace::call!(client);
+    if server.has_child(ChildType::Aof) {
+        return Err("Background append only file rewriting already in progress".into());
+    }
+    if server.hasActiveChildProcess() || server.in_nested_call() {
+        (server.aof.rewrites.scheduled, server.aof.rewrites.not_before) = (true, 0);
+        addReplyStatus(&mut server.net, client, "Background append only file rewriting scheduled");
+        return Ok(());
+    }
+    rewriteAppendOnlyFileBackground(server).map_err(|_| {
+        "Can't execute an AOF background rewriting. Please check the server logs for more information."
+    })?;
+    addReplyStatus(&mut server.net, client, "Background append only file rewriting started");
+    Ok(())
+}
+
+/// Starts a child if the files have grown enough, or somebody has asked. There must be none.
+pub(crate) fn rewrite_if_due(server: &mut Server) {
+    let (aof, config) = (&server.aof, &server.config.aof);
+    if server.net.unixtime < aof.rewrites.not_before {
+        return;
+    }
+    let growth = (aof.current_size * 100 / aof.base_size.max(1)).saturating_sub(100);
+    if aof.state == State::On
+        && aof.current_size > config.rewrite_min_size
+        && (1..=growth).contains(&config.rewrite_percentage)
+    {
+        serverLog!(server.log, Notice, "Starting automatic rewriting of AOF on {growth}% growth");
+    } else if !aof.rewrites.scheduled {
+        return;
+    }
+    let _ = rewriteAppendOnlyFileBackground(server);
+}
+
+/// There must be no child yet. A failure is logged.
+///
+/// C: aof.c:2431-2483
+pub(super) fn rewriteAppendOnlyFileBackground(server: &mut Server) -> Result<(), String> {
+    let _call = trace::call!();
+    let pid = start_child(server).inspect_err(|cause| note_failure(server, cause))?;
+    serverLog!(server.log, Notice, "Background append only file rewriting started by pid {pid}");
+    server.aof.rewrites.count += 1;
+    server.aof.rewrites.scheduled = false;
+    Ok(())
+}
+
+fn start_child(server: &mut Server) -> Result<u32, String> {
+    create_folder(server)?;
+    if server.aof.state != State::On {
+        server.aof.manifest = aofLoadManifestFromDisk(server)?;
+    }
+    // The base will hold these changes. In the new increment they would be made a second time.
+    if !write_buffer(server) {
+        return Err("the commands so far can't be written".to_string());
+    }
+    openNewIncrAofForAppend(server)?;
+    let forked = redisFork(server, ChildType::Aof, write_base);
+    forked.map_err(|error| format!("fork: {}", anet::strerror(&error)))
+}
+
+fn finished_base(pid: u32) -> PathBuf {
+    format!("temp-rewriteaof-bg-{pid}.aof").into()
+}
+
+fn write_base(server: &Server, pid: u32) -> io::Result<()> {
+    rewriteAppendOnlyFile(server, &finished_base(pid), pid).inspect_err(|error| {
+        let cause = anet::strerror(error);
+        serverLog!(server.log, Warning, "Write error writing append only file on disk: {cause}");
+    })
+}
+
+/// C: aof.c:2572-2724
+pub(crate) fn backgroundRewriteDoneHandler(server: &mut Server, child: Child, outcome: Outcome) {
+    let _call = trace::call!();
+    server.aof.rewrites.last_duration = Some(server.net.unixtime.saturating_sub(child.started));
+    match outcome {
+        Outcome::Success => match install_base(server, child.pid) {
+            Ok(()) => {
+                serverLog!(server.log, Notice, "Background AOF rewrite finished successfully")
+            }
+            Err(cause) => note_failure(server, &cause),
+        },
+        Outcome::Failure => note_failure(server, "terminated with error"),
+        Outcome::Signal(signal) => note_failure(server, &format!("terminated by signal {signal}")),
+        Outcome::Cancelled => {
+            serverLog!(server.log, Notice, "Background AOF rewrite cancelled");
+            start_over_if_first(server);
+        }
+    }
+    bg_unlink(server, &base::temp_file(child.pid));
+    bg_unlink(server, &finished_base(child.pid));
+}
+
+/// Until the new manifest is in place, the old one and its files are whole.
+fn install_base(server: &mut Server, pid: u32) -> Result<(), String> {
+    let (config, mut manifest) = (&server.config.aof, server.aof.manifest.clone());
+    let base = manifest.getNewBaseFileNameAndMarkPreAsHistory(config);
+    server.disk.rename(&finished_base(pid), &base).map_err(cannot("put in place", &base))?;
+    if let (State::WaitRewrite, Some(incr)) = (server.aof.state, &mut server.aof.incr) {
+        let path = manifest.getNewIncrAofName(config);
+        server.disk.rename(incr.file.path(), &path).map_err(cannot("put in place", &path))?;
+        incr.file.renamed(path);
+    }
+    manifest.markRewrittenIncrAofAsHistory(server.aof.is_fed());
+    persistAofManifest(server, manifest)?;
+    aofDelHistoryFiles(server);
+
+    let aof = &mut server.aof;
+    if let Some(incr) = &aof.incr {
+        aof.state = State::On;
+        aof.current_size = server.disk.size(&base).unwrap_or(0) + incr.size;
+        aof.base_size = aof.current_size;
+    }
+    (aof.rewrites.consecutive_failures, aof.rewrites.not_before) = (0, 0);
+    Ok(())
+}
+
+fn note_failure(server: &mut Server, cause: &str) {
+    serverLog!(server.log, Warning, "Background AOF rewrite failed: {cause}");
+    let rewrites = &mut server.aof.rewrites;
+    rewrites.consecutive_failures += 1;
+    if let Some(doublings) = rewrites.consecutive_failures.checked_sub(AOF_REWRITE_LIMITE_THRESHOLD)
+    {
+        let minutes = 2u64.saturating_pow(doublings).min(AOF_REWRITE_LIMITE_MAX_MINUTES);
+        rewrites.not_before = server.net.unixtime + minutes * 60;
+        serverLog!(
+            server.log,
+            Warning,
+            "It has failed repeatedly, and is retried in {minutes} minutes"
+        );
+    }
+    start_over_if_first(server);
+}
+
+/// Commands are of no use without the base that they follow.
+fn start_over_if_first(server: &mut Server) {
+    let aof = &mut server.aof;
+    if aof.state == State::WaitRewrite {
+        (aof.incr, aof.buf, aof.write_error, aof.rewrites.scheduled) =
+            (None, Vec::new(), None, true);
+        bg_unlink(server, &temp_incr_path(&server.config.aof));
+    }
+}

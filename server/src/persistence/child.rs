@@ -1,0 +1,193 @@
+//! The child process. It gets the data as it was at one instant, and the parent goes on changing it.
+
+use std::io;
+use std::os::unix::process::ExitStatusExt;
+use std::process::{self, ExitStatus};
+use std::time::Duration;
+
+use ae::syscall_result;
+use networking::serverLog;
+use trace::Origin;
+
+use crate::aof::backgroundRewriteDoneHandler;
+use crate::rdb::backgroundSaveDoneHandler;
+use crate::state::Server;
+
+/// What a sandboxed server takes for its process id. Its children count on from there.
+const SANDBOX_PID: u32 = 1000;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum ChildType {
+    Rdb,
+    Aof,
+}
+
+/// How a child ended.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Outcome {
+    Success,
+    Failure,
+    Signal(i32),
+    /// The server ended it, so nothing is wrong with the disk.
+    Cancelled,
+}
+
+/// There is at most one, since each can double the memory.
+#[derive(Clone, Copy)]
+pub(crate) struct Child {
+    pub(crate) kind: ChildType,
+    pub(crate) pid: u32,
+    /// In seconds since 1970.
+    pub(crate) started: u64,
+    /// In a sandbox there is no process. The work was done at once, and this came of it.
+    acted_out: Option<Outcome>,
+}
+
+#[derive(Default)]
+pub(crate) struct Children {
+    pub(crate) active: Option<Child>,
+    pub(crate) total_forks: u32,
+    pub(crate) latest_fork: Duration,
+}
+
+/// A child's whole life. It is given its process id, to name its files by.
+pub(crate) type Work = fn(&Server, u32) -> io::Result<()>;
+
+impl Server {
+    pub(crate) fn pid(&self) -> u32 {
+        if self.sandboxed { SANDBOX_PID } else { process::id() }
+    }
+
+    /// C: server.c:620-622
+    pub(crate) fn hasActiveChildProcess(&self) -> bool {
+        self.children.active.is_some()
+    }
+
+    pub(crate) fn has_child(&self, kind: ChildType) -> bool {
+        self.children.active.is_some_and(|child| child.kind == kind)
+    }
+}
+
+/// Starts a child that does `work` and exits. There must be no other. Returns its process id.
+///
+/// C: server.c:6412-6480
+pub(crate) fn redisFork(server: &mut Server, kind: ChildType, work: Work) -> io::Result<u32> {
+    let _call = trace::call!();
+    let start = server.net.el.clock().getMonotonicUs();
+    let (pid, acted_out) = match server.sandboxed {
+        true => act_out_child(server, work),
+        false => (fork(server, work)?, None),
+    };
+    server.children.total_forks += 1;
+    server.children.latest_fork = server.net.el.clock().getMonotonicUs() - start;
+    server.children.active = Some(Child { kind, pid, started: server.net.unixtime, acted_out });
+    updateDictResizePolicy(server);
+    Ok(pid)
+}
+
+/// Returns only in the parent.
+fn fork(server: &mut Server, work: Work) -> io::Result<u32> {
+    // SAFETY: the child has only this thread, and uses no lock but the allocator's, which the C
+    // library hands over unlocked. It never touches a queue of `bio`.
+    let result = syscall_result(unsafe { libc::fork() }).map(|pid| pid as u32);
+    if let Ok(0) = result {
+        become_child(server);
+        let failed = trace::muted(|| work(server, process::id())).is_err();
+        // Destructors would write to every page, and so have them all copied.
+        signal_hook::low_level::exit(failed.into());
+    }
+    trace::syscall!(fork() = result);
+    result
+}
+
+fn become_child(server: &mut Server) {
+    server.log.set_role(b'C');
+    // If the parent dies, its successor needs the port. The poller is shared, and is left alone.
+    server.net.listeners.clear();
+    // SAFETY: the default action runs no code of ours.
+    unsafe { libc::signal(libc::SIGUSR1, libc::SIG_DFL) };
+}
+
+fn act_out_child(server: &Server, work: Work) -> (u32, Option<Outcome>) {
+    let pid = SANDBOX_PID + server.children.total_forks + 1;
+    trace::syscall!(Origin::Scripted, fork() = io::Result::Ok(pid));
+    let _call = trace::call!(pid);
+    (pid, Some(if work(server, pid).is_ok() { Outcome::Success } else { Outcome::Failure }))
+}
+
+/// A rehash writes to every page of a table, and each page that is written to must be copied.
+///
+/// C: server.c:599-606
+fn updateDictResizePolicy(server: &mut Server) {
+    let avoid = server.hasActiveChildProcess();
+    for db in server.keyspace.dbs_mut() {
+        (db.dict.avoid_resize, db.expires.avoid_resize) = (avoid, avoid);
+    }
+}
+
+/// Asks whether the child has ended, without waiting for it. No signal tells the server.
+///
+/// C: server.c:1096-1145
+pub(crate) fn checkChildrenDone(server: &mut Server) {
+    let _call = trace::call!();
+    let Some(child) = server.children.active else { return };
+    let outcome = match child.acted_out {
+        Some(outcome) => {
+            let outcome = Some(outcome).filter(|_| !server.disk.is_slow());
+            let result = io::Result::Ok(outcome.map_or(0, |_| child.pid));
+            trace::syscall!(
+                Origin::Scripted,
+                waitpid(pid = child.pid, options = "WNOHANG") = result
+            );
+            outcome
+        }
+        None => waitpid(child.pid, libc::WNOHANG).unwrap_or_else(|error| {
+            serverLog!(
+                server.log,
+                Warning,
+                "waitpid() returned an error: {}",
+                anet::strerror(&error)
+            );
+            Some(Outcome::Failure)
+        }),
+    };
+    if let Some(outcome) = outcome {
+        child_ended(server, child, outcome);
+    }
+}
+
+/// Ends the child now, if it is of this kind, and throws its work away.
+pub(crate) fn kill_child(server: &mut Server, kind: ChildType) {
+    let Some(child) = server.children.active.filter(|child| child.kind == kind) else { return };
+    let _call = trace::call!(pid = child.pid);
+    if child.acted_out.is_none() {
+        // SAFETY: the call takes no pointer. The id is still the child's, since it is not reaped.
+        unsafe { libc::kill(child.pid as libc::pid_t, libc::SIGUSR1) };
+        while waitpid(child.pid, 0).is_err_and(|error| error.kind() == io::ErrorKind::Interrupted) {
+        }
+    }
+    child_ended(server, child, Outcome::Cancelled);
+}
+
+fn child_ended(server: &mut Server, child: Child, outcome: Outcome) {
+    server.children.active = None;
+    updateDictResizePolicy(server);
+    match child.kind {
+        ChildType::Rdb => backgroundSaveDoneHandler(server, child, outcome),
+        ChildType::Aof => backgroundRewriteDoneHandler(server, child, outcome),
+    }
+}
+
+fn waitpid(pid: u32, options: libc::c_int) -> io::Result<Option<Outcome>> {
+    let mut status = 0;
+    // SAFETY: the kernel writes one integer.
+    let result = syscall_result(unsafe { libc::waitpid(pid as libc::pid_t, &mut status, options) });
+    let result = result.map(|pid| pid as u32);
+    trace::syscall!(waitpid(pid, options = if options == 0 { "0" } else { "WNOHANG" }) = result);
+    let status = ExitStatus::from_raw(status);
+    Ok((result? != 0).then(|| match status.signal() {
+        Some(signal) => Outcome::Signal(signal),
+        None if status.success() => Outcome::Success,
+        None => Outcome::Failure,
+    }))
+}

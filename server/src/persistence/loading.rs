@@ -1,0 +1,98 @@
+//! Reading the data back. It takes long, so the loop is run from inside it.
+
+use std::io;
+use std::time::Duration;
+
+use networking::{processEventsWhileBlocked, serverLog};
+
+use crate::aof::{aofOpenIfNeededOnServerStart, loadAppendOnlyFiles};
+use crate::db::Expiry;
+use crate::init::StartupError;
+use crate::rdb::{Purpose, rdbLoad};
+use crate::shutdown::shut_down_if_signalled;
+use crate::state::Server;
+use crate::util::shown;
+
+pub(crate) const LOADING_ERROR: &str = "-LOADING Redis is loading the dataset in memory";
+
+/// A load that is under way. The sizes are in bytes.
+pub(crate) struct Loading {
+    pub(super) start_time: u64,
+    pub(super) total: u64,
+    pub(super) loaded: u64,
+    /// The sizes of the files that are done.
+    pub(crate) earlier_files: u64,
+    expiry_before: Expiry,
+}
+
+/// Reads the append-only files or the snapshot, if there are any. Call it once, after
+/// [`initServer`](crate::initServer). Clients that connect meanwhile are told to wait.
+///
+/// C: server.c:6585-6653
+pub fn loadDataFromDisk(server: &mut Server) -> Result<(), StartupError> {
+    let snapshot = server.config.rdb.filename.clone();
+    if server.config.aof.enabled {
+        let _call = trace::call!();
+        let start = server.net.el.clock().getMonotonicUs();
+        if loadAppendOnlyFiles(server).map_err(StartupError)? {
+            log_load_time(server, "append only file", start);
+        } else if server.disk.exists(&snapshot) {
+            serverLog!(
+                server.log,
+                Warning,
+                "{} is not loaded, because appendonly is on. To keep its data, stop with SHUTDOWN \
+                 NOSAVE, start without appendonly, and then CONFIG SET appendonly yes.",
+                shown(&snapshot)
+            );
+        }
+        return aofOpenIfNeededOnServerStart(server).map_err(StartupError);
+    }
+
+    let cannot_load = |cause| {
+        StartupError(format!("Fatal error loading the DB: {}: {cause}. Exiting.", shown(&snapshot)))
+    };
+    let file = match server.disk.open(&snapshot) {
+        Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(()),
+        file => file.map_err(|error| cannot_load(anet::strerror(&error)))?,
+    };
+    let _call = trace::call!();
+    let start = server.net.el.clock().getMonotonicUs();
+    rdbLoad(server, file, Purpose::Snapshot).map_err(cannot_load)?;
+    log_load_time(server, "disk", start);
+    Ok(())
+}
+
+pub(crate) fn log_load_time(server: &Server, source: &str, start: Duration) {
+    let seconds = (server.net.el.clock().getMonotonicUs() - start).as_secs_f64();
+    serverLog!(server.log, Notice, "DB loaded from {source}: {seconds:.3} seconds");
+}
+
+/// C: rdb.c:2685-2706
+pub(crate) fn startLoading(server: &mut Server, total: u64) {
+    server.updateCachedTime();
+    let (start_time, expiry_before) = (server.net.unixtime, server.keyspace.expiry);
+    server.loading =
+        Some(Loading { start_time, total, loaded: 0, earlier_files: 0, expiry_before });
+    server.keyspace.expiry = Expiry::Ignore;
+}
+
+/// C: rdb.c:2736-2748
+pub(crate) fn stopLoading(server: &mut Server) {
+    if let Some(loading) = server.loading.take() {
+        server.keyspace.expiry = loading.expiry_before;
+    }
+}
+
+/// Gives the loop a turn, and does the one job of the cron that cannot wait. `offset` is how much
+/// of the current file has been loaded.
+///
+/// C: rdb.c:2775-2790
+pub(crate) fn rdbLoadProgressCallback(server: &mut Server, offset: u64) {
+    let _call = trace::call!(offset);
+    if let Some(loading) = &mut server.loading {
+        loading.loaded = loading.earlier_files + offset;
+    }
+    server.updateCachedTime();
+    processEventsWhileBlocked(server);
+    shut_down_if_signalled(server);
+}

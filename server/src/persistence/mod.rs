@@ -1,0 +1,65 @@
+//! What `rdb` and `aof` have in common: the files, the child process, loading, and their turn in the
+//! cron. C has it in server.c.
+
+mod child;
+mod disk;
+mod info;
+mod loading;
+
+use std::path::Path;
+
+use crate::aof::{aof_error, rewrite_if_due};
+use crate::commands::CommandResult;
+use crate::rdb::save_if_due;
+use crate::state::Server;
+use child::checkChildrenDone;
+pub(crate) use child::{Child, ChildType, Children, Outcome, kill_child, redisFork};
+pub(crate) use disk::{Disk, DiskFile};
+pub(crate) use info::info_section;
+pub use loading::loadDataFromDisk;
+pub(crate) use loading::{LOADING_ERROR, Loading, log_load_time, rdbLoadProgressCallback};
+pub(crate) use loading::{startLoading, stopLoading};
+
+const BGSAVE_ERROR: &str = "-MISCONF Redis is configured to save RDB snapshots, but it's currently \
+    unable to persist to disk. Commands that may modify the data set are disabled, because this \
+    instance is configured to report errors during writes if RDB snapshotting fails \
+    (stop-writes-on-bgsave-error option). Please check the Redis logs for details about the RDB \
+    error.";
+
+/// Looks after the child, or starts one if one is due.
+pub(crate) fn persistence_cron(server: &mut Server) {
+    server.bio.act_out_threads(&server.disk);
+    if server.hasActiveChildProcess() {
+        return checkChildrenDone(server);
+    }
+    rewrite_if_due(server);
+    if !server.hasActiveChildProcess() {
+        save_if_due(server);
+    }
+}
+
+/// A server that has been asked to keep its data, and cannot, takes no more of it.
+///
+/// C: server.c:4324-4344
+pub(crate) fn writeCommandsDeniedByDiskError(server: &Server) -> CommandResult {
+    let rdb = &server.config.rdb;
+    if server.rdb.failed && rdb.stop_writes_on_error && !rdb.save.is_empty() {
+        return Err(BGSAVE_ERROR.into());
+    }
+    match aof_error(server) {
+        Some(cause) => Err(format!("-MISCONF Errors writing to the AOF file: {cause}").into()),
+        None => Ok(()),
+    }
+}
+
+/// Deletes a file without waiting for it. Only its name goes at once: the blocks are freed by the
+/// last `close`, and that is left to a thread.
+///
+/// C: replication.c:89-109
+pub(crate) fn bg_unlink(server: &mut Server, path: &Path) {
+    if let Ok(file) = server.disk.open(path)
+        && server.disk.unlink(path).is_ok()
+    {
+        server.bio.bioCreateCloseJob(&server.disk, file);
+    }
+}
