@@ -48,13 +48,20 @@ class Server:
         # Number zero is a client without a socket, which the server does not list either.
         return dict(sorted(pair for pair in numbered if pair[0]))
 
-    def client_names(self):
-        """By number. A scenario's clients are numbered as they connect, unless one is refused."""
+    def descriptor_names(self):
+        """By descriptor, as in the scenario's trace."""
         play = next((frame for frame in self.frames if frame.is_play()), None)
-        if play is None or int(self.net["stats"]["rejected_connections"]):
+        if play is None:
             return {}
-        peers = play.variable("scenario").pointee()["peers"].items()
-        return {number: name.string() for number, name in enumerate(peers, start=1)}
+        # An Rc of a RefCell, which holds an UnsafeCell.
+        names = play.variable("names").find("pointer").pointee()["value"]["value"]["value"]
+        return {fd: name.string() for fd, name in enumerate(names.items()) if name["vec"].length()}
+
+    def client_names(self):
+        """By number."""
+        names = self.descriptor_names()
+        sockets = {number: int(connection(it)["fd"]) for number, it in self.clients().items()}
+        return {number: names[fd] for number, fd in sockets.items() if fd in names}
 
     def client_in_scope(self):
         """The number of the nearest `client`, from the selected frame outwards."""
@@ -69,6 +76,11 @@ class Server:
                 return list(frame.variable("argv").items())
         argv = client["request"]["argv"]
         return list(argv["buffers"].items())[: int(argv["argc"])]
+
+
+def connection(client):
+    """An Option<Connection> is no bigger than a Connection, and a listed client has one."""
+    return client["conn"].cast("networking::connection::Connection<server::state::Server>")
 
 
 def _client_number(frame):

@@ -3,7 +3,7 @@
 import itertools
 
 from . import project
-from .state import Refusal
+from .state import Refusal, connection
 
 AE_READABLE, AE_WRITABLE = 1, 2
 SHOWN_BYTES = 32
@@ -12,11 +12,9 @@ ESCAPES = {ord("\r"): r"\r", ord("\n"): r"\n", ord("\t"): r"\t", ord('"'): r"\""
 
 
 def loop(server):
-    names = server.client_names()
-    owners = {
-        int(_connection(client)["fd"]): names.get(number, f"client {number}")
-        for number, client in server.clients().items()
-    }
+    clients = server.clients().items()
+    owners = {int(connection(client)["fd"]): f"client {number}" for number, client in clients}
+    owners.update(server.descriptor_names())
     owners.update((fd, "listener") for fd, event in _watched(server) if _accepts(event))
 
     def row(fd, bits, remark):
@@ -88,13 +86,8 @@ def clients(server, number):
     return _client(server, connected[number], names)
 
 
-def _connection(client):
-    """An Option<Connection> is no bigger than a Connection, and a listed client has one."""
-    return client["conn"].cast("networking::connection::Connection<server::state::Server>")
-
-
 def _client(server, client, names):
-    number, conn, request = int(client["id"]["number"]), _connection(client), client["request"]
+    number, conn, request = int(client["id"]["number"]), connection(client), client["request"]
     name = f" ({names[number]})" if number in names else ""
     bulklen = request["bulklen"].optional_usize()
     bulklen = "none" if bulklen is None else bulklen

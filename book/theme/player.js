@@ -13,10 +13,14 @@
 
   const isCall = step => step.paint === 'call' || step.paint === 'heading';
 
-  // The panels' rows after the step at `index`, or before the first step for -1.
-  function stateAt({ initial, steps }, index) {
+  const serverOf = step => step.server ?? 0;
+
+  // The rows of one server's panels after the step at `index`, or before the first step for -1.
+  function stateAt({ initial, steps }, index, server) {
     const state = Object.fromEntries(PANELS.map(panel => [panel, new Map()]));
-    for (const [panel, key, cells] of [initial, ...steps.slice(0, index + 1).map(step => step.patches ?? [])].flat()) {
+    const patches = [initial, ...steps.slice(0, index + 1).map(step => step.patches ?? [])].flat();
+    for (const [owner, [panel, key, cells]] of patches) {
+      if (owner !== server) continue;
       if (cells) state[panel].set(key, cells);
       else state[panel].delete(key);
     }
@@ -27,6 +31,11 @@
   function stackAt(steps, index) {
     const stack = [];
     for (const step of steps.slice(0, index + 1)) {
+      // A server wakes inside its poll.
+      if (step.paint === 'turn') {
+        stack.splice(0, Infinity, 'aeProcessEvents');
+        continue;
+      }
       stack.length = Math.min(stack.length, step.depth);
       if (isCall(step)) stack.push(step.paint === 'heading' ? 'aeProcessEvents' : step.text.split('(')[0]);
     }
@@ -187,7 +196,8 @@
     move(how) {
       if (!this.recording?.steps.length) return;
       const { index, recording: { steps } } = this;
-      const isLevel = step => step.depth <= steps[index].depth;
+      const isLevel = step => step.depth <= steps[index].depth
+        && !(steps[index].paint === 'turn' && step.paint === 'heading');
       const over = steps.findIndex((step, at) => at > index && isLevel(step));
       this.go({
         start: 0,
@@ -213,7 +223,8 @@
         row.classList.toggle('future', at > index);
       });
       reveal(this.trace, this.rows[index]);
-      this.showPanels(stateAt(this.recording, since), stateAt(this.recording, index));
+      const server = serverOf(steps[index]);
+      this.showPanels(stateAt(this.recording, since, server), stateAt(this.recording, index, server));
       this.showSource(steps[index].source);
     }
 
@@ -241,7 +252,9 @@
       this.stack.replaceChildren(element('b', { className: 'panel-name' }, label('player.stack')), ...stack);
       this.stack.scrollTop = this.stack.scrollHeight;
       this.clock.textContent = `${label('player.clock')} ${steps[this.index].clock} ms`;
-      this.panels.replaceChildren(...PANELS.map(name => panel(name, ...rows(name))));
+      const { servers } = this.recordings;
+      const owner = servers.length > 1 ? div('owner', servers[serverOf(steps[this.index])]) : '';
+      this.panels.replaceChildren(owner, ...PANELS.map(name => panel(name, ...rows(name))));
       const changed = this.panels.querySelector('.changed, .removed');
       if (changed) reveal(this.panels, changed);
     }

@@ -31,6 +31,10 @@ const SECTIONS: [(&str, Section); 11] = [
     ("Keyspace", keyspace),
 ];
 
+/// How the fields begin that tell of the process, which a sandboxed server does not own.
+const OF_THE_PROCESS: [&str; 7] =
+    ["os:", "arch_bits", "multiplexing_api", "process_id", "executable", "used_memory", "used_cpu"];
+
 pub(crate) struct Fields(String);
 
 impl Fields {
@@ -51,6 +55,10 @@ pub(crate) fn infoCommand(server: &mut Server, client: ClientId, argv: &Argv) ->
         if all || asked(name) || (default && name != "Commandstats") {
             let mut fields = Fields(format!("# {name}\r\n"));
             section(server, &mut fields);
+            if server.sandboxed {
+                let is_own = |line: &&str| !OF_THE_PROCESS.iter().any(|it| line.starts_with(it));
+                fields.0 = fields.0.split_inclusive('\n').filter(is_own).collect();
+            }
             sections.push(fields.0);
         }
     }

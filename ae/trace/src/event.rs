@@ -71,6 +71,30 @@ pub enum Kind {
     Note { text: String },
     /// From here on, this descriptor or client goes by `name`.
     Name { subject: Value, name: String },
+    /// One of a scenario's servers wakes. Up to the next turn, what happens in a server is its doing.
+    Turn { server: String, clock_us: u64 },
+    /// Something has passed from one of a scenario's servers to another.
+    Link { from: String, to: String, what: String, bytes: Option<Bytes> },
+}
+
+impl Kind {
+    /// Whether it happens in no server.
+    pub fn is_outside(&self) -> bool {
+        use Kind::{Action, Clock, Link, Note};
+        matches!(self, Action { .. } | Clock { .. } | Link { .. } | Note { .. })
+    }
+
+    /// Whether a server with nothing to do also does this.
+    pub fn is_routine(&self) -> bool {
+        match self {
+            Kind::Call { .. } | Kind::Clock { .. } => true,
+            Kind::Change(Change::Sleep { .. } | Change::TimerSet { .. }) => true,
+            Kind::Change(Change::Fired { ready }) => ready.is_empty(),
+            // Putting the loop to sleep is no sign of activity.
+            Kind::Syscall { name, .. } => ["epoll_wait", "kevent", "select"].contains(name),
+            _ => false,
+        }
+    }
 }
 
 /// A named argument.

@@ -32,7 +32,7 @@ pub use json::render_json;
 pub use point::{Call, change, iteration, short_name};
 pub use record::{capture, emit, enabled, muted, start, stop};
 pub use stream::{Format, stream_to};
-pub use text::{Line, Paint, Style, lines, render_text};
+pub use text::{Line, Paint, Style, lines, render_excerpt, render_text};
 pub use value::{Bytes, Traced, Value};
 
 /// What the macros expand to.

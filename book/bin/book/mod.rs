@@ -2,6 +2,7 @@
 
 mod links;
 mod page;
+mod panels;
 mod recording;
 mod serve;
 mod site;

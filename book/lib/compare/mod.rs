@@ -8,7 +8,7 @@ mod process;
 use std::fmt;
 use std::path::Path;
 
-use crate::scenario::{Action, ClientAction, Scenario, ScenarioError};
+use crate::scenario::{Action, ClientAction, Scenario, ScenarioError, ServerAction};
 use process::Traced;
 
 /// The directives that redis-server lacks.
@@ -61,6 +61,9 @@ pub fn check_comparable(scenario: &Scenario) -> Result<(), ScenarioError> {
             ));
         }
     }
+    if scenario.names_servers {
+        return Err(ScenarioError::new(scenario.name(), refusal("a network of its own")));
+    }
     if !scenario.timers.is_empty() {
         return Err(ScenarioError::new(scenario.name(), refusal("a timer of its own")));
     }
@@ -72,7 +75,8 @@ pub fn check_comparable(scenario: &Scenario) -> Result<(), ScenarioError> {
             Action::Client(_, ClientAction::Stall(_)) if limits_output => {
                 "a socket of a scripted size"
             }
-            Action::Wait(_) | Action::Signal(_) => "the manual clock",
+            Action::Wait(_) | Action::Server(_, ServerAction::Signal(_)) => "the manual clock",
+            Action::Server(..) | Action::Route(..) => "a scripted machine",
             Action::Client(_, ClientAction::Write(_) | ClientAction::FailRead(_)) => {
                 "a scripted fault"
             }

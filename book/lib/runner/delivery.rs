@@ -1,39 +1,70 @@
 //! Waits for the kernel. Loopback delivers almost at once, but on a busy machine not quite, and a
 //! poll that came too early would change the trace.
 
+use std::mem::MaybeUninit;
 use std::os::fd::RawFd;
 use std::time::Duration;
 use std::{io, thread};
 
-use ae::{AE_READABLE, aeWait, syscall_result};
+use ae::{AE_NONE, AE_READABLE, AE_WRITABLE, aeWait, syscall_result};
 
-use super::ledger::{self, State};
+use super::ledger;
+use crate::scenario::ServerIndex;
 
 /// How long loopback may take before it is given up on.
 pub(super) const PATIENCE: Duration = Duration::from_secs(10);
 
-/// Returns once the server's sockets show everything that the clients have done.
+/// Returns once the servers' sockets show everything that the clients have done.
 pub(super) fn wait_for_server_side() -> io::Result<()> {
-    let (listener, waiting) = ledger::with(|ledger| (ledger.listener, ledger.unaccepted.len()));
-    if let Some(listener) = listener.filter(|_| waiting > 0) {
-        until(|| has_connections(listener, waiting))?;
-    }
-    for peer in 0..ledger::with(|ledger| ledger.accounts.len()) {
-        let account = ledger::with(|ledger| ledger.accounts[peer].clone());
-        let State::Accepted(fd) = account.state else { continue };
-        if account.hung_up {
-            // A reset may throw away what was unread, so there is no count to wait for.
-            until(|| Ok(bytes_unread(fd).is_ok_and(|it| it >= account.unread) || has_failed(fd)))?;
-            until(|| is_readable(fd))?;
-        } else {
-            until(|| Ok(bytes_unread(fd)? >= account.unread))?;
+    ledger::with(|ledger| {
+        for host in ledger.hosts.iter().filter(|host| !host.unaccepted.is_empty()) {
+            let Some(listener) = host.listener else { continue };
+            until(|| has_connections(listener, host.unaccepted.len()))?;
         }
-    }
-    Ok(())
+        for (fd, account) in ledger.open_accounts() {
+            let unread = account.unread;
+            if account.hung_up {
+                // A reset may throw away what was unread, so there is no count to wait for.
+                until(|| Ok(bytes_unread(fd).is_ok_and(|it| it >= unread) || has_failed(fd)))?;
+                until(|| is_readable(fd))?;
+            } else if unread > 0 {
+                until(|| Ok(bytes_unread(fd)? >= unread))?;
+            }
+        }
+        Ok(())
+    })
+}
+
+/// Whether the server's poll would return something.
+pub(super) fn has_ready_descriptor(server: ServerIndex) -> bool {
+    let mut entries = Vec::new();
+    ledger::with(|ledger| {
+        for &fd in ledger.hosts[server].registered.keys() {
+            let mask = ledger.interest(server, fd);
+            let bit = |direction, bit| if mask.contains(direction) { bit } else { 0 };
+            let events = bit(AE_READABLE, libc::POLLIN) | bit(AE_WRITABLE, libc::POLLOUT);
+            entries.extend((mask != AE_NONE).then_some(libc::pollfd { fd, events, revents: 0 }));
+        }
+    });
+    // SAFETY: the kernel reads and writes that many `pollfd`s.
+    unsafe { libc::poll(entries.as_mut_ptr(), entries.len() as libc::nfds_t, 0) };
+    entries.iter().any(|entry| entry.revents & !libc::POLLNVAL != 0)
+}
+
+/// The port of whatever socket has this descriptor now, if any has.
+pub(super) fn local_port(fd: RawFd) -> Option<u16> {
+    let mut address = MaybeUninit::<libc::sockaddr_in>::zeroed();
+    let mut size = size_of::<libc::sockaddr_in>() as libc::socklen_t;
+    // SAFETY: the kernel writes at most `size` bytes, and all zeros are a valid `sockaddr_in`.
+    let address = unsafe {
+        syscall_result(libc::getsockname(fd, address.as_mut_ptr().cast(), &mut size)).ok()?;
+        address.assume_init()
+    };
+    Some(u16::from_be(address.sin_port))
 }
 
 /// Counts tries and not time, so that a stop in a debugger uses up none of the patience.
-fn until(mut condition: impl FnMut() -> io::Result<bool>) -> io::Result<()> {
+pub(super) fn until(mut condition: impl FnMut() -> io::Result<bool>) -> io::Result<()> {
     for _ in 0..PATIENCE.as_millis() {
         if condition()? {
             return Ok(());
@@ -43,8 +74,8 @@ fn until(mut condition: impl FnMut() -> io::Result<bool>) -> io::Result<()> {
     Err(io::ErrorKind::TimedOut.into())
 }
 
-fn is_readable(fd: RawFd) -> io::Result<bool> {
-    Ok(trace::muted(|| aeWait(fd, AE_READABLE, Duration::ZERO))?.contains(AE_READABLE))
+pub(super) fn is_readable(fd: RawFd) -> io::Result<bool> {
+    Ok(aeWait(fd, AE_READABLE, Duration::ZERO)?.contains(AE_READABLE))
 }
 
 fn has_failed(fd: RawFd) -> bool {
@@ -54,7 +85,7 @@ fn has_failed(fd: RawFd) -> bool {
     entry.revents & (libc::POLLERR | libc::POLLHUP) != 0
 }
 
-fn bytes_unread(fd: RawFd) -> io::Result<usize> {
+pub(super) fn bytes_unread(fd: RawFd) -> io::Result<usize> {
     let mut count: libc::c_int = 0;
     // SAFETY: the kernel writes one `int`.
     syscall_result(unsafe { libc::ioctl(fd, libc::FIONREAD, &mut count) })?;
@@ -64,7 +95,7 @@ fn bytes_unread(fd: RawFd) -> io::Result<usize> {
 /// For a listener, Linux puts the length of the accept queue in `tcpi_unacked`.
 #[cfg(target_os = "linux")]
 fn has_connections(listener: RawFd, count: usize) -> io::Result<bool> {
-    let mut info = std::mem::MaybeUninit::<libc::tcp_info>::zeroed();
+    let mut info = MaybeUninit::<libc::tcp_info>::zeroed();
     let mut size = size_of::<libc::tcp_info>() as libc::socklen_t;
     // SAFETY: the kernel writes at most `size` bytes, and all zeros are a valid `tcp_info`.
     let info = unsafe {

@@ -1,152 +1,180 @@
-//! Takes a scenario's steps in order, and moves its clock.
+//! Decides who runs next: a server that has something to do, the clock, or the scenario's next step.
 
-use std::net::SocketAddr;
+use std::sync::mpsc::Sender;
 use std::time::Duration;
 
-use ae::Clock;
-use server::{Server, ShutdownSignal, SignalHandler};
+use server::ShutdownSignal;
 use trace::Kind;
 
+use super::baton::Baton;
 use super::peer::PeerSocket;
-use super::{delivery, ledger};
-use crate::scenario::{Action, ClientAction, Scenario, ScenarioError, Step};
+use super::{delivery, ledger, network};
+use crate::scenario::{Scenario, ScenarioError, ServerIndex};
 
-/// What came of letting the script go on.
-pub(super) enum Turn {
-    /// The server may have something to do now.
-    Acted,
-    /// The clock has reached the end of the poll's timeout.
-    TimedOut,
-    Signalled,
-    Finished,
+/// How a server waits for its next turn.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Rest {
+    /// There is no process.
+    Down,
+    /// In a poll, until this time at the latest.
+    Asleep(Option<Duration>),
+    /// In a poll from inside long work. It may not sleep, so the steps that are due are taken then
+    /// and there.
+    InPassing,
+    /// In a poll that a signal has ended.
+    Interrupted,
 }
 
+/// What a server is to do with its turn.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Cue {
+    Start,
+    /// A descriptor is ready.
+    Ready,
+    TimedOut,
+    /// Run the handler, and rest again.
+    Signal(ShutdownSignal),
+    Interrupted,
+    Kill,
+    /// The scenario is over.
+    End,
+}
+
+pub(super) type Call = (ServerIndex, Cue);
+
 pub(super) struct Director {
-    scenario: Scenario,
-    next_step: usize,
+    pub(super) scenario: Scenario,
+    pub(super) next_step: usize,
+    pub(super) now: Duration,
     /// The end of the `wait` that is under way.
-    wait_until: Duration,
-    clock: Clock,
-    address: SocketAddr,
-    signals: SignalHandler,
+    pub(super) wait_until: Duration,
     /// Those that have connected so far, which they do in the order of their numbers.
-    peers: Vec<PeerSocket>,
+    pub(super) peers: Vec<PeerSocket>,
+    pub(super) outcome: Option<Result<(), ScenarioError>>,
+    /// These three are by server.
+    pub(super) rests: Vec<Rest>,
+    pub(super) frozen: Vec<bool>,
+    senders: Vec<Sender<Baton>>,
+    /// How many have had their first start.
+    started: usize,
 }
 
 impl Director {
-    pub(super) fn new(scenario: Scenario, server: &Server, clock: Clock) -> Self {
+    pub(super) fn new(scenario: Scenario, senders: Vec<Sender<Baton>>) -> Self {
         Director {
             scenario,
             next_step: 0,
+            now: Duration::ZERO,
             wait_until: Duration::ZERO,
-            clock,
-            address: server.local_addr().expect("a sandboxed server listens on TCP"),
-            signals: server.signal_handler(),
             peers: Vec::new(),
+            outcome: None,
+            rests: vec![Rest::Down; senders.len()],
+            frozen: vec![false; senders.len()],
+            senders,
+            started: 0,
         }
     }
 
-    pub(super) fn now(&self) -> Duration {
-        self.clock.getMonotonicUs()
+    pub(super) fn sender(&self, server: ServerIndex) -> Sender<Baton> {
+        self.senders[server].clone()
     }
 
     /// An error about the step that was taken last.
-    fn error(&self, message: String) -> ScenarioError {
+    pub(super) fn error(&self, message: String) -> ScenarioError {
         match self.scenario.steps[..self.next_step].last() {
             Some(step) => self.scenario.error_at(step.line, message),
             None => ScenarioError::new(self.scenario.name(), message),
         }
     }
 
+    pub(super) fn announce_turn(&self, server: ServerIndex) {
+        ledger::with(|ledger| ledger.running = server);
+        if self.scenario.names_servers {
+            let server = self.scenario.servers[server].name.clone();
+            trace::emit(Kind::Turn { server, clock_us: self.now.as_micros() as u64 });
+        }
+    }
+
+    /// Plays on from where `last` has come to rest, at `now` on its clock. The end is the first
+    /// server's to hear, since its thread is the caller's.
+    pub(super) fn next_cue(&mut self, last: ServerIndex, rest: Rest, now: Duration) -> Call {
+        (self.rests[last], self.now) = (rest, now);
+        while self.outcome.is_none() {
+            match self.advance(last) {
+                Ok(Some(call)) => return call,
+                Ok(None) => {}
+                Err(error) => self.outcome = Some(Err(error)),
+            }
+        }
+        (0, Cue::End)
+    }
+
+    fn advance(&mut self, last: ServerIndex) -> Result<Option<Call>, ScenarioError> {
+        if self.started < self.rests.len() {
+            self.started += 1;
+            return Ok(Some((self.started - 1, Cue::Start)));
+        }
+        if self.scenario.steps[..self.next_step].last().is_some_and(|step| step.joined_to_next) {
+            return self.take_step();
+        }
+        if let Some(server) = self.first_after(last, Rest::Interrupted) {
+            return Ok(Some((server, Cue::Interrupted)));
+        }
+        self.settle()?;
+        if let Some(server) = self.live_after(last).find(|&it| delivery::has_ready_descriptor(it)) {
+            return Ok(Some((server, Cue::Ready)));
+        }
+
+        // While a server is busy, its work is what moves the clock.
+        let busy = self.first_after(last, Rest::InPassing);
+        let earliest = self.earliest_deadline();
+        if busy.is_none() {
+            self.sleep_until(earliest.map_or(self.wait_until, |(at, _)| at.min(self.wait_until)));
+        }
+        match (earliest, busy) {
+            (Some((at, server)), _) if at <= self.now => Ok(Some((server, Cue::TimedOut))),
+            (_, Some(server)) if self.wait_until > self.now => Ok(Some((server, Cue::TimedOut))),
+            _ => self.take_step(),
+        }
+    }
+
+    /// The servers that can run, starting with the one after `last`, so that each gets its turn.
+    fn live_after(&self, last: ServerIndex) -> impl Iterator<Item = ServerIndex> {
+        let in_turn = (last + 1..self.rests.len()).chain(0..=last);
+        in_turn.filter(|&server| self.rests[server] != Rest::Down && !self.frozen[server])
+    }
+
+    fn first_after(&self, last: ServerIndex, rest: Rest) -> Option<ServerIndex> {
+        self.live_after(last).find(|&server| self.rests[server] == rest)
+    }
+
+    fn earliest_deadline(&self) -> Option<(Duration, ServerIndex)> {
+        let deadline = |server: ServerIndex| match self.rests[server] {
+            Rest::Asleep(deadline) => Some((deadline?, server)),
+            _ => None,
+        };
+        self.live_after(0).filter_map(deadline).min()
+    }
+
+    fn sleep_until(&mut self, time: Duration) {
+        if time > self.now {
+            self.now = time;
+            if self.rests.iter().any(|&rest| rest != Rest::Down) {
+                trace::emit(Kind::Clock { now_us: time.as_micros() as u64 });
+            }
+        }
+    }
+
     /// Waits until everything that either side has sent is at the other.
-    pub(super) fn settle(&mut self) -> Result<(), ScenarioError> {
+    fn settle(&mut self) -> Result<(), ScenarioError> {
         if ledger::with(|ledger| ledger.is_full()) {
             let error = self.error("the trace has grown too long".to_string());
             return Err(error.with_hint("wait or send less, and look for a timer that never rests"));
         }
         let moved = self.peers.iter_mut().try_for_each(PeerSocket::exchange);
-        let delivered = moved.and_then(|()| delivery::wait_for_server_side());
+        let delivered =
+            moved.and_then(|()| network::relay()).and_then(|()| delivery::wait_for_server_side());
         delivered
             .map_err(|error| self.error(format!("loopback failed: {}", anet::strerror(&error))))
-    }
-
-    /// Lets time pass up to `deadline`, or takes the next step with those that are joined to it.
-    pub(super) fn take_turn(&mut self, deadline: Option<Duration>) -> Result<Turn, ScenarioError> {
-        let wake_at = deadline.map_or(self.wait_until, |deadline| deadline.min(self.wait_until));
-        if wake_at > self.now() {
-            self.clock.sleep(wake_at - self.now());
-            trace::emit(Kind::Clock { now_us: wake_at.as_micros() as u64 });
-        }
-        if deadline.is_some_and(|deadline| deadline <= self.now()) {
-            return Ok(Turn::TimedOut);
-        }
-        self.take_step()
-    }
-
-    /// For a poll from inside a long command. It may not sleep, so the steps that are due are taken
-    /// then and there.
-    pub(super) fn take_turn_in_passing(&mut self) -> Result<Turn, ScenarioError> {
-        if self.wait_until > self.now() { Ok(Turn::TimedOut) } else { self.take_step() }
-    }
-
-    fn take_step(&mut self) -> Result<Turn, ScenarioError> {
-        let mut turn = Turn::Finished;
-        while let Some(step) = self.scenario.steps.get(self.next_step).cloned() {
-            self.next_step += 1;
-            self.perform(&step)?;
-            let signalled =
-                matches!(turn, Turn::Signalled) || matches!(step.action, Action::Signal(_));
-            turn = if signalled { Turn::Signalled } else { Turn::Acted };
-            if !step.joined_to_next {
-                break;
-            }
-        }
-        Ok(turn)
-    }
-
-    fn perform(&mut self, step: &Step) -> Result<(), ScenarioError> {
-        match &step.action {
-            Action::Note(text) => trace::emit(Kind::Note { text: text.clone() }),
-            Action::Begin => ledger::with(|ledger| ledger.mark_begin()),
-            Action::Wait(time) => self.wait_until = self.now() + *time,
-            Action::Signal(signal) => {
-                let who = if *signal == ShutdownSignal::Term { "SIGTERM" } else { "SIGINT" };
-                let does = "interrupts the poll [scripted]".to_string();
-                trace::emit(Kind::Action { who: who.to_string(), does, bytes: None });
-                self.signals.sigShutdownHandler(*signal);
-            }
-            Action::Client(peer, action) => {
-                ledger::with(|ledger| ledger.accounts[*peer].turn = self.next_step);
-                let result = match action {
-                    ClientAction::Connect => {
-                        PeerSocket::connect(*peer, self.address).map(|it| self.peers.push(it))
-                    }
-                    action => self.peers[*peer].perform(action),
-                };
-                result.map_err(|message| self.error(message))?;
-            }
-        }
-        Ok(())
-    }
-
-    /// The server has exited. Its clients can still look at what reached them.
-    pub(super) fn finish_without_server(mut self) -> Result<(), ScenarioError> {
-        use ClientAction::{Expect, ExpectClosed, ExpectNothing, Hangup, Read};
-        ledger::with(|ledger| ledger.close_all());
-        self.settle()?;
-        while let Some(step) = self.scenario.steps.get(self.next_step).cloned() {
-            self.next_step += 1;
-            match step.action {
-                Action::Note(_) | Action::Wait(_) => self.perform(&step)?,
-                Action::Client(
-                    _,
-                    Expect(_) | ExpectNothing | ExpectClosed | Read(_) | Hangup(_),
-                ) => {
-                    self.perform(&step)?;
-                }
-                _ => return Err(self.error("the server has exited".to_string())),
-            }
-        }
-        Ok(())
     }
 }

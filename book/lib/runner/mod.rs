@@ -1,31 +1,44 @@
-//! Plays a scenario against the real server, over real loopback sockets, on one thread.
+//! Plays a scenario against the real server, over real loopback sockets.
 //!
 //! The server runs its own `aeMain`. The clients act at the one moment when it would be asleep:
 //! inside the poll, where `director` has wrapped the real poller. `ledger` reads the trace to learn
 //! what the server did, so that every byte has arrived before the next step is taken.
+//!
+//! The first server runs on the caller's thread. Any other needs a stack of its own to sleep on, and
+//! so has a thread, but only the one that holds the `baton` runs.
 
+mod baton;
 mod delivery;
 mod director;
+mod disk;
 mod faults;
 mod ledger;
+mod life;
+mod link;
+mod names;
+mod network;
+mod outline;
 mod peer;
 mod poller;
 mod report;
+mod steps;
 mod timers;
 
-use std::cell::RefCell;
-use std::panic::{self, AssertUnwindSafe};
-use std::rc::Rc;
+use std::sync::mpsc;
+use std::{io, panic, thread};
 
-use ae::{Clock, aeMain};
-use networking::{CT_SOCKET, ReplyPath};
-use server::{Environment, PollerKind, initServer};
+use networking::ReplyPath;
+use server::PollerKind;
 
 use crate::scenario::{Scenario, ScenarioError};
+use baton::Seat;
 use director::Director;
+use life::play;
 pub(crate) use peer::CHUNK;
-use poller::ScriptedPoller;
 pub use report::Run;
+
+/// As much as a main thread usually has.
+const STACK_BYTES: usize = 8 * 1024 * 1024;
 
 /// Choices that win over a scenario's own `config` lines.
 #[derive(Clone, Debug, Default)]
@@ -37,61 +50,32 @@ pub struct Options {
     pub reply_path: Option<ReplyPath>,
 }
 
-/// Why the loop was left. A server's loop never returns, so this is thrown through it.
-enum End {
-    ScriptDone,
-    ServerExited,
-    Failed(ScenarioError),
-}
-
-fn end(why: End) -> ! {
-    panic::resume_unwind(Box::new(why))
-}
-
-fn exit(status: i32) -> ! {
-    trace::fact!("the process exits", status = i64::from(status));
-    end(End::ServerExited)
-}
-
 /// Plays the scenario to its end or to its first failure. It takes over this thread's trace.
 pub fn run(scenario: &Scenario, options: &Options) -> Run {
-    ledger::open(&scenario.peers);
-    trace::start(ledger::record);
-    let outcome = play(scenario, options);
-    trace::stop();
-    let (events, begin) = ledger::close();
-    Run { events, begin, outcome }
+    let outcome = ledger::open(scenario).and_then(|()| play_all(scenario, options));
+    let outcome = outcome.unwrap_or_else(|error| {
+        let message = format!("can't set the stage: {}", anet::strerror(&error));
+        Err(ScenarioError::new(scenario.name(), message))
+    });
+    ledger::take().into_run(outcome)
 }
 
-fn play(scenario: &Scenario, options: &Options) -> Result<(), ScenarioError> {
-    let failed = |cause: String| ScenarioError::new(scenario.name(), cause);
-    let mut config = scenario.config.clone();
-    if let Some(reply_path) = options.reply_path {
-        config.set_reply_path(reply_path);
-    }
-    let real_poller = options.poller.unwrap_or(config.poller()).create();
-    let real_poller = real_poller.map_err(|error| failed(anet::strerror(&error)))?;
-
-    let clock = Clock::manual();
-    let director = Rc::new(RefCell::new(None));
-    let poller = Box::new(ScriptedPoller::new(real_poller, director.clone()));
-    // Without faults, even the function table is the real one.
-    let sockets = if scenario.has_faults() { &faults::SCRIPTED } else { &CT_SOCKET };
-    let environment = Environment::sandbox(poller, clock.clone(), sockets, exit);
-
-    let mut server = initServer(config, environment).map_err(|error| failed(error.to_string()))?;
-    timers::create(&mut server, &scenario.timers);
-    director.replace(Some(Director::new(scenario.clone(), &server, clock)));
-
-    let Err(thrown) = panic::catch_unwind(AssertUnwindSafe(|| aeMain(&mut server))) else {
-        unreachable!("the server never calls aeStop")
-    };
-    match *thrown.downcast().unwrap_or_else(|panic| panic::resume_unwind(panic)) {
-        End::ScriptDone => Ok(()),
-        End::Failed(error) => Err(error),
-        End::ServerExited => {
-            drop(server);
-            director.take().map_or(Ok(()), Director::finish_without_server)
+fn play_all(scenario: &Scenario, options: &Options) -> io::Result<Result<(), ScenarioError>> {
+    thread::scope(|scope| {
+        let (sender, inbox) = mpsc::channel();
+        let (mut senders, mut threads) = (vec![sender], Vec::new());
+        for (index, server) in scenario.servers.iter().enumerate().skip(1) {
+            let (sender, inbox) = mpsc::channel();
+            senders.push(sender);
+            let builder = thread::Builder::new().name(server.name.clone()).stack_size(STACK_BYTES);
+            let work = move || play(scenario, options, Seat::new(index, inbox, None));
+            threads.push(builder.spawn_scoped(scope, work)?);
         }
-    }
+        let director = Director::new(scenario.clone(), senders);
+        let outcome = play(scenario, options, Seat::new(0, inbox, Some(director)));
+        for thread in threads {
+            thread.join().unwrap_or_else(|thrown| panic::resume_unwind(thrown));
+        }
+        Ok(outcome.expect("the baton comes home unless a thread panics"))
+    })
 }

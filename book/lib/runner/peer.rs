@@ -11,6 +11,7 @@ use trace::{Bytes, Kind, escape_bytes};
 
 use super::delivery::PATIENCE;
 use super::ledger::{self, Account, State};
+use super::outline::outline;
 use crate::scenario::{ClientAction, Hangup, Peer, WriteFault};
 
 /// The most that is sent before the server has read it. Any socket has room for this much, so the
@@ -199,16 +200,4 @@ impl PeerSocket {
         }
         Ok(())
     }
-}
-
-/// The first words of a command, with only the length of a long one.
-fn outline(argv: &[Vec<u8>]) -> String {
-    const SHOWN_WORDS: usize = 8;
-    let show = |word: &Vec<u8>| match word.len() {
-        1..=20 if word.iter().all(u8::is_ascii_graphic) => escape_bytes(word),
-        0..=20 => format!("\"{}\"", escape_bytes(word)),
-        len => format!("<{len} bytes>"),
-    };
-    let words: Vec<String> = argv.iter().take(SHOWN_WORDS).map(show).collect();
-    words.join(" ") + if argv.len() > SHOWN_WORDS { " …" } else { "" }
 }

@@ -1,46 +1,50 @@
 //! A real poller, with the scenario played in place of its sleep.
 
-use std::cell::RefCell;
-use std::collections::HashMap;
+use std::cell::OnceCell;
 use std::os::fd::RawFd;
 use std::rc::Rc;
 use std::time::Duration;
 use std::{io, mem};
 
-use ae::{AE_NONE, AE_WRITABLE, FiredEvent, Mask, Poller};
+use ae::{AE_NONE, FiredEvent, Mask, Poller};
+use server::SignalHandler;
 
-use super::director::{Director, Turn};
-use super::{End, end, ledger};
+use super::baton::Seat;
+use super::director::{Cue, Rest};
+use super::ledger;
+use super::life::{End, end};
+
+/// Filled in once the server exists, which is after its poller does.
+pub(super) type SignalSlot = Rc<OnceCell<SignalHandler>>;
 
 pub(super) struct ScriptedPoller {
     real: Box<dyn Poller>,
-    registered: HashMap<RawFd, Mask>,
-    /// Filled in once the server exists, which is after its poller does.
-    director: Rc<RefCell<Option<Director>>>,
+    seat: Rc<Seat>,
+    signals: SignalSlot,
 }
 
 impl ScriptedPoller {
-    pub(super) fn new(real: Box<dyn Poller>, director: Rc<RefCell<Option<Director>>>) -> Self {
-        ScriptedPoller { real, registered: HashMap::new(), director }
+    pub(super) fn new(real: Box<dyn Poller>, seat: Rc<Seat>, signals: SignalSlot) -> Self {
+        ScriptedPoller { real, seat, signals }
     }
 
     /// Polls for real, and takes out what differs between pollers and between runs: entries with
     /// nothing to do, directions that are not registered, and the kernel's order.
-    fn poll(&mut self, timeout: Option<Duration>) -> io::Result<Vec<FiredEvent>> {
-        let mut fired = Vec::new();
-        self.real.aeApiPoll(timeout, &mut fired)?;
+    fn poll(&mut self, timeout: Option<Duration>, fired: &mut Vec<FiredEvent>) -> io::Result<()> {
+        self.real.aeApiPoll(timeout, fired)?;
         ledger::with(|ledger| {
-            for event in &mut fired {
-                event.mask &= self.registered.get(&event.fd).copied().unwrap_or(AE_NONE);
-                if ledger.account_of(event.fd).is_some_and(|account| account.room == Some(0)) {
-                    event.mask -= AE_WRITABLE;
-                }
+            for event in fired.iter_mut() {
+                event.mask &= ledger.interest(ledger.running, event.fd);
             }
             fired.retain(|event| event.mask != AE_NONE);
             fired.sort_by_key(|event| ledger.turn_of(event.fd));
         });
-        Ok(fired)
+        Ok(())
     }
+}
+
+fn register(fd: RawFd, mask: Mask) {
+    ledger::with(|ledger| ledger.running_host().map(|host| host.registered.insert(fd, mask)));
 }
 
 impl Poller for ScriptedPoller {
@@ -49,12 +53,12 @@ impl Poller for ScriptedPoller {
     }
 
     fn aeApiAddEvent(&mut self, fd: RawFd, current: Mask, added: Mask) -> io::Result<()> {
-        self.registered.insert(fd, current | added);
+        register(fd, current | added);
         self.real.aeApiAddEvent(fd, current, added)
     }
 
     fn aeApiDelEvent(&mut self, fd: RawFd, current: Mask, removed: Mask) {
-        self.registered.insert(fd, current - removed);
+        register(fd, current - removed);
         self.real.aeApiDelEvent(fd, current, removed);
     }
 
@@ -64,30 +68,26 @@ impl Poller for ScriptedPoller {
         timeout: Option<Duration>,
         fired: &mut Vec<FiredEvent>,
     ) -> io::Result<()> {
-        let shared = self.director.clone();
-        let mut director = shared.borrow_mut();
-        let director = director.as_mut().expect("set before the loop starts");
-        let deadline = timeout.map(|timeout| director.now() + timeout);
-        let in_passing = ledger::with(|ledger| mem::take(&mut ledger.command_paused));
-
+        let mut rest = match ledger::with(|ledger| mem::take(&mut ledger.command_paused)) {
+            true => Rest::InPassing,
+            false => Rest::Asleep(timeout.map(|it| self.seat.clock.getMonotonicUs() + it)),
+        };
         loop {
-            director.settle().unwrap_or_else(|error| end(End::Failed(error)));
-            if !trace::muted(|| self.poll(Some(Duration::ZERO)))?.is_empty() {
+            match self.seat.rest(rest) {
                 // Something is ready, so the call that the trace shows returns at once.
-                fired.extend(self.poll(timeout)?);
-                return Ok(());
-            }
-            let turn = if in_passing {
-                director.take_turn_in_passing()
-            } else {
-                director.take_turn(deadline)
-            };
-            match turn {
-                Ok(Turn::Acted) => {}
-                Ok(Turn::TimedOut) => return Ok(()),
-                Ok(Turn::Signalled) => return Err(io::ErrorKind::Interrupted.into()),
-                Ok(Turn::Finished) => end(End::ScriptDone),
-                Err(error) => end(End::Failed(error)),
+                Cue::Ready => return self.poll(timeout, fired),
+                Cue::TimedOut => return Ok(()),
+                Cue::Signal(signal) => {
+                    self.signals.get().expect("set before any poll").sigShutdownHandler(signal);
+                    rest = Rest::Interrupted;
+                }
+                Cue::Interrupted => return Err(io::ErrorKind::Interrupted.into()),
+                Cue::Kill => {
+                    trace::fact!("the process is killed");
+                    end(End::Server)
+                }
+                Cue::End => end(End::Scenario),
+                Cue::Start => unreachable!("only a server that is down is started"),
             }
         }
     }

@@ -2,15 +2,16 @@
 
 mod error;
 mod parse;
+mod servers;
 #[cfg(test)]
 mod tests;
 mod words;
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use server::{Config, ShutdownSignal};
+use server::{Config, DiskCondition, ShutdownSignal};
 
 use crate::Options;
 pub use error::ScenarioError;
@@ -28,13 +29,29 @@ pub struct Scenario {
     name: String,
     title: String,
     lines: Vec<Vec<u8>>,
-    pub(crate) config: Config,
-    /// The words of each `config` line.
+    /// There is always one. A [`ServerIndex`] is an index into this.
+    pub(crate) servers: Vec<ServerSpec>,
+    /// Whether it has `server` lines.
+    pub(crate) names_servers: bool,
+    /// The words of each `config` line that applies to every server.
     pub(crate) directives: Vec<Vec<Vec<u8>>>,
     pub(crate) timers: Vec<Timer>,
     /// The clients' names. A [`Peer`] is an index into this.
     pub(crate) peers: Vec<String>,
+    /// By peer: whom it connects to.
+    pub(crate) peer_servers: Vec<ServerIndex>,
     pub(crate) steps: Vec<Step>,
+}
+
+/// One of a scenario's servers.
+pub(crate) type ServerIndex = usize;
+
+#[derive(Clone)]
+pub(crate) struct ServerSpec {
+    pub(crate) name: String,
+    /// Made up. It means something only to the scenario's other servers.
+    pub(crate) port: u16,
+    pub(crate) config: Config,
 }
 
 /// One of a scenario's clients.
@@ -66,8 +83,41 @@ pub(crate) enum Action {
     /// What came before is set-up, and the text form leaves it out.
     Begin,
     Wait(Duration),
-    Signal(ShutdownSignal),
+    Show(Focus),
     Client(Peer, ClientAction),
+    Server(ServerIndex, ServerAction),
+    Route(ServerIndex, ServerIndex, RouteAction),
+}
+
+/// What the text shows besides the logs and the scenario's own steps.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Focus {
+    /// All that these do, and what passes on their links.
+    pub(crate) servers: Vec<ServerIndex>,
+    /// What passes on every link.
+    pub(crate) links: bool,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum ServerAction {
+    Signal(ShutdownSignal),
+    Kill,
+    Start,
+    Freeze,
+    Thaw,
+    Disk(DiskCondition),
+    /// Cuts so many bytes from the end of a file in its folder.
+    Truncate(PathBuf, usize),
+}
+
+/// A change to the network between two servers.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum RouteAction {
+    /// Closes their links, and lets no new one be made.
+    Cut,
+    Mend,
+    /// Lets only so many more bytes through from the first to the second, or all of them.
+    Carry(Option<usize>),
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -147,7 +197,24 @@ impl Scenario {
 
     /// The poller and the reply path that it runs with unless told otherwise.
     pub fn options(&self) -> Options {
-        Options { poller: Some(self.config.poller()), reply_path: Some(self.config.reply_path()) }
+        let config = &self.servers[0].config;
+        Options { poller: Some(config.poller()), reply_path: Some(config.reply_path()) }
+    }
+
+    /// Its servers' names, in the order of their `server` lines.
+    pub fn server_names(&self) -> impl Iterator<Item = &str> {
+        self.servers.iter().map(|server| server.name.as_str())
+    }
+
+    /// Its clients' names, in the order in which they connect.
+    pub fn client_names(&self) -> impl Iterator<Item = &str> {
+        self.peers.iter().map(String::as_str)
+    }
+
+    /// The name of the server that a client connects to.
+    pub fn server_of(&self, client: &str) -> Option<&str> {
+        let peer = self.peers.iter().position(|name| name == client)?;
+        Some(&self.servers[self.peer_servers[peer]].name)
     }
 
     /// Its file, as UTF-8 with LF line ends.

@@ -1,8 +1,9 @@
 //! From lines to a [`Scenario`].
 
-use server::{Config, ShutdownSignal, decode_lines};
+use server::decode_lines;
 
 use super::error::did_you_mean;
+use super::servers::only_server;
 use super::words::{Mistake, Splitter, duration, mistake, number, text};
 use super::{Action, ClientAction, Hangup, Peer, Scenario, ScenarioError, Step, Timer, WriteFault};
 
@@ -10,19 +11,30 @@ use super::{Action, ClientAction, Hangup, Peer, Scenario, ScenarioError, Step, T
 const MAX_CLIENTS: usize = 32;
 
 /// Every kind of line, and below every action of a client, as a hint shows it.
-const LINES: &[&str] = &[
+pub(super) const LINES: &[&str] = &[
     "title TEXT",
+    "server NAME... [sentinel]",
     "config DIRECTIVE VALUE...",
     "timer NAME after TIME [every TIME] [times COUNT] [deletes NAME]",
     "note TEXT",
     "begin",
     "wait TIME",
-    "signal TERM|INT",
+    "show all|log|links|SERVER...",
+    "signal [SERVER] TERM|INT",
+    "kill [SERVER]",
+    "start [SERVER]",
+    "freeze [SERVER]",
+    "thaw [SERVER]",
+    "disk [SERVER] slow|full|ok",
+    "truncate [SERVER] FILE COUNT",
+    "cut SERVER SERVER",
+    "mend SERVER SERVER",
+    "carry SERVER SERVER COUNT|all",
     "together",
     "end",
 ];
 const ACTIONS: &[&str] = &[
-    "connect",
+    "connect [SERVER]",
     "command WORD...",
     "send BYTES...",
     "expect BYTES...|nothing|closed",
@@ -46,8 +58,10 @@ pub(super) fn parse(name: &str, file: &[u8]) -> Result<Scenario, ScenarioError> 
     Ok(parser.scenario)
 }
 
-struct Parser {
-    scenario: Scenario,
+pub(super) struct Parser {
+    pub(super) scenario: Scenario,
+    /// The first of the servers that a `config` line applies to.
+    pub(super) first_configured: usize,
     line: usize,
     splitter: Splitter,
     /// The line of the `together` that is open.
@@ -60,13 +74,21 @@ struct Parser {
 
 impl Parser {
     fn new(name: &str, lines: Vec<Vec<u8>>) -> Self {
-        let mut config = Config::default();
-        // Few enough for every poller, so that none logs a warning.
-        config.set_for_sandbox(b"maxclients", &[b"100".to_vec()]).expect("a valid directive");
-        let (name, title) = (name.to_string(), String::new());
-        let (directives, timers, peers, steps) = Default::default();
+        let scenario = Scenario {
+            name: name.to_string(),
+            title: String::new(),
+            lines,
+            servers: vec![only_server()],
+            names_servers: false,
+            directives: Vec::new(),
+            timers: Vec::new(),
+            peers: Vec::new(),
+            peer_servers: Vec::new(),
+            steps: Vec::new(),
+        };
         Parser {
-            scenario: Scenario { name, title, lines, config, directives, timers, peers, steps },
+            scenario,
+            first_configured: 0,
             line: 0,
             splitter: Splitter::default(),
             together: None,
@@ -105,30 +127,25 @@ impl Parser {
 
     fn parse_keyword(&mut self, keyword: &str, words: &[Vec<u8>]) -> Result<(), Mistake> {
         match (keyword, words) {
-            ("config" | "timer", _) if !self.scenario.steps.is_empty() => {
+            ("server" | "config" | "timer", _) if !self.scenario.steps.is_empty() => {
                 let hint = "it applies at start-up, so move it above the first step";
                 return mistake(format!("`{keyword}` comes too late"), hint);
             }
             ("wait" | "together", _) if self.together.is_some() => {
                 return mistake(format!("`{keyword}` inside `together`"), "put `end` before it");
             }
-            ("config", [name, values @ ..]) => {
-                if let Err(cause) = self.scenario.config.set_for_sandbox(name, values) {
-                    let usual = (&*cause, "directives are written as in redis.conf");
-                    let (message, hint) = cause.split_once('\n').unwrap_or(usual);
-                    return mistake(message, hint);
-                }
-                self.scenario.directives.push(words.to_vec());
-            }
+            ("server", [_, ..]) => self.declare_servers(words)?,
+            ("config", [_, ..]) => self.parse_config(words)?,
             ("timer", [name, after, delay, options @ ..]) if after == b"after" => {
                 self.parse_timer(text(name), delay, options)?;
             }
             ("begin", []) => self.push(Action::Begin),
             ("wait", [time]) => self.push(Action::Wait(duration(time)?)),
-            ("signal", [name]) if name == b"TERM" => {
-                self.push(Action::Signal(ShutdownSignal::Term))
+            ("show", [_, ..]) => self.push(self.parse_show(words)?),
+            ("signal" | "kill" | "start" | "freeze" | "thaw" | "disk" | "truncate", _) => {
+                self.push(self.parse_server_step(keyword, words)?);
             }
-            ("signal", [name]) if name == b"INT" => self.push(Action::Signal(ShutdownSignal::Int)),
+            ("cut" | "mend" | "carry", _) => self.push(self.parse_route_step(keyword, words)?),
             ("together", []) => self.together = Some(self.line),
             ("end", []) => {
                 if self.together.take().is_none() {
@@ -179,7 +196,7 @@ impl Parser {
     fn parse_client(&mut self, name: &str, words: &[Vec<u8>]) -> Result<(), Mistake> {
         let action = parse_action(words)?;
         let peer = match action {
-            ClientAction::Connect => self.new_peer(name)?,
+            ClientAction::Connect => self.new_peer(name, words.get(1))?,
             _ => self.known_peer(name)?,
         };
         match (self.hangups[peer], &action) {
@@ -194,10 +211,12 @@ impl Parser {
         Ok(())
     }
 
-    fn new_peer(&mut self, name: &str) -> Result<Peer, Mistake> {
+    fn new_peer(&mut self, name: &str, server: Option<&Vec<u8>>) -> Result<Peer, Mistake> {
+        let server = server.map_or(Ok(0), |server| self.known_server(server))?;
+        let names_server =
+            self.scenario.names_servers && self.known_server(name.as_bytes()).is_ok();
         let peers = &mut self.scenario.peers;
-        let plain = name.chars().all(|it| it.is_alphanumeric() || it == '-' || it == '_');
-        if name.is_empty() || !plain || name == "listener" {
+        if !is_plain(name) || name == "listener" || names_server {
             return mistake(format!("`{name}` cannot name a client"), "use a word such as alice");
         }
         if peers.iter().any(|known| known == name) {
@@ -207,6 +226,7 @@ impl Parser {
             return mistake("too many clients", format!("a scenario may have {MAX_CLIENTS}"));
         }
         peers.push(name.to_string());
+        self.scenario.peer_servers.push(server);
         self.hangups.push(None);
         Ok(peers.len() - 1)
     }
@@ -239,10 +259,14 @@ impl Parser {
     }
 }
 
+pub(super) fn is_plain(name: &str) -> bool {
+    !name.is_empty() && name.chars().all(|it| it.is_alphanumeric() || it == '-' || it == '_')
+}
+
 fn parse_action(words: &[Vec<u8>]) -> Result<ClientAction, Mistake> {
     let verb = words.first().map(|verb| text(verb)).unwrap_or_default();
     Ok(match (verb.as_str(), words.get(1..).unwrap_or_default()) {
-        ("connect", []) => ClientAction::Connect,
+        ("connect", [] | [_]) => ClientAction::Connect,
         ("command", argv @ [_, ..]) => ClientAction::Command(argv.to_vec()),
         ("send", parts @ [_, ..]) => ClientAction::Send(parts.concat()),
         ("expect", [word]) if word == b"nothing" => ClientAction::ExpectNothing,
@@ -286,7 +310,7 @@ fn usage(usages: &[&'static str], keyword: &str) -> Option<&'static str> {
     usages.iter().copied().find(|usage| keyword_of(usage) == keyword)
 }
 
-fn misused<T>(usages: &[&'static str], keyword: &str) -> Result<T, Mistake> {
+pub(super) fn misused<T>(usages: &[&'static str], keyword: &str) -> Result<T, Mistake> {
     if let Some(usage) = usage(usages, keyword) {
         return mistake(format!("`{keyword}` is not written that way"), format!("write `{usage}`"));
     }

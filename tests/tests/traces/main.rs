@@ -3,9 +3,11 @@
 //! After a change that is meant to alter a trace, run `INSTA_UPDATE=always cargo test --test traces`
 //! and read the difference with `git diff`.
 
+mod disk;
 mod json;
 mod properties;
 mod runner;
+mod servers;
 mod snapshots;
 
 use std::path::Path;

@@ -13,16 +13,42 @@ const SHOWN_CHARACTERS: usize = 44;
 /// Remembers the names given to descriptors and clients.
 #[derive(Default)]
 pub(super) struct Describer {
-    names: HashMap<Value, String>,
+    /// Descriptors and addresses are the process's, but each server numbers its own clients.
+    names: HashMap<(Value, Option<String>), String>,
+    /// Whose turn it is.
+    server: Option<String>,
 }
 
 impl Describer {
-    pub(super) fn line(&mut self, event: &Event) -> Option<Line> {
-        let (paint, text) = match &event.kind {
-            Kind::Return => return None,
+    pub(super) fn has_turns(&self) -> bool {
+        self.server.is_some()
+    }
+
+    pub(super) fn learn(&mut self, kind: &Kind) {
+        match kind {
             Kind::Name { subject, name } => {
-                self.names.insert(subject.clone(), printable(name));
-                return None;
+                self.names.insert(self.key(subject), printable(name));
+            }
+            Kind::Turn { server, .. } => self.server = Some(server.clone()),
+            _ => {}
+        }
+    }
+
+    fn key(&self, subject: &Value) -> (Value, Option<String>) {
+        let owner = self.server.as_ref().filter(|_| matches!(subject, Value::Client(_)));
+        (subject.clone(), owner.cloned())
+    }
+
+    pub(super) fn line(&mut self, event: &Event) -> Option<Line> {
+        self.learn(&event.kind);
+        let (paint, text) = match &event.kind {
+            Kind::Return | Kind::Name { .. } => return None,
+            Kind::Turn { server, clock_us } => {
+                let title = format!("══ {}, at {} ", printable(server), time(*clock_us));
+                (Paint::Turn, format!("{title:═<60}"))
+            }
+            Kind::Link { from, to, what, .. } => {
+                (Paint::Outside, printable(format!("» {from} → {to}: {what}")))
             }
             Kind::Iteration { number, clock_us } => {
                 let title = format!("── iteration {number}, at {} ", time(*clock_us));
@@ -50,7 +76,7 @@ impl Describer {
             Kind::Note { text } => (Paint::Note, format!("# {}", printable(text))),
         };
         // What happens outside the server is in none of its calls.
-        let outside = matches!(paint, Paint::Outside | Paint::Note);
+        let outside = matches!(paint, Paint::Outside | Paint::Note | Paint::Turn);
         let depth = if outside { 0 } else { event.depth };
         Some(Line { depth, text, paint, source: event.source })
     }
@@ -114,7 +140,7 @@ impl Describer {
     }
 
     fn value(&self, value: &Value) -> String {
-        if let Some(name) = self.names.get(value) {
+        if let Some(name) = self.names.get(&self.key(value)) {
             return name.clone();
         }
         match value {

@@ -7,7 +7,7 @@ mod terminal;
 use std::fmt::Write;
 use std::mem;
 
-use crate::event::{Change, Event, Kind, Source};
+use crate::event::{Event, Kind, Source};
 use describe::Describer;
 pub use paint::Paint;
 
@@ -16,9 +16,6 @@ const SOURCE_COLUMN: usize = 78;
 
 /// Enough for the longest path and line number.
 const SOURCE_WIDTH: usize = 38;
-
-/// The calls that put the loop to sleep. Making one is no sign of activity.
-const POLL_CALLS: [&str; 3] = ["epoll_wait", "kevent", "select"];
 
 /// How a text trace looks. The default is plain text without source locations.
 #[derive(Clone, Copy, Debug, Default)]
@@ -73,8 +70,22 @@ pub fn lines(events: &[Event]) -> Vec<Line> {
 
 /// A whole trace as text.
 pub fn render_text(events: &[Event], style: Style) -> String {
-    let mut text = Text::new(style);
-    let rendered: String = events.iter().map(|event| text.push(event)).collect();
+    render_excerpt(events.iter().map(|event| (event, Some(event.depth))), style)
+}
+
+/// The events that are given a depth, indented by that. The others still pass on their names.
+pub fn render_excerpt<'a>(
+    events: impl IntoIterator<Item = (&'a Event, Option<usize>)>,
+    style: Style,
+) -> String {
+    let (mut text, mut rendered) = (Text::new(style), String::new());
+    for (event, depth) in events {
+        match depth {
+            Some(depth) if depth == event.depth => rendered += &text.push(event),
+            Some(depth) => rendered += &text.push(&Event { depth, ..event.clone() }),
+            None => text.describer.learn(&event.kind),
+        }
+    }
     rendered + &text.release()
 }
 
@@ -106,7 +117,7 @@ impl Text {
             return String::new();
         }
         match &mut self.held {
-            Some(held) if is_routine(&event.kind) => {
+            Some(held) if event.kind.is_routine() => {
                 held.push_str(&rendered);
                 String::new()
             }
@@ -125,7 +136,9 @@ impl Text {
     }
 
     fn lay_out(&self, line: &Line) -> String {
-        let gap = if line.paint == Paint::Heading { "\n" } else { "" };
+        // A turn is one paragraph, though an iteration begins in the middle of it.
+        let opens = if self.describer.has_turns() { Paint::Turn } else { Paint::Heading };
+        let gap = if line.paint == opens { "\n" } else { "" };
         let indent = "  ".repeat(line.depth);
         let mut text = format!("{gap}{indent}{}", line.paint.apply(&line.text, self.style.colour));
         if let Some(Source { file, line: number }) = line.source
@@ -137,17 +150,6 @@ impl Text {
             let _ = write!(text, "{:padding$}{source}", "");
         }
         text + "\n"
-    }
-}
-
-/// Whether a server with nothing to do also does this.
-fn is_routine(kind: &Kind) -> bool {
-    match kind {
-        Kind::Call { .. } | Kind::Change(Change::Sleep { .. } | Change::TimerSet { .. }) => true,
-        Kind::Clock { .. } => true,
-        Kind::Change(Change::Fired { ready }) => ready.is_empty(),
-        Kind::Syscall { name, .. } => POLL_CALLS.contains(name),
-        _ => false,
     }
 }
 

@@ -4,6 +4,8 @@
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Paint {
+    /// The start of one server's turn.
+    Turn,
     /// The start of an iteration.
     Heading,
     /// A function call.
@@ -26,6 +28,7 @@ impl Paint {
         let code = match self {
             _ if !colour => return text.to_string(),
             Paint::Call => return text.to_string(),
+            Paint::Turn => "1;34",
             Paint::Heading => "1",
             Paint::Syscall => "33",
             Paint::State => "36",

@@ -5,6 +5,7 @@
 
 mod diagram;
 mod excerpt;
+mod exchange;
 mod figure;
 mod highlight;
 mod html;

@@ -1,7 +1,7 @@
 //! Runs a reader's scenario in a process of its own, which may take only so much time and memory.
 //!
-//! The scenario language has no word for a file or an address, and a scenario's server refuses the
-//! directives that have. The process starts in an empty temporary folder all the same.
+//! A scenario can reach only its own servers and their folders. Those are made inside a temporary
+//! folder of this process's, which goes even if the run is stopped.
 
 use std::io::{self, Read, Write};
 use std::process::{Command, Stdio};
@@ -20,7 +20,9 @@ pub(super) fn record_in_child(script: &[u8]) -> std::result::Result<Vec<u8>, Str
     let run = || {
         let folder = tempfile::tempdir()?;
         let mut command = Command::new(env::current_exe()?);
-        command.arg("record").current_dir(folder.path());
+        command.arg("record").current_dir(folder.path()).env("TMPDIR", folder.path());
+        // glibc would set aside 64 MB of addresses for each server's thread.
+        command.env("MALLOC_ARENA_MAX", "1");
         let mut child =
             command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn()?;
         let mut input = child.stdin.take().expect("it is piped");

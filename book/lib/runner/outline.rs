@@ -1,0 +1,98 @@
+//! What was sent, short enough for one line of the trace.
+
+use trace::escape_bytes;
+
+const SHOWN_WORDS: usize = 8;
+const SHOWN_MESSAGES: usize = 4;
+
+/// The first words of a command, with only the length of a long one.
+pub(super) fn outline(argv: &[impl AsRef<[u8]>]) -> String {
+    let show = |word: &[u8]| match word.len() {
+        1..=20 if word.iter().all(u8::is_ascii_graphic) => escape_bytes(word),
+        0..=20 => format!("\"{}\"", escape_bytes(word)),
+        len => format!("<{len} bytes>"),
+    };
+    let words: Vec<String> = argv.iter().take(SHOWN_WORDS).map(|it| show(it.as_ref())).collect();
+    words.join(" ") + if argv.len() > SHOWN_WORDS { " …" } else { "" }
+}
+
+/// The first requests or replies in `bytes`, and the length of whatever is not a whole one.
+pub(super) fn outline_stream(mut bytes: &[u8]) -> String {
+    let mut parts = Vec::new();
+    while parts.len() < SHOWN_MESSAGES
+        && let Some((text, rest)) = message(bytes)
+    {
+        parts.push(text);
+        bytes = rest;
+    }
+    match bytes.len() {
+        0 => {}
+        1..=8 => parts.push(format!("\"{}\"", escape_bytes(bytes))),
+        len => parts.push(format!("<{len} bytes>")),
+    }
+    parts.join("; ")
+}
+
+/// One message in words, and what follows it.
+fn message(bytes: &[u8]) -> Option<(String, &[u8])> {
+    let (first, mut rest) = line(bytes)?;
+    let mut missing = match first {
+        [b'*', count @ ..] => size(count)?,
+        [b'$', ..] => match word(bytes) {
+            Some((word, rest)) => return Some((outline(&[word]), rest)),
+            // The header of a transfer, whose bytes follow in pieces.
+            None => return Some((escape_bytes(first), rest)),
+        },
+        _ => return Some((escape_bytes(first), rest)),
+    };
+    let mut words = Vec::new();
+    while missing > 0 {
+        let (next, after) = word(rest)?;
+        if let [b'*', count @ ..] = line(rest)?.0 {
+            missing = missing.checked_add(size(count)?)?;
+        } else {
+            words.push(next);
+        }
+        (rest, missing) = (after, missing - 1);
+    }
+    Some((if words.is_empty() { escape_bytes(first) } else { outline(&words) }, rest))
+}
+
+/// The contents of a bulk string, or else a line.
+fn word(bytes: &[u8]) -> Option<(&[u8], &[u8])> {
+    match line(bytes)? {
+        ([b'$', length @ ..], rest) if length != b"-1" => {
+            let (word, rest) = rest.split_at_checked(size(length)?)?;
+            Some((word, rest.strip_prefix(b"\r\n")?))
+        }
+        other => Some(other),
+    }
+}
+
+/// A short line of text, without its end.
+fn line(bytes: &[u8]) -> Option<(&[u8], &[u8])> {
+    let end = bytes.iter().take(120).position(|byte| !(b' '..=b'~').contains(byte))?;
+    Some((&bytes[..end], bytes[end..].strip_prefix(b"\r\n")?)).filter(|_| end > 0)
+}
+
+fn size(digits: &[u8]) -> Option<usize> {
+    str::from_utf8(digits).ok()?.parse().ok()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::outline_stream;
+
+    #[test]
+    fn whole_messages_are_put_into_words_and_the_rest_is_counted() {
+        for (bytes, expected) in [
+            (&b"*2\r\n$3\r\nGET\r\n$3\r\na b\r\n+OK\r\n"[..], "GET \"a b\"; +OK"),
+            (b"*3\r\n:1\r\n*1\r\n$1\r\n*\r\n$-1\r\n", ":1 * $-1"),
+            (b"$88\r\nREDIS0010\xfa\x09", "$88; <11 bytes>"),
+            (b"*2\r\n$3\r\nGET\r\n", "<13 bytes>"),
+            (b"\n", "\"\\n\""),
+        ] {
+            assert_eq!(outline_stream(bytes), expected);
+        }
+    }
+}

@@ -1,0 +1,135 @@
+//! Carries out a scenario's steps.
+
+use server::{DiskCondition, ShutdownSignal};
+use trace::Kind;
+
+use super::director::{Call, Cue, Director, Rest};
+use super::peer::PeerSocket;
+use super::{ledger, network};
+use crate::scenario::{Action, ClientAction, Peer, RouteAction, ScenarioError};
+use crate::scenario::{ServerAction, ServerIndex};
+
+fn tell(who: &str, does: &str) {
+    trace::emit(Kind::Action { who: who.to_string(), does: does.to_string(), bytes: None });
+}
+
+impl Director {
+    /// Takes the next step, and says so if a server must act on it.
+    pub(super) fn take_step(&mut self) -> Result<Option<Call>, ScenarioError> {
+        let Some(step) = self.scenario.steps.get(self.next_step).cloned() else {
+            self.outcome = Some(Ok(()));
+            return Ok(None);
+        };
+        self.next_step += 1;
+        self.perform(step.action).map_err(|message| self.error(message))
+    }
+
+    fn perform(&mut self, action: Action) -> Result<Option<Call>, String> {
+        match action {
+            Action::Note(text) => trace::emit(Kind::Note { text }),
+            Action::Begin => ledger::with(|ledger| ledger.mark_begin()),
+            Action::Show(focus) => ledger::with(|ledger| ledger.focus = focus),
+            Action::Wait(time) => self.wait_until = self.now + time,
+            Action::Client(peer, action) => self.act_as_client(peer, &action)?,
+            Action::Route(from, to, action) => self.act_on_route(from, to, action),
+            Action::Server(server, action) => {
+                return Ok(self.act_on_server(server, action)?.map(|cue| (server, cue)));
+            }
+        }
+        Ok(None)
+    }
+
+    fn name(&self, server: ServerIndex) -> String {
+        match self.scenario.names_servers {
+            true => self.scenario.servers[server].name.clone(),
+            false => "the server".to_string(),
+        }
+    }
+
+    /// The clients of a server that has exited can still look at what reached them.
+    fn act_as_client(&mut self, peer: Peer, action: &ClientAction) -> Result<(), String> {
+        use ClientAction::{Connect, Expect, ExpectClosed, ExpectNothing, Hangup, Read};
+        let server = self.scenario.peer_servers[peer];
+        let address = ledger::with(|ledger| {
+            ledger.accounts[peer].turn = ledger.next_turn();
+            ledger.hosts[server].address
+        });
+        match (action, address) {
+            (Connect, Some(address)) => self.peers.push(PeerSocket::connect(peer, address)?),
+            (Expect(_) | ExpectNothing | ExpectClosed | Read(_) | Hangup(_), _) | (_, Some(_)) => {
+                self.peers[peer].perform(action)?;
+            }
+            (_, None) => return Err(format!("{} has exited", self.name(server))),
+        }
+        Ok(())
+    }
+
+    fn act_on_server(
+        &mut self,
+        server: ServerIndex,
+        action: ServerAction,
+    ) -> Result<Option<Cue>, String> {
+        let name = self.name(server);
+        let (is_up, is_frozen) = (self.rests[server] != Rest::Down, self.frozen[server]);
+        match action {
+            ServerAction::Disk(condition) => {
+                let state = match condition {
+                    DiskCondition::Slow => "slow",
+                    DiskCondition::Full => "full",
+                    _ => "in order",
+                };
+                tell(&format!("{name}'s disk"), &format!("is {state} [scripted]"));
+                ledger::with(|ledger| ledger.hosts[server].disk.condition = condition);
+            }
+            ServerAction::Start | ServerAction::Truncate(..) if is_up => {
+                return Err(format!("{name} is running"));
+            }
+            ServerAction::Start => {
+                tell(&name, "is started");
+                return Ok(Some(Cue::Start));
+            }
+            ServerAction::Truncate(file, count) => {
+                ledger::with(|ledger| ledger.hosts[server].disk.truncate(&file, count))?;
+                let does = format!("loses the last {count} bytes of {}", file.display());
+                tell(&format!("{name}'s disk"), &does);
+            }
+            _ if !is_up => return Err(format!("{name} has exited")),
+            ServerAction::Kill => {
+                tell(&name, "is killed [scripted]");
+                self.frozen[server] = false;
+                return Ok(Some(Cue::Kill));
+            }
+            ServerAction::Thaw if !is_frozen => return Err(format!("{name} is not frozen")),
+            ServerAction::Thaw => {
+                tell(&name, "is thawed [scripted]");
+                self.frozen[server] = false;
+            }
+            _ if is_frozen => return Err(format!("{name} is frozen")),
+            ServerAction::Freeze => {
+                tell(&name, "is frozen [scripted]");
+                self.frozen[server] = true;
+            }
+            ServerAction::Signal(signal) => {
+                let who = if signal == ShutdownSignal::Term { "SIGTERM" } else { "SIGINT" };
+                let whose = if self.scenario.names_servers { name + "'s" } else { "the".into() };
+                tell(who, &format!("interrupts {whose} poll [scripted]"));
+                return Ok(Some(Cue::Signal(signal)));
+            }
+        }
+        Ok(None)
+    }
+
+    fn act_on_route(&self, from: ServerIndex, to: ServerIndex, action: RouteAction) {
+        let (first, second) = (self.name(from), self.name(to));
+        let does = match action {
+            RouteAction::Cut => format!("is cut between {first} and {second}"),
+            RouteAction::Mend => format!("is mended between {first} and {second}"),
+            RouteAction::Carry(None) => format!("carries everything from {first} to {second}"),
+            RouteAction::Carry(Some(count)) => {
+                format!("will carry {count} more bytes from {first} to {second}")
+            }
+        };
+        tell("the network", &format!("{does} [scripted]"));
+        network::change(from, to, action);
+    }
+}
