@@ -19,12 +19,15 @@ class Server:
         self.el = self.net["el"]
 
     def _find_net(self):
+        """What holds the loop. In a scenario's program, that is its whole state."""
         for frame in reversed(self.frames):
             server = frame.is_server() and (frame.variable("state") or frame.variable("server"))
             if server and server.type.target():
                 server = server.pointee()
             if server and "net" in server.fields():
                 return server["net"]
+            if server and "contexts" in server.fields():
+                return server
         raise Refusal("There is no server on the stack. Try `ab aeMain`, then `continue`.")
 
     def now(self):
@@ -39,6 +42,8 @@ class Server:
 
     def clients(self):
         """By number, oldest first."""
+        if "clients" not in self.net.fields():
+            return {}
         table = self.net["clients"]
         free = {int(slot) for slot in table["free_slots"].items()}
         # An Option<Client> is no bigger than a Client, which has bit patterns to spare.

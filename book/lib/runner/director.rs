@@ -121,6 +121,10 @@ impl Director {
             return Ok(Some((server, Cue::Interrupted)));
         }
         self.settle()?;
+        let has_orders = |&it: &ServerIndex| ledger::with(|all| !all.hosts[it].orders.is_empty());
+        if let Some(program) = self.live_after(last).find(has_orders) {
+            return Ok(Some((program, Cue::TimedOut)));
+        }
         if let Some(server) = self.live_after(last).find(|&it| delivery::has_ready_descriptor(it)) {
             return Ok(Some((server, Cue::Ready)));
         }

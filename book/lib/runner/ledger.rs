@@ -16,7 +16,7 @@ use super::delivery::local_port;
 use super::disk::Disk;
 use super::network::Network;
 use super::report::Run;
-use crate::scenario::{Focus, Scenario, ScenarioError, ServerIndex, ServerSpec, WriteFault};
+use crate::scenario::{Focus, Order, Scenario, ScenarioError, ServerIndex, ServerSpec, WriteFault};
 
 /// Far more than anybody reads, and few enough to fit in memory.
 const MAX_EVENTS: usize = 1_000_000;
@@ -58,6 +58,8 @@ pub(super) struct Host {
     /// Accounts that have connected, in the order in which `accept` will return them.
     pub(super) unaccepted: VecDeque<usize>,
     pub(super) registered: HashMap<RawFd, Mask>,
+    /// What a program has been told, and has yet to do.
+    pub(super) orders: VecDeque<Order>,
 }
 
 /// A server's end of one connection.
@@ -103,8 +105,8 @@ pub(super) fn with<T>(work: impl FnOnce(&mut Ledger) -> T) -> T {
 pub(super) fn open(scenario: &Scenario) -> io::Result<()> {
     let host = |ServerSpec { name, port, .. }: &ServerSpec| {
         let (name, port, disk) = (name.clone(), *port, Disk::new()?);
-        let (address, listener, unaccepted, registered) = Default::default();
-        Ok(Host { name, port, disk, address, listener, unaccepted, registered })
+        let (address, listener, unaccepted, registered, orders) = Default::default();
+        Ok(Host { name, port, disk, address, listener, unaccepted, registered, orders })
     };
     let hosts = scenario.servers.iter().map(host).collect::<io::Result<Vec<_>>>()?;
     let peers = scenario.peers.iter().zip(&scenario.peer_servers);
@@ -231,6 +233,7 @@ impl Ledger {
     pub(super) fn server_is_gone(&mut self) {
         let (server, host) = (self.running, self.host());
         (host.address, host.listener, host.unaccepted, host.registered) = Default::default();
+        host.orders.clear();
         self.open.retain(|_, &mut index| self.accounts[index].server != server);
         for account in &mut self.accounts {
             if account.server == server && account.address.is_some() {

@@ -12,7 +12,7 @@ use trace::Kind;
 use super::baton::Seat;
 use super::director::{Cue, Rest};
 use super::poller::{ScriptedPoller, SignalSlot};
-use super::{Options, disk, faults, ledger, network, timers};
+use super::{Options, disk, faults, ledger, network, program, timers};
 use crate::scenario::{Scenario, ScenarioError};
 
 /// Why the loop was left. A server's loop never returns, so this is thrown through it.
@@ -62,8 +62,15 @@ pub(super) fn play(
 }
 
 fn live(scenario: &Scenario, options: &Options, seat: &Rc<Seat>) -> Result<(), String> {
-    let signals = SignalSlot::default();
-    let mut server = create(scenario, options, seat, &signals)?;
+    let (spec, signals) = (&scenario.servers[seat.index], SignalSlot::default());
+    let real_poller = options.poller.unwrap_or(spec.config.poller()).create();
+    let real_poller = real_poller.map_err(|error| anet::strerror(&error))?;
+    let poller = Box::new(ScriptedPoller::new(real_poller, seat.clone(), signals.clone()));
+    if spec.is_program {
+        return program::run(poller, seat.clock.clone()).map_err(|error| anet::strerror(&error));
+    }
+
+    let mut server = create(scenario, options, seat, poller)?;
     signals.get_or_init(|| server.signal_handler());
     ledger::with(|ledger| ledger.host().address = server.local_addr());
     if seat.index == 0 {
@@ -80,18 +87,14 @@ fn live(scenario: &Scenario, options: &Options, seat: &Rc<Seat>) -> Result<(), S
 fn create(
     scenario: &Scenario,
     options: &Options,
-    seat: &Rc<Seat>,
-    signals: &SignalSlot,
+    seat: &Seat,
+    poller: Box<ScriptedPoller>,
 ) -> Result<Server, String> {
     let spec = &scenario.servers[seat.index];
     let mut config = spec.config.clone();
     if let Some(reply_path) = options.reply_path {
         config.set_reply_path(reply_path);
     }
-    let real_poller = options.poller.unwrap_or(config.poller()).create();
-    let real_poller = real_poller.map_err(|error| anet::strerror(&error))?;
-    let poller = Box::new(ScriptedPoller::new(real_poller, seat.clone(), signals.clone()));
-
     // Without faults, even the function table is the real one.
     let sockets = if scenario.has_faults() { &faults::SCRIPTED } else { &CT_SOCKET };
     let (life, folder) = ledger::with(|ledger| (ledger.next_life(), ledger.host().disk.folder()));

@@ -20,6 +20,7 @@ mod network;
 mod outline;
 mod peer;
 mod poller;
+mod program;
 mod report;
 mod steps;
 mod timers;

@@ -1,5 +1,6 @@
 //! What was sent, short enough for one line of the trace.
 
+use hiredis::Reply;
 use trace::escape_bytes;
 
 const SHOWN_WORDS: usize = 8;
@@ -14,6 +15,24 @@ pub(super) fn outline(argv: &[impl AsRef<[u8]>]) -> String {
     };
     let words: Vec<String> = argv.iter().take(SHOWN_WORDS).map(|it| show(it.as_ref())).collect();
     words.join(" ") + if argv.len() > SHOWN_WORDS { " …" } else { "" }
+}
+
+/// A parsed reply, with its nesting.
+pub(super) fn outline_reply(reply: &Reply) -> String {
+    let list = |items: Vec<&Reply>| {
+        let shown: Vec<_> = items.iter().take(SHOWN_WORDS).map(|it| outline_reply(it)).collect();
+        format!("[{}{}]", shown.join(", "), if items.len() > SHOWN_WORDS { ", …" } else { "" })
+    };
+    match reply {
+        Reply::Array(items) | Reply::Set(items) | Reply::Push(items) => {
+            list(items.iter().collect())
+        }
+        Reply::Map(pairs) => list(pairs.iter().flat_map(|(key, value)| [key, value]).collect()),
+        Reply::Status(text) => format!("+{}", escape_bytes(text)),
+        Reply::Error(text) => format!("-{}", escape_bytes(text)),
+        Reply::Integer(number) => format!(":{number}"),
+        _ => reply.text().map_or_else(|| format!("{reply:?}"), |text| outline(&[text])),
+    }
 }
 
 /// The first requests or replies in `bytes`, and the length of whatever is not a whole one.

@@ -4,9 +4,10 @@ use server::{DiskCondition, ShutdownSignal};
 use trace::Kind;
 
 use super::director::{Call, Cue, Director, Rest};
+use super::outline::outline;
 use super::peer::PeerSocket;
 use super::{ledger, network};
-use crate::scenario::{Action, ClientAction, Peer, RouteAction, ScenarioError};
+use crate::scenario::{Action, ClientAction, Order, Peer, RouteAction, ScenarioError};
 use crate::scenario::{ServerAction, ServerIndex};
 
 fn tell(who: &str, does: &str) {
@@ -31,6 +32,7 @@ impl Director {
             Action::Show(focus) => ledger::with(|ledger| ledger.focus = focus),
             Action::Wait(time) => self.wait_until = self.now + time,
             Action::Client(peer, action) => self.act_as_client(peer, &action)?,
+            Action::Program(program, order) => self.give_order(program, order)?,
             Action::Route(from, to, action) => self.act_on_route(from, to, action),
             Action::Server(server, action) => {
                 return Ok(self.act_on_server(server, action)?.map(|cue| (server, cue)));
@@ -61,6 +63,22 @@ impl Director {
             }
             (_, None) => return Err(format!("{} has exited", self.name(server))),
         }
+        Ok(())
+    }
+
+    fn give_order(&self, program: ServerIndex, order: Order) -> Result<(), String> {
+        let name = self.name(program);
+        if self.rests[program] == Rest::Down {
+            return Err(format!("{name} has exited"));
+        }
+        let does = match &order {
+            Order::Connect(server) => format!("connect to {}", self.name(*server)),
+            Order::Command(argv) => format!("send {}", outline(argv)),
+            Order::Disconnect => "disconnect".to_string(),
+            Order::Free => "free its connection".to_string(),
+        };
+        tell(&name, &format!("is told to {does}"));
+        ledger::with(|ledger| ledger.hosts[program].orders.push_back(order));
         Ok(())
     }
 

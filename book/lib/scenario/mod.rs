@@ -2,6 +2,7 @@
 
 mod error;
 mod parse;
+mod programs;
 mod servers;
 #[cfg(test)]
 mod tests;
@@ -52,6 +53,8 @@ pub(crate) struct ServerSpec {
     /// Made up. It means something only to the scenario's other servers.
     pub(crate) port: u16,
     pub(crate) config: Config,
+    /// It is no server, but a loop that holds the asynchronous client.
+    pub(crate) is_program: bool,
 }
 
 /// One of a scenario's clients.
@@ -86,7 +89,17 @@ pub(crate) enum Action {
     Show(Focus),
     Client(Peer, ClientAction),
     Server(ServerIndex, ServerAction),
+    Program(ServerIndex, Order),
     Route(ServerIndex, ServerIndex, RouteAction),
+}
+
+/// A call that a program is to make. All but the first are about its latest connection.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Order {
+    Connect(ServerIndex),
+    Command(Vec<Vec<u8>>),
+    Disconnect,
+    Free,
 }
 
 /// What the text shows besides the logs and the scenario's own steps.
@@ -201,7 +214,7 @@ impl Scenario {
         Options { poller: Some(config.poller()), reply_path: Some(config.reply_path()) }
     }
 
-    /// Its servers' names, in the order of their `server` lines.
+    /// The names of its servers and programs, in the order of their lines.
     pub fn server_names(&self) -> impl Iterator<Item = &str> {
         self.servers.iter().map(|server| server.name.as_str())
     }

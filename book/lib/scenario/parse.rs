@@ -14,6 +14,7 @@ const MAX_CLIENTS: usize = 32;
 pub(super) const LINES: &[&str] = &[
     "title TEXT",
     "server NAME... [sentinel]",
+    "program NAME",
     "config DIRECTIVE VALUE...",
     "timer NAME after TIME [every TIME] [times COUNT] [deletes NAME]",
     "note TEXT",
@@ -115,7 +116,10 @@ impl Parser {
             b"note" => self.push(Action::Note(trace::printable(rest))),
             [name @ .., b':'] => {
                 let words = self.splitter.split(rest)?;
-                self.parse_client(&text(name), &words)?;
+                match self.program_named(name) {
+                    Some(program) => self.push(self.parse_order(program, &words)?),
+                    None => self.parse_client(&text(name), &words)?,
+                }
             }
             keyword => {
                 let words = self.splitter.split(rest)?;
@@ -127,7 +131,7 @@ impl Parser {
 
     fn parse_keyword(&mut self, keyword: &str, words: &[Vec<u8>]) -> Result<(), Mistake> {
         match (keyword, words) {
-            ("server" | "config" | "timer", _) if !self.scenario.steps.is_empty() => {
+            ("server" | "program" | "config" | "timer", _) if !self.scenario.steps.is_empty() => {
                 let hint = "it applies at start-up, so move it above the first step";
                 return mistake(format!("`{keyword}` comes too late"), hint);
             }
@@ -135,6 +139,7 @@ impl Parser {
                 return mistake(format!("`{keyword}` inside `together`"), "put `end` before it");
             }
             ("server", [_, ..]) => self.declare_servers(words)?,
+            ("program", [name]) => self.declare_program(name)?,
             ("config", [_, ..]) => self.parse_config(words)?,
             ("timer", [name, after, delay, options @ ..]) if after == b"after" => {
                 self.parse_timer(text(name), delay, options)?;
@@ -212,7 +217,7 @@ impl Parser {
     }
 
     fn new_peer(&mut self, name: &str, server: Option<&Vec<u8>>) -> Result<Peer, Mistake> {
-        let server = server.map_or(Ok(0), |server| self.known_server(server))?;
+        let server = self.listening_server(server)?;
         let names_server =
             self.scenario.names_servers && self.known_server(name.as_bytes()).is_ok();
         let peers = &mut self.scenario.peers;

@@ -24,7 +24,7 @@ const RESERVED: [&str; 5] = ["all", "links", "listener", "log", "sentinel"];
 pub(super) fn only_server() -> ServerSpec {
     // Few enough clients for every poller, so that none logs a warning.
     let config = sandboxed(Config::default(), "100");
-    ServerSpec { name: "server".to_string(), port: FIRST_PORT, config }
+    ServerSpec { name: "server".to_string(), port: FIRST_PORT, config, is_program: false }
 }
 
 fn sandboxed(mut config: Config, maxclients: &str) -> Config {
@@ -43,7 +43,8 @@ fn configure(config: &mut Config, words: &[Vec<u8>]) -> Result<(), Mistake> {
 impl Parser {
     /// A directive applies to the servers of the `server` line above it, or else to all.
     pub(super) fn parse_config(&mut self, words: &[Vec<u8>]) -> Result<(), Mistake> {
-        for server in &mut self.scenario.servers[self.first_configured..] {
+        let servers = self.scenario.servers[self.first_configured..].iter_mut();
+        for server in servers.filter(|server| !server.is_program) {
             configure(&mut server.config, words)?;
         }
         if !self.scenario.names_servers {
@@ -61,10 +62,14 @@ impl Parser {
             self.scenario.servers.clear();
         }
         self.first_configured = self.scenario.servers.len();
-        names.iter().try_for_each(|name| self.declare_server(text(name), is_sentinel))
+        names.iter().try_for_each(|name| self.declare_server(text(name), is_sentinel).map(drop))
     }
 
-    fn declare_server(&mut self, name: String, is_sentinel: bool) -> Result<(), Mistake> {
+    pub(super) fn declare_server(
+        &mut self,
+        name: String,
+        is_sentinel: bool,
+    ) -> Result<&mut ServerSpec, Mistake> {
         let servers = &mut self.scenario.servers;
         if !is_plain(&name) || RESERVED.contains(&name.as_str()) {
             return mistake(format!("`{name}` cannot name a server"), "use a word such as master");
@@ -85,8 +90,8 @@ impl Parser {
         // They share the process's descriptors, so each one's table must have room for them all.
         let mut config = sandboxed(config, "800");
         self.scenario.directives.iter().try_for_each(|words| configure(&mut config, words))?;
-        servers.push(ServerSpec { name, port, config });
-        Ok(())
+        servers.push(ServerSpec { name, port, config, is_program: false });
+        Ok(servers.last_mut().expect("just pushed"))
     }
 
     pub(super) fn known_server(&self, name: &[u8]) -> Result<ServerIndex, Mistake> {
@@ -110,6 +115,10 @@ impl Parser {
             _ => 0,
         };
         let (server, words) = match words {
+            // A program has no signal handler and no files.
+            [name, rest @ ..] if rest.len() == arguments && arguments > 0 => {
+                (self.listening_server(Some(name))?, rest)
+            }
             [name, rest @ ..] if rest.len() == arguments => (self.known_server(name)?, rest),
             _ if self.scenario.servers.len() == 1 => (0, words),
             _ => return misused(LINES, keyword),

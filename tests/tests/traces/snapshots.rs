@@ -60,6 +60,8 @@ snapshots! {
     reply_list reset resp3 second_sigint short_write shutdown sigterm slow_command slow_reader
     slow_subscriber slowlog soft_limit split_request stale_event timer_deletes_itself timer_nomore
     timer_order tour two_clients unkillable unknown_command watch write_cap write_error
+
+    async_disconnect async_limits async_nested async_pipeline async_subscribe
 }
 
 /// The calls that the other snapshots leave out. Socket options and the label `[model]` make these

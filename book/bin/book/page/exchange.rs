@@ -74,6 +74,9 @@ fn entries<'a>(scenario: &'a Scenario, run: &'a Run) -> Vec<(String, Entry<'a>)>
                         _ => (Some(&**who), Some(server), deed, "outside"),
                     }
                 }
+                None if scenario.server_names().any(|name| name == who) => {
+                    (Some(&**who), None, &text[who.len() + 1..], "outside")
+                }
                 None => (None, None, text, "outside"),
             },
             Kind::Note { .. } => (None, None, text, "note"),

@@ -27,6 +27,10 @@ impl Input {
         self.buf.extend_from_slice(bytes);
     }
 
+    pub(super) fn unread(&self) -> &[u8] {
+        &self.buf[self.pos..]
+    }
+
     /// Consumes `count` bytes, if that many are here.
     ///
     /// C: hiredis/read.c:114-122

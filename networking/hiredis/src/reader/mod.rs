@@ -6,6 +6,7 @@
 mod input;
 mod item;
 mod task;
+mod traced;
 
 use crate::error::Error;
 use crate::reply::Reply;
@@ -75,7 +76,10 @@ pub fn redisReaderGetReply(reader: &mut Reader) -> Result<Option<Reply>, Error> 
     while reader.reply.is_none() {
         match processItem(reader) {
             Ok(Step::Taken) => {}
-            Ok(Step::NeedsInput) => break,
+            Ok(Step::NeedsInput) => {
+                traced::unfinished(reader);
+                break;
+            }
             Err(error) => {
                 *reader = Reader { error: Some(error.to_string()), ..Reader::default() };
                 return Err(error);

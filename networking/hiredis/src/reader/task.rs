@@ -27,6 +27,12 @@ impl Task {
         self.missing == 0
     }
 
+    /// How many elements it has, of how many.
+    pub(super) fn progress(&self) -> String {
+        let count = self.elements.len() as u64;
+        format!("{count}/{}", count + self.missing)
+    }
+
     /// `None` for an attribute, which is neither a reply nor an element of one.
     pub(super) fn into_reply(self) -> Option<Reply> {
         match self.kind {
