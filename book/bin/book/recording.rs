@@ -100,6 +100,8 @@ pub(super) fn annotated(run: &Run) -> impl Iterator<Item = (&Event, Option<Line>
         let mut line = if has_line { lines.next() } else { None };
         if let (Some(line), Some(depth)) = (&mut line, depth) {
             line.depth = line.depth.min(depth);
+            // The book has no pages for the runner's own files.
+            line.source.take_if(|source| source.file.starts_with("book/lib/"));
         }
         (event, line, depth.is_some())
     })
