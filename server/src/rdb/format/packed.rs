@@ -224,8 +224,10 @@ fn read_listpack(block: &mut Block, sink: Sink) -> Result<(), RdbError> {
         // Seven bits to a byte. Redis moves to the next width one short of each limit but the first.
         let limits = [1 << 7, (1 << 14) - 1, (1 << 21) - 1, (1 << 28) - 1];
         let width = 1 + limits.iter().filter(|&&limit| size >= limit).count() as u64;
-        let sevens = |sum, byte: &u8| sum << 7 | u64::from(byte & 0x7f);
-        let stated_size = block.with(width, |bytes| bytes.iter().fold(0, sevens))?;
+        // It is read backwards, so the high bit is set in every byte but the first.
+        let sevens = |sum, byte: &u8| sum << 7 | u64::from(byte ^ 0x80);
+        let stated_size =
+            block.with(width, |bytes| bytes[1..].iter().fold(bytes[0].into(), sevens))?;
         block.explain(|| format!("size of that entry: {stated_size}"));
         block.check("the size of an entry", stated_size, size)?;
         count += 1;

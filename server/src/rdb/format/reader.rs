@@ -19,7 +19,7 @@ pub(crate) enum Record {
     },
     /// The database of the keys that follow. It may not exist.
     SelectDb(u64),
-    /// How many keys and deadlines to expect: never more than the rest of the file could hold.
+    /// How many keys and deadlines to expect: never more than the file could hold.
     ResizeDb {
         keys: usize,
         expires: usize,
@@ -40,6 +40,8 @@ pub(crate) struct RdbReader<R> {
     version: u32,
     finished: bool,
     unchecked: bool,
+    /// How many keys the databases so far have announced.
+    announced: u64,
 }
 
 impl<R: BufRead> RdbReader<R> {
@@ -55,7 +57,7 @@ impl<R: BufRead> RdbReader<R> {
         if verify_checksum {
             input.start_checksum();
         }
-        RdbReader { input, version: 0, finished: false, unchecked: false }
+        RdbReader { input, version: 0, finished: false, unchecked: false, announced: 0 }
     }
 
     pub(super) fn read_header(&mut self) -> Result<(), RdbError> {
@@ -151,16 +153,15 @@ impl<R: BufRead> RdbReader<R> {
     }
 
     fn read_sizes(&mut self) -> Result<Record, RdbError> {
-        // A type and two lengths, and before those an opcode and at least four bytes of time.
+        // A type and two lengths.
         const SMALLEST_KEY: u64 = 3;
-        const SMALLEST_WITH_DEADLINE: u64 = SMALLEST_KEY + 5;
         let input = &mut self.input;
         input.explain(|| "the sizes of its tables".into());
         let (keys, expires) = (input.rdbLoadLen("keys")?, input.rdbLoadLen("deadlines")?);
-        Ok(Record::ResizeDb {
-            keys: keys.min(input.remaining() / SMALLEST_KEY) as usize,
-            expires: expires.min(input.remaining() / SMALLEST_WITH_DEADLINE) as usize,
-        })
+        let in_whole_file = (input.offset() + input.remaining()) / SMALLEST_KEY;
+        let keys = keys.min(input.remaining() / SMALLEST_KEY).min(in_whole_file - self.announced);
+        self.announced += keys;
+        Ok(Record::ResizeDb { keys: keys as usize, expires: expires.min(keys) as usize })
     }
 
     fn read_checksum(&mut self) -> Result<(), RdbError> {

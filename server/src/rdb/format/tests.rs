@@ -232,10 +232,15 @@ fn a_fault_is_named_with_its_offset() {
         (&packed(&[11], b"\x02\0\0\0\x02\0\0\0\x07\0\x07\0"), "27: bad intset: 7 is out of order"),
         (&packed(&[16], &listpack(&[b"\x81a"])), r#"17: the entry "a" has no partner"#),
         (&packed(&[16], &listpack(&[b"\x85a"])), "23: bad listpack: it ends too soon"),
+        (
+            &packed(&[16], b"\x09\0\0\0\x01\0\x07\x81\xff"),
+            "24: bad listpack: the size of an entry is given as 129, but is 1",
+        ),
     ] {
         assert_eq!(outcome(records), format!("at offset {expected}"));
     }
-    assert_eq!(outcome(&[b"\xfb", &huge[..], huge].concat()), "sizes 3 1");
+    let sizes = [b"\xfb", &huge[..], huge].concat().repeat(3);
+    assert_eq!(outcome(&sizes), "sizes 15 15; sizes 9 9; sizes 1 1");
     let version = read(b"REDIS0011\xff").unwrap_err().to_string();
     assert_eq!(version, "at offset 5: RDB format version 11 is not supported");
 }
