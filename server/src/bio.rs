@@ -132,6 +132,8 @@ fn run(job: Job, progress: &Progress) {
         Job::Fsync(file) => {
             let errno =
                 file.sync_data().err().map(|error| error.raw_os_error().unwrap_or(libc::EIO));
+            // `EINVAL` is from a file that has no use for a sync.
+            let errno = errno.filter(|&errno| errno != libc::EINVAL);
             progress.fsync_errno.store(errno.unwrap_or(0), SeqCst);
         }
         Job::Close(file) => drop(file),

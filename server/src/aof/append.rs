@@ -1,6 +1,7 @@
 //! From a command to the disk, in three steps: into a buffer, into the kernel, onto the device.
 
 use std::io::{self, Write};
+use std::mem;
 
 use anet::strerror;
 use networking::serverLog;
@@ -136,6 +137,16 @@ fn give_up(server: &Server, cause: &str) -> ! {
 pub(crate) fn sync_now(server: &mut Server) {
     write_buffer(server);
     if let Some(Err(error)) = server.aof.incr.as_ref().map(|incr| incr.file.sync_data()) {
+        serverLog!(server.log, Warning, "Fail to fsync the AOF file: {}", strerror(&error));
+    }
+}
+
+/// Logs a failed background `fsync`, once. The thread itself does not log, since a lock that it held
+/// at a `fork` would stay locked in the child.
+pub(crate) fn report_fsync_error(server: &mut Server) {
+    let error = server.bio.fsync_error();
+    let known = mem::replace(&mut server.aof.fsync_error_logged, error.is_some());
+    if let Some(error) = error.filter(|_| !known) {
         serverLog!(server.log, Warning, "Fail to fsync the AOF file: {}", strerror(&error));
     }
 }

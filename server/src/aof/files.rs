@@ -37,6 +37,11 @@ pub(super) fn create_folder(server: &Server) -> Result<(), String> {
     server.disk.dirCreateIfMissing(folder).map_err(cannot("create the append-only dir", folder))
 }
 
+pub(super) fn names_in_folder(server: &Server) -> Result<Vec<PathBuf>, String> {
+    let folder = &server.config.aof.dirname;
+    server.disk.list(folder).map_err(cannot("read the append-only dir", folder))
+}
+
 /// Gives an empty manifest if there is none.
 ///
 /// C: aof.c:232-252
@@ -74,25 +79,26 @@ pub(super) fn persistAofManifest(server: &mut Server, manifest: Manifest) -> Res
 pub(crate) fn aofOpenIfNeededOnServerStart(server: &mut Server) -> Result<(), String> {
     let _call = trace::call!();
     create_folder(server)?;
-    let config = server.config.aof.clone();
+    let (config, in_folder) = (&server.config.aof, names_in_folder(server)?);
     let mut manifest = server.aof.manifest.clone();
     if manifest.files().next().is_none() {
-        let seq = first_unused_seq(server);
-        let base = Entry::base(&config, seq);
-        rewriteAppendOnlyFile(server, &base.path(&config), server.pid())
-            .map_err(cannot("create the AOF base file", &base.path(&config)))?;
-        serverLog!(
-            server.log,
-            Notice,
-            "Creating AOF base file {} on server start",
-            shown(&base.name)
-        );
-        (manifest.base, manifest.incrs) = (Some(base), vec![Entry::incr(&config, seq)]);
+        if !in_folder.is_empty() {
+            let folder = shown(&config.dirname);
+            serverLog!(
+                server.log,
+                Warning,
+                "{folder} has no manifest, so its files were not loaded"
+            );
+        }
+        let base = manifest.getNewBaseFileNameAndMarkPreAsHistory(config, &in_folder);
+        rewriteAppendOnlyFile(server, &base, server.pid())
+            .map_err(cannot("create the AOF base file", &base))?;
+        serverLog!(server.log, Notice, "Creating AOF base file {} on server start", shown(&base));
     }
-    let (path, file) = match manifest.incrs.last().map(|incr| incr.path(&config)) {
+    let (path, file) = match manifest.incrs.last().map(|incr| incr.path(config)) {
         Some(path) => (path.clone(), server.disk.append(&path)),
         None => {
-            let path = manifest.getNewIncrAofName(&config);
+            let path = manifest.getNewIncrAofName(config, &in_folder);
             (path.clone(), server.disk.create(&path))
         }
     };
@@ -107,20 +113,6 @@ pub(crate) fn aofOpenIfNeededOnServerStart(server: &mut Server) -> Result<(), St
     Ok(())
 }
 
-/// Files without a manifest are not loaded, but they may be all that somebody has left.
-fn first_unused_seq(server: &Server) -> u64 {
-    let (config, mut seq) = (&server.config.aof, 1);
-    let exists = |entry: Entry| server.disk.exists(&entry.path(config));
-    while exists(Entry::base(config, seq)) || exists(Entry::incr(config, seq)) {
-        seq += 1;
-    }
-    if seq > 1 {
-        let folder = shown(&config.dirname);
-        serverLog!(server.log, Warning, "{folder} has no manifest, so its files were not loaded");
-    }
-    seq
-}
-
 /// Sends the commands from now on to a new increment. The buffer must be empty.
 ///
 /// C: aof.c:790-853
@@ -130,7 +122,7 @@ pub(super) fn openNewIncrAofForAppend(server: &mut Server) -> Result<(), String>
     let path = match server.aof.state {
         State::Off => return Ok(()),
         State::WaitRewrite => temp_incr_path(config),
-        State::On => manifest.getNewIncrAofName(config),
+        State::On => manifest.getNewIncrAofName(config, &names_in_folder(server)?),
     };
     let file = server.disk.create(&path).map_err(cannot("open the append-only file", &path))?;
     if server.aof.state == State::On {

@@ -47,7 +47,6 @@ pub(crate) fn loadAppendOnlyFiles(server: &mut Server) -> Result<bool, String> {
     let loaded = load_each(server, &paths);
     stopLoading(server);
     loaded?;
-    server.rdb.forget_changes(server.dirty);
     server.aof.base_size = server.disk.size(&paths[0]).unwrap_or(0);
     if old_style {
         aofUpgradePrepare(server)?;

@@ -31,12 +31,12 @@ pub(super) fn file_name(config: &AofConfig, prefix: &str, suffix: &str) -> PathB
 }
 
 impl Entry {
-    pub(super) fn base(config: &AofConfig, seq: u64) -> Self {
+    fn base(config: &AofConfig, seq: u64) -> Self {
         let format = if config.use_rdb_preamble { "rdb" } else { "aof" };
         Entry { name: file_name(config, "", &format!(".{seq}.base.{format}")), seq }
     }
 
-    pub(super) fn incr(config: &AofConfig, seq: u64) -> Self {
+    fn incr(config: &AofConfig, seq: u64) -> Self {
         Entry { name: file_name(config, "", &format!(".{seq}.incr.aof")), seq }
     }
 
@@ -51,18 +51,46 @@ impl Manifest {
         self.base.iter().chain(&self.incrs)
     }
 
+    pub(super) fn lists(&self, name: &Path) -> bool {
+        self.files().chain(&self.history).any(|entry| entry.name == name)
+    }
+
+    /// Numbers it after the last base or, if there is none, after those that are `in_folder`.
+    ///
     /// C: aof.c:427-446
-    pub(super) fn getNewBaseFileNameAndMarkPreAsHistory(&mut self, config: &AofConfig) -> PathBuf {
-        let base = Entry::base(config, self.base.as_ref().map_or(0, |base| base.seq) + 1);
+    pub(super) fn getNewBaseFileNameAndMarkPreAsHistory(
+        &mut self,
+        config: &AofConfig,
+        in_folder: &[PathBuf],
+    ) -> PathBuf {
+        let last = self.base.as_ref().map(|base| base.seq);
+        let last = last.unwrap_or_else(|| highest_seq(config, in_folder, "base"));
+        let base = self.entry_after(last, |seq| Entry::base(config, seq));
         self.history.extend(self.base.replace(base.clone()));
         base.path(config)
     }
 
+    /// Numbers it in the same way.
+    ///
     /// C: aof.c:455-464
-    pub(super) fn getNewIncrAofName(&mut self, config: &AofConfig) -> PathBuf {
-        let incr = Entry::incr(config, self.incrs.last().map_or(0, |incr| incr.seq) + 1);
+    pub(super) fn getNewIncrAofName(
+        &mut self,
+        config: &AofConfig,
+        in_folder: &[PathBuf],
+    ) -> PathBuf {
+        let last = self.incrs.last().map(|incr| incr.seq);
+        let last = last.unwrap_or_else(|| highest_seq(config, in_folder, "incr"));
+        let incr = self.entry_after(last, |seq| Entry::incr(config, seq));
         self.incrs.push(incr.clone());
         incr.path(config)
+    }
+
+    /// A name that is listed already would be overwritten, or deleted as history.
+    fn entry_after(&self, mut seq: u64, entry: impl Fn(u64) -> Entry) -> Entry {
+        while self.lists(&entry(seq + 1).name) {
+            seq += 1;
+        }
+        entry(seq + 1)
     }
 
     /// The new base holds all that the increments did, but for the one that is being appended to.
@@ -117,7 +145,7 @@ impl Manifest {
         let seq = value("seq").and_then(|seq| string2ll(seq)).filter(|&seq| seq > 0).ok_or(FORM)?;
         let entry = Entry { name: OsString::from_vec(name.clone()).into(), seq: seq as u64 };
         // Loading a file twice would repeat its commands, and history is deleted.
-        if self.files().chain(&self.history).any(|earlier| earlier.name == entry.name) {
+        if self.lists(&entry.name) {
             return Err("the file is listed twice");
         }
         match value("type").ok_or(FORM)?.as_slice() {
@@ -132,6 +160,17 @@ impl Manifest {
         }
         Ok(())
     }
+}
+
+/// Files that no manifest lists are not loaded, but they may be all that somebody has left.
+fn highest_seq(config: &AofConfig, names: &[PathBuf], kind: &str) -> u64 {
+    let seq = |name: &PathBuf| {
+        let rest =
+            name.as_os_str().as_bytes().strip_prefix(config.filename.as_os_str().as_bytes())?;
+        let (seq, rest) = str::from_utf8(rest).ok()?.strip_prefix('.')?.split_once('.')?;
+        seq.parse::<u32>().ok().filter(|_| rest.starts_with(kind))
+    };
+    names.iter().filter_map(seq).max().unwrap_or(0).into()
 }
 
 fn quoted_if_needed(name: &Path) -> String {
@@ -151,8 +190,8 @@ mod tests {
         let config = AofConfig { filename: "it's \"é\"\n.aof".into(), ..AofConfig::default() };
         let mut manifest = Manifest::default();
         for _ in 0..2 {
-            manifest.getNewIncrAofName(&config);
-            manifest.getNewBaseFileNameAndMarkPreAsHistory(&config);
+            manifest.getNewIncrAofName(&config, &[]);
+            manifest.getNewBaseFileNameAndMarkPreAsHistory(&config, &[]);
             manifest.markRewrittenIncrAofAsHistory(true);
         }
         assert_eq!((manifest.incrs.len(), manifest.history.len()), (1, 2));

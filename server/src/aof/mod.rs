@@ -16,7 +16,8 @@ use networking::serverLog;
 use crate::db::DbId;
 use crate::persistence::{ChildType, DiskFile, kill_child};
 use crate::state::Server;
-pub(crate) use append::{aof_error, feedAppendOnlyFile, flushAppendOnlyFile, sync_now};
+pub(crate) use append::{aof_error, feedAppendOnlyFile, flushAppendOnlyFile};
+pub(crate) use append::{report_fsync_error, sync_now};
 pub(crate) use files::aofOpenIfNeededOnServerStart;
 pub(crate) use load::loadAppendOnlyFiles;
 use manifest::Manifest;
@@ -50,6 +51,7 @@ pub(crate) struct Aof {
     pub(crate) delayed_fsyncs: u64,
     /// Why the latest write failed, if it did.
     write_error: Option<String>,
+    fsync_error_logged: bool,
     /// The length of all the files, and what it was after the last rewrite.
     pub(crate) current_size: u64,
     pub(crate) base_size: u64,

@@ -1,15 +1,15 @@
 //! Having a child write a new base, while the parent appends to a new increment.
 
 use std::io;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use networking::{ClientId, addReplyStatus, serverLog};
 
 use super::State;
-use super::append::write_buffer;
+use super::append::{flushAppendOnlyFile, write_buffer};
 use super::base::{self, rewriteAppendOnlyFile};
 use super::files::{aofDelHistoryFiles, aofLoadManifestFromDisk, cannot, create_folder};
-use super::files::{openNewIncrAofForAppend, persistAofManifest, temp_incr_path};
+use super::files::{names_in_folder, openNewIncrAofForAppend, persistAofManifest, temp_incr_path};
 use crate::commands::{Argv, CommandResult};
 use crate::persistence::{Child, ChildType, Outcome, bg_unlink, redisFork};
 use crate::state::Server;
@@ -91,6 +91,8 @@ fn start_child(server: &mut Server) -> Result<u32, String> {
     if !write_buffer(server) {
         return Err("the commands so far can't be written".to_string());
     }
+    // Their replies are still to be sent, and the next `beforeSleep` syncs only the new increment.
+    flushAppendOnlyFile(server);
     openNewIncrAofForAppend(server)?;
     let forked = redisFork(server, ChildType::Aof, write_base);
     forked.map_err(|error| format!("fork: {}", anet::strerror(&error)))
@@ -132,15 +134,16 @@ pub(crate) fn backgroundRewriteDoneHandler(server: &mut Server, child: Child, ou
 /// Until the new manifest is in place, the old one and its files are whole.
 fn install_base(server: &mut Server, pid: u32) -> Result<(), String> {
     let (config, mut manifest) = (&server.config.aof, server.aof.manifest.clone());
-    let base = manifest.getNewBaseFileNameAndMarkPreAsHistory(config);
+    let in_folder = names_in_folder(server)?;
+    let base = manifest.getNewBaseFileNameAndMarkPreAsHistory(config, &in_folder);
     server.disk.rename(&finished_base(pid), &base).map_err(cannot("put in place", &base))?;
     if let (State::WaitRewrite, Some(incr)) = (server.aof.state, &mut server.aof.incr) {
-        let path = manifest.getNewIncrAofName(config);
+        let path = manifest.getNewIncrAofName(config, &in_folder);
         server.disk.rename(incr.file.path(), &path).map_err(cannot("put in place", &path))?;
         incr.file.renamed(path);
     }
     manifest.markRewrittenIncrAofAsHistory(server.aof.is_fed());
-    persistAofManifest(server, manifest)?;
+    persistAofManifest(server, manifest).inspect_err(|_| delete_unless_listed(server, &base))?;
     aofDelHistoryFiles(server);
 
     let aof = &mut server.aof;
@@ -151,6 +154,14 @@ fn install_base(server: &mut Server, pid: u32) -> Result<(), String> {
     }
     (aof.rewrites.consecutive_failures, aof.rewrites.not_before) = (0, 0);
     Ok(())
+}
+
+/// A manifest may be in place although writing it failed, if that was at the very last step.
+fn delete_unless_listed(server: &mut Server, path: &Path) {
+    let name = Path::new(path.file_name().unwrap_or_default());
+    if aofLoadManifestFromDisk(server).is_ok_and(|manifest| !manifest.lists(name)) {
+        bg_unlink(server, path);
+    }
 }
 
 fn note_failure(server: &mut Server, cause: &str) {

@@ -82,6 +82,11 @@ impl Disk {
         self.size(path).is_ok()
     }
 
+    /// The names of what a folder holds.
+    pub(crate) fn list(&self, folder: &Path) -> io::Result<Vec<PathBuf>> {
+        fs::read_dir(self.locate(folder)?)?.map(|entry| Ok(entry?.file_name().into())).collect()
+    }
+
     /// C: util.c:991-1001
     pub(crate) fn dirCreateIfMissing(&self, path: &Path) -> io::Result<()> {
         let folder = self.locate(path)?;

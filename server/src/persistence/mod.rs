@@ -8,7 +8,7 @@ mod loading;
 
 use std::path::Path;
 
-use crate::aof::{aof_error, rewrite_if_due};
+use crate::aof::{aof_error, report_fsync_error, rewrite_if_due};
 use crate::commands::CommandResult;
 use crate::rdb::save_if_due;
 use crate::state::Server;
@@ -29,6 +29,7 @@ const BGSAVE_ERROR: &str = "-MISCONF Redis is configured to save RDB snapshots, 
 /// Looks after the child, or starts one if one is due.
 pub(crate) fn persistence_cron(server: &mut Server) {
     server.bio.act_out_threads(&server.disk);
+    report_fsync_error(server);
     if server.hasActiveChildProcess() {
         return checkChildrenDone(server);
     }

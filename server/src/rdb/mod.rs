@@ -51,11 +51,6 @@ impl Rdb {
     pub(crate) fn changes_since_save(&self, dirty: u64) -> u64 {
         dirty - self.dirty_at_save
     }
-
-    /// Counts none of the changes so far against the save points.
-    pub(crate) fn forget_changes(&mut self, dirty: u64) {
-        self.dirty_at_save = dirty;
-    }
 }
 
 /// C: rdb.c:3483-3498
