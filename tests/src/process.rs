@@ -113,6 +113,11 @@ impl Server {
         assert!(self.kill(signal), "the server has ended:\n{}", self.log());
     }
 
+    /// How it ended, if it has.
+    pub fn status(&mut self) -> Option<ExitStatus> {
+        self.process.status()
+    }
+
     /// Waits for it to end. For a daemon, this is the parent that it left.
     #[track_caller]
     pub fn wait(&mut self) -> ExitStatus {
