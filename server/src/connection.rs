@@ -129,14 +129,15 @@ pub(crate) fn helloCommand(server: &mut Server, client: ClientId, argv: &Argv) -
 
     let net = &mut server.net;
     net.clients[client].resp = resp;
-    addReplyMapLen(net, client, 7);
+    let role: &[&str] = if server.config.sentinel_mode { &[] } else { &["role", "master"] };
+    addReplyMapLen(net, client, 6 + role.len() / 2);
     for text in ["server", "redis", "version", REDIS_VERSION, "proto"] {
         addReplyBulk(net, client, text);
     }
     addReplyLongLong(net, client, resp as i64);
     addReplyBulk(net, client, "id");
     addReplyLongLong(net, client, client.number() as i64);
-    for text in ["mode", "standalone", "role", "master", "modules"] {
+    for text in [&["mode", server.config.mode()], role, &["modules"]].concat() {
         addReplyBulk(net, client, text);
     }
     addReplyArrayLen(net, client, 0);

@@ -10,6 +10,7 @@ use crate::aof::flushAppendOnlyFile;
 use crate::debug;
 use crate::expire::{Cycle, activeExpireCycle};
 use crate::persistence::persistence_cron;
+use crate::sentinel::sentinelTimer;
 use crate::shutdown::shut_down_if_signalled;
 use crate::state::Server;
 use crate::timeout::handleBlockedClientsTimeout;
@@ -59,7 +60,11 @@ pub(crate) fn serverCron(server: &mut Server, _id: TimerId, _data: ClientData) -
     }
     clientsCron(server, server.hz);
     databasesCron(server);
-    persistence_cron(server);
+    if server.config.sentinel_mode {
+        sentinelTimer(server);
+    } else {
+        persistence_cron(server);
+    }
 
     server.cronloops += 1;
     Again::After(Duration::from_millis(u64::from(1000 / server.hz)))

@@ -50,9 +50,17 @@ pub(crate) fn infoCommand(server: &mut Server, client: ClientId, argv: &Argv) ->
     let all = asked("all") || asked("everything");
     let default = argv.len() == 1 || asked("default");
 
+    let wanted = |name: &str| all || asked(name) || (default && name != "Commandstats");
+    let text = genRedisInfoString(server, wanted);
+    addReplyVerbatim(&mut server.net, client, text.as_bytes(), b"txt");
+    Ok(())
+}
+
+/// C: server.c:5291-6062
+pub(crate) fn genRedisInfoString(server: &Server, wanted: impl Fn(&str) -> bool) -> String {
     let mut sections = Vec::new();
     for (name, section) in SECTIONS {
-        if all || asked(name) || (default && name != "Commandstats") {
+        if wanted(name) {
             let mut fields = Fields(format!("# {name}\r\n"));
             section(server, &mut fields);
             if server.sandboxed {
@@ -62,8 +70,7 @@ pub(crate) fn infoCommand(server: &mut Server, client: ClientId, argv: &Argv) ->
             sections.push(fields.0);
         }
     }
-    addReplyVerbatim(&mut server.net, client, sections.join("\r\n").as_bytes(), b"txt");
-    Ok(())
+    sections.join("\r\n")
 }
 
 fn server(server: &Server, fields: &mut Fields) {
@@ -71,7 +78,7 @@ fn server(server: &Server, fields: &mut Fields) {
     let uptime = clock.getMonotonicUs().as_secs();
     fields.add("redis_version", REDIS_VERSION);
     fields.add("aewalk_version", env!("CARGO_PKG_VERSION"));
-    fields.add("redis_mode", "standalone");
+    fields.add("redis_mode", server.config.mode());
     fields.add("os", format_args!("{} {}", env::consts::OS, env::consts::ARCH));
     fields.add("arch_bits", usize::BITS);
     fields.add("multiplexing_api", aeGetApiName(&server.net.el));

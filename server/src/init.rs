@@ -20,6 +20,7 @@ use crate::expire::ExpireCycle;
 use crate::listen::{self, Listeners};
 use crate::log::Logger;
 use crate::open_files::{CONFIG_FDSET_INCR, adjustOpenFilesLimit, fit_to_poller};
+use crate::sentinel::sentinelIsRunning;
 use crate::signals::{SignalHandler, setupSignalHandlers};
 use crate::state::Server;
 use crate::stats::Stats;
@@ -73,7 +74,7 @@ pub fn initServer(mut config: Config, env: Environment) -> Result<Server, Startu
     let mut server = Server {
         net,
         keyspace,
-        commands: populateCommandTable(),
+        commands: populateCommandTable(config.sentinel_mode),
         listeners,
         log,
         signals,
@@ -103,6 +104,7 @@ pub fn initServer(mut config: Config, env: Environment) -> Result<Server, Startu
         sandboxed: env.sandboxed,
         exit: env.exit,
         connect: env.connect,
+        sentinel: Default::default(),
         config,
     };
     server.run_id = server.getRandomHexChars();
@@ -114,5 +116,8 @@ pub fn initServer(mut config: Config, env: Environment) -> Result<Server, Startu
     aeSetBeforeSleepProc(&mut server.net.el, Some(beforeSleep));
 
     applyWatchdogPeriod(&mut server).map_err(StartupError)?;
+    if server.config.sentinel_mode {
+        sentinelIsRunning(&mut server)?;
+    }
     Ok(server)
 }

@@ -53,6 +53,7 @@ mod script;
 #[cfg_attr(not(feature = "lua"), path = "script_lua/absent.rs")]
 mod script_lua;
 mod sds;
+mod sentinel;
 mod slowlog;
 mod t_hash;
 mod t_list;

@@ -15,7 +15,8 @@ use crate::config::{Config, TraceTarget};
 
 pub(crate) struct Logger {
     level: AtomicU8,
-    /// The letter after the process id: `M` for a master, `S` for a replica, `C` for a child.
+    /// The letter after the process id: `M` for a master, `S` for a replica, `C` for a child,
+    /// `X` for a sentinel.
     role: AtomicU8,
     destination: Destination,
     syslog: bool,
@@ -29,6 +30,10 @@ enum Destination {
     TraceOnStdout,
     /// No real signal can arrive, so even a handler may use the trace.
     TraceOnly,
+}
+
+fn first_role(config: &Config) -> AtomicU8 {
+    AtomicU8::new(if config.sentinel_mode { b'X' } else { b'M' })
 }
 
 impl Logger {
@@ -47,7 +52,7 @@ impl Logger {
         }
         Logger {
             level: AtomicU8::new(config.loglevel as u8),
-            role: AtomicU8::new(b'M'),
+            role: first_role(config),
             destination,
             syslog: config.syslog_enabled,
         }
@@ -57,7 +62,7 @@ impl Logger {
         let level = AtomicU8::new(config.loglevel as u8);
         Logger {
             level,
-            role: AtomicU8::new(b'M'),
+            role: first_role(config),
             destination: Destination::TraceOnly,
             syslog: false,
         }

@@ -93,7 +93,8 @@ pub(crate) fn prepareForShutdown(
     }
     remove_pid_file(server);
     closeListeningSockets(server);
-    serverLog!(server.log, Warning, "Redis is now ready to exit, bye bye...");
+    let kind = if server.config.sentinel_mode { "Sentinel" } else { "Redis" };
+    serverLog!(server.log, Warning, "{kind} is now ready to exit, bye bye...");
     Ok(())
 }
 
@@ -115,8 +116,9 @@ fn save_before_exit(server: &mut Server, flags: ShutdownFlags) -> Result<(), Shu
     let has_save_points = !server.config.rdb.save.is_empty();
     let wanted = flags.contains(ShutdownFlags::SAVE)
         || (has_save_points && !flags.contains(ShutdownFlags::NOSAVE));
-    // Half of the data must not replace the file that it is being loaded from.
-    if wanted && server.loading.is_none() {
+    // Half of the data must not replace the file that it is being loaded from, and a sentinel
+    // has no data at all.
+    if wanted && server.loading.is_none() && !server.config.sentinel_mode {
         serverLog!(server.log, Notice, "Saving the final RDB snapshot before exiting.");
         if rdbSave(server).is_err() {
             unless_forced(server, "Error trying to save the DB")?;

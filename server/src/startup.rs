@@ -25,6 +25,7 @@ const VERSION: &str = env!("CARGO_PKG_VERSION");
 
 const USAGE: &str = "\
 Usage: aewalk-server [redis.conf] [--DIRECTIVE VALUE...]... [-]
+       aewalk-server sentinel.conf --sentinel
 
 Takes the directives of redis-server 7.0, from a file, from standard input (-) and from the
 command line, in that order. It adds these:
@@ -87,7 +88,8 @@ fn start(config: Config) -> Result<Server, StartupError> {
     createPidFile(&server);
 
     let (port, poller) = (server.config.port, aeGetApiName(&server.net.el));
-    serverLog!(server.log, Notice, "Running mode=standalone, port={port}, poller={poller}.");
+    let mode = server.config.mode();
+    serverLog!(server.log, Notice, "Running mode={mode}, port={port}, poller={poller}.");
     checkTcpBacklogSettings(&server);
     serverLog!(server.log, Warning, "Server initialized");
     loadDataFromDisk(&mut server)?;

@@ -26,6 +26,7 @@ use crate::propagate::Propagation;
 use crate::pubsub::Subscribers;
 use crate::pubsub::subscribe::{Subscriptions, drop_subscriptions};
 use crate::rdb::Rdb;
+use crate::sentinel::Sentinel;
 use crate::signals::SignalHandler;
 use crate::slowlog::Slowlog;
 use crate::stats::Stats;
@@ -77,6 +78,7 @@ pub struct Server {
     pub(crate) exit: fn(i32) -> !,
     /// Every outgoing connection starts here, so that a sandbox can say where it leads.
     pub(crate) connect: Connect,
+    pub(crate) sentinel: Sentinel,
 }
 
 /// What the server keeps for each client, beside its buffers.

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::commands::{COMMANDS, CommandId};
+use crate::commands::CommandId;
 
 /// How many samples an instantaneous rate is the mean of.
 const STATS_METRIC_SAMPLES: usize = 16;
@@ -30,7 +30,7 @@ impl Default for Stats {
     fn default() -> Self {
         Stats {
             total_commands_processed: 0,
-            commands: vec![CommandStats::default(); COMMANDS.len()],
+            commands: vec![CommandStats::default(); CommandId::all().count()],
             command_rate: Rate::default(),
             input_rate: Rate::default(),
             output_rate: Rate::default(),

@@ -19,6 +19,9 @@ use crate::wait::wait_for;
 /// Both servers log this at every level, once they listen and have written their pid file.
 const READY: &str = "Server initialized";
 
+/// Redis says this instead when it is a sentinel.
+const SENTINEL_READY: &str = "Sentinel ID is";
+
 /// Another program may take a free port before the server does.
 const ATTEMPTS: usize = 10;
 
@@ -159,7 +162,8 @@ impl Launch {
         wait_for("the server to start", || {
             let ended = process.status().is_some_and(|status| !(self.daemon && status.success()));
             let log = log(self.folder.path());
-            let ready = log.contains(READY);
+            let ready = log.contains(READY)
+                || (self.program == Program::Redis && log.contains(SENTINEL_READY));
             (ready || ended || log.contains("Failed listening")).then_some(ready)
         })
     }

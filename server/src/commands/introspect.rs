@@ -4,20 +4,20 @@ use networking::{ClientId, Networking, addReplyArrayLen, addReplyBulk, addReplyL
 use networking::{addReplyDeferredLen, setDeferredArrayLen, setDeferredMapLen};
 use networking::{addReplyMapLen, addReplyNull, addReplySetLen, addReplyStatus, string2ll};
 
-use super::{Argv, COMMANDS, Command, CommandFlags, CommandId, CommandResult, Group, SYNTAX_ERROR};
+use super::{Argv, Command, CommandFlags, CommandId, CommandResult, Group, SYNTAX_ERROR};
 use crate::state::Server;
 use crate::util::{Case, is, keyword, stringmatchlen};
 
 type Net = Networking<Server>;
 
-fn top_level() -> impl Iterator<Item = &'static Command> {
-    COMMANDS.iter().filter(|command| !command.is_subcommand())
+fn top_level(server: &Server) -> impl Iterator<Item = &'static Command> {
+    server.commands.rows().filter(|command| !command.is_subcommand())
 }
 
 /// The commands that the arguments name, or all of them if there are no arguments.
 fn named(server: &Server, names: &Argv) -> Vec<Option<&'static Command>> {
     if names.is_empty() {
-        return top_level().map(Some).collect();
+        return top_level(server).map(Some).collect();
     }
     names.iter().map(|name| server.commands.by_full_name(name).map(CommandId::command)).collect()
 }
@@ -29,7 +29,8 @@ pub(crate) fn commandCountCommand(
     _argv: &Argv,
 ) -> CommandResult {
     let _call = trace::call!(client);
-    addReplyLongLong(&mut server.net, client, top_level().count() as i64);
+    let count = top_level(server).count();
+    addReplyLongLong(&mut server.net, client, count as i64);
     Ok(())
 }
 
@@ -181,7 +182,8 @@ pub(crate) fn commandListCommand(
         "module" => |_, _| false,
         _ => return Err(SYNTAX_ERROR),
     };
-    let commands: Vec<_> = COMMANDS.iter().filter(|command| wanted(command, value)).collect();
+    let commands: Vec<_> =
+        server.commands.rows().filter(|command| wanted(command, value)).collect();
     addReplyArrayLen(&mut server.net, client, commands.len());
     for command in commands {
         addReplyBulk(&mut server.net, client, command.name);
@@ -224,7 +226,7 @@ pub(crate) fn container_help(server: &mut Server, client: ClientId, argv: &Argv)
     let _call = trace::call!(client);
     let container = keyword(&argv[0]);
     let mut entries = Vec::new();
-    for command in COMMANDS {
+    for command in server.commands.rows() {
         if let Some((of, name)) = command.name.split_once('|')
             && of == container
             && name != "help"

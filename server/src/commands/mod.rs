@@ -2,6 +2,7 @@
 
 mod error;
 mod introspect;
+mod sentinel_table;
 mod table;
 
 use foldhash::HashMap;
@@ -10,6 +11,7 @@ use networking::{Argument, ClientId};
 use crate::state::Server;
 pub(crate) use error::{ErrorReply, SYNTAX_ERROR, arity_error, subcommand_error};
 pub(crate) use introspect::addReplyHelp;
+use sentinel_table::{SENTINEL_COMMANDS, is_shared};
 pub(crate) use table::COMMANDS;
 
 /// A request's arguments. The first is the command's name, and the arity has been checked.
@@ -107,6 +109,7 @@ enum Group {
     List,
     PubSub,
     Scripting,
+    Sentinel,
     Server,
     Set,
     SortedSet,
@@ -123,6 +126,7 @@ impl Group {
             Group::List => "list",
             Group::PubSub => "pubsub",
             Group::Scripting => "scripting",
+            Group::Sentinel => "sentinel",
             Group::Server => "server",
             Group::Set => "set",
             Group::SortedSet => "sorted-set",
@@ -144,21 +148,28 @@ impl Command {
 
     fn subcommands(&self) -> impl Iterator<Item = &'static Command> {
         let of_this = |name: &str| name.split_once('|').is_some_and(|(of, _)| of == self.name);
-        COMMANDS.iter().filter(move |command| of_this(command.name))
+        CommandId::all().map(CommandId::command).filter(move |command| of_this(command.name))
     }
 }
 
-/// A row of the table.
+/// A row of the table. A sentinel's own rows are numbered after the others.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct CommandId(usize);
 
 impl CommandId {
+    pub(crate) fn all() -> impl Iterator<Item = CommandId> {
+        (0..COMMANDS.len() + SENTINEL_COMMANDS.len()).map(CommandId)
+    }
+
     pub(crate) fn index(self) -> usize {
         self.0
     }
 
     pub(crate) fn command(self) -> &'static Command {
-        &COMMANDS[self.0]
+        match COMMANDS.get(self.0) {
+            Some(command) => command,
+            None => &SENTINEL_COMMANDS[self.0 - COMMANDS.len()],
+        }
     }
 
     pub(crate) fn is(self, name: &str) -> bool {
@@ -174,22 +185,31 @@ const LONGEST_NAME: usize = 32;
 /// The table, indexed by name.
 #[derive(Default)]
 pub(crate) struct CommandTable {
+    /// Those that this server has.
+    ids: Vec<CommandId>,
     by_name: Names,
     /// By their container.
     subcommands: HashMap<CommandId, Names>,
 }
 
 /// C: server.c:2918-2939
-pub(crate) fn populateCommandTable() -> CommandTable {
+pub(crate) fn populateCommandTable(sentinel_mode: bool) -> CommandTable {
     let mut table = CommandTable::default();
-    for (index, command) in COMMANDS.iter().enumerate() {
+    for id in CommandId::all() {
+        let (command, only_sentinel) = (id.command(), id.0 >= COMMANDS.len());
+        let present =
+            if sentinel_mode { only_sentinel || is_shared(command) } else { !only_sentinel };
+        if !present {
+            continue;
+        }
+        table.ids.push(id);
         let (names, name) = match command.name.split_once('|') {
             None => (&mut table.by_name, command.name),
             Some((container, name)) => {
                 (table.subcommands.entry(table.by_name[container.as_bytes()]).or_default(), name)
             }
         };
-        names.insert(name.as_bytes(), CommandId(index));
+        names.insert(name.as_bytes(), id);
     }
     table
 }
@@ -210,8 +230,11 @@ impl CommandTable {
 
     /// The command with a name such as `get` or `config|get`.
     fn by_full_name(&self, name: &[u8]) -> Option<CommandId> {
-        let is_named = |command: &Command| name.eq_ignore_ascii_case(command.name.as_bytes());
-        COMMANDS.iter().position(is_named).map(CommandId)
+        self.ids.iter().copied().find(|id| name.eq_ignore_ascii_case(id.command().name.as_bytes()))
+    }
+
+    fn rows(&self) -> impl Iterator<Item = &'static Command> {
+        self.ids.iter().map(|id| id.command())
     }
 }
 

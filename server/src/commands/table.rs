@@ -12,7 +12,7 @@ use crate::t_string::{self, counter, range};
 use crate::{aof, rdb, slowlog, t_hash, t_zset};
 use crate::{client, config, connection, debug, eval, info, monitor, multi, script, shutdown};
 
-const NO_KEYS: KeyRange = KeyRange { first: 0, last: 0, step: 0 };
+pub(super) const NO_KEYS: KeyRange = KeyRange { first: 0, last: 0, step: 0 };
 const ONE_KEY: KeyRange = KeyRange { first: 1, last: 1, step: 1 };
 const TWO_KEYS: KeyRange = KeyRange { first: 1, last: 2, step: 1 };
 const ALL_KEYS: KeyRange = KeyRange { first: 1, last: -1, step: 1 };
@@ -38,6 +38,7 @@ macro_rules! commands {
         }),*]
     };
 }
+pub(super) use commands;
 
 pub(crate) static COMMANDS: &[Command] = commands! {
     "ping" => connection::pingCommand, -1, [FAST WHILE_SUBSCRIBED], NO_KEYS,
@@ -112,6 +113,8 @@ pub(crate) static COMMANDS: &[Command] = commands! {
     "config|resetstat" => config::configResetStatCommand, 2, [ADMIN NOSCRIPT LOADING STALE],
         NO_KEYS,
         Server, "2.0.0", "", "Sets the counters of INFO to zero.";
+    "config|rewrite" => config::configRewriteCommand, 2, [ADMIN NOSCRIPT LOADING STALE], NO_KEYS,
+        Server, "2.8.0", "", "Writes the present directives to the configuration file.";
     "config|help" => container_help, 2, [LOADING STALE], NO_KEYS,
         Server, "5.0.0", "", "Lists the subcommands.";
     "command" => commandInfoCommand, -1, [LOADING STALE ACL_CONNECTION CONTAINER], NO_KEYS,

@@ -17,6 +17,7 @@ pub(crate) enum Invocation {
 pub(crate) struct Sources {
     pub(super) file: Option<PathBuf>,
     pub(super) stdin: bool,
+    pub(super) sentinel: bool,
     pub(super) lines: Vec<Vec<u8>>,
 }
 
@@ -33,6 +34,11 @@ pub(crate) fn parse_command_line(arguments: impl IntoIterator<Item = OsString>) 
             b"-v" | b"--version" if first => return Invocation::Version,
             // Redis takes a last dash for standard input even here, but `--trace -` needs it.
             b"-" if !awaits_value && (first || next.is_none()) => sources.stdin = true,
+            // Words may follow, and then it is a directive as well.
+            b"--sentinel" if !awaits_value => {
+                sources.sentinel = true;
+                sources.lines.push(b"sentinel".to_vec());
+            }
             [b'-', b'-', line @ ..] if !awaits_value => {
                 sources.lines.push(line.to_vec());
                 awaits_value = !line.contains(&b' ');

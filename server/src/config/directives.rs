@@ -20,6 +20,8 @@ pub(super) type Apply = fn(&mut Server) -> Result<(), String>;
 
 pub(super) struct Directive {
     pub(super) name: &'static str,
+    /// Two names with the same field are the same directive.
+    pub(super) field: &'static str,
     pub(super) flags: Flags,
     pub(super) set: fn(&mut Config, &Words) -> Result<(), String>,
     pub(super) get: fn(&Config) -> Vec<u8>,
@@ -90,6 +92,7 @@ macro_rules! directives {
     ($($name:literal => $($field:ident).+, $kind:expr, [$($flag:ident)*] $(, $apply:path)?;)*) => {
         &[$(Directive {
             name: $name,
+            field: stringify!($($field).+),
             flags: Flags::empty()$(.union(Flags::$flag))*,
             set: |config, words| $kind.set(&mut config$(.$field)+, words),
             get: |config| $kind.get(&config$(.$field)+),

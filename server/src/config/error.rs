@@ -9,15 +9,31 @@ use crate::REDIS_VERSION;
 #[derive(Debug)]
 pub(crate) struct ConfigError {
     pub(super) line: Option<Box<Line>>,
-    pub(super) cause: String,
+    pub(crate) cause: String,
 }
 
-#[derive(Debug)]
-pub(super) struct Line {
+#[derive(Clone, Debug)]
+pub(crate) struct Line {
     /// The file's name. The command line has none.
     pub(super) file: Option<String>,
     pub(super) number: usize,
     pub(super) text: Vec<u8>,
+}
+
+/// What follows `sentinel` on a line. These lines depend on each other, and so are read last.
+#[derive(Clone)]
+pub(crate) struct SentinelLine {
+    /// At least one.
+    pub(crate) words: Vec<Vec<u8>>,
+    pub(crate) place: Option<Line>,
+    /// Whether it is in the file that the sentinel rewrites.
+    pub(crate) saved: bool,
+}
+
+impl SentinelLine {
+    pub(crate) fn error(&self, cause: String) -> ConfigError {
+        ConfigError { line: self.place.clone().map(Box::new), cause }
+    }
 }
 
 impl From<String> for ConfigError {

@@ -11,12 +11,15 @@ use super::Words;
 use super::command_line::Sources;
 use super::directives::{DIRECTIVES, Directive, Flags, lookupConfig};
 use super::error::{ConfigError, Line};
-use super::{Config, decode_lines, kinds, unbuilt};
-use crate::util::{keyword, shown};
+use super::{Config, SentinelLine, decode_lines, default_user, kinds, unbuilt};
+use crate::sentinel;
+use crate::util::{is, keyword, shown};
 
 /// Deeper than this, a file must be including itself.
 const MAX_INCLUDE_DEPTH: usize = 16;
 
+const STANDARD_INPUT: &str = "standard input";
+const NOT_A_SENTINEL: &str = "sentinel directive while not in sentinel mode";
 const UNBALANCED_QUOTES: &str = "Unbalanced quotes in configuration line";
 
 /// Reads every source over the defaults, and moves into the folder that `dir` names.
@@ -34,11 +37,14 @@ pub(crate) fn loadServerConfig(sources: &Sources) -> Result<Config, ConfigError>
             format!("Can't open the log file '{}': {}", shown(path), strerror(&error))
         })?;
     }
+    if config.sentinel_mode {
+        sentinel::check_config(&config)?;
+    }
     Ok(config)
 }
 
 pub(super) fn read_sources(sources: &Sources) -> Result<Config, ConfigError> {
-    let mut config = Config::default();
+    let mut config = if sources.sentinel { Config::for_sentinel() } else { Config::default() };
     if let Some(path) = &sources.file {
         config.file = path::absolute(path).ok();
         load_files(&mut config, path, 0)?;
@@ -46,7 +52,7 @@ pub(super) fn read_sources(sources: &Sources) -> Result<Config, ConfigError> {
     if sources.stdin {
         let mut text = Vec::new();
         let read = io::stdin().read_to_end(&mut text).map(|_| text);
-        load_text(&mut config, "standard input", read, 0)?;
+        load_text(&mut config, STANDARD_INPUT, read, 0)?;
     }
     loadServerConfigFromString(&mut config, None, &sources.lines, 0)?;
     Ok(config)
@@ -96,27 +102,34 @@ fn loadServerConfigFromString(
         if line.starts_with(b"#") {
             continue;
         }
-        load_line(config, line, depth).map_err(|mut error| {
+        let place = Line { file: file.map(str::to_string), number: index + 1, text: line.to_vec() };
+        load_line(config, &place, depth).map_err(|mut error| {
             // An included file has put in its own line already.
-            let (file, number) = (file.map(str::to_string), index + 1);
-            error.line.get_or_insert_with(|| Box::new(Line { file, number, text: line.to_vec() }));
+            error.line.get_or_insert(Box::new(place));
             error
         })?;
     }
     Ok(())
 }
 
-fn load_line(config: &mut Config, line: &[u8], depth: usize) -> Result<(), ConfigError> {
-    let words = sdssplitargs(line).ok_or(UNBALANCED_QUOTES.to_string())?;
+fn load_line(config: &mut Config, line: &Line, depth: usize) -> Result<(), ConfigError> {
+    let words = sdssplitargs(&line.text).ok_or(UNBALANCED_QUOTES.to_string())?;
     let [name, words @ ..] = &words[..] else { return Ok(()) };
 
     if let Some(directive) = lookupConfig(name) {
         set(config, directive, words)?;
+        if depth > 0 {
+            let value = (directive.get)(config);
+            config.included.insert(directive.field, value);
+        }
         if directive.flags.contains(Flags::UNBUILT) && !unbuilt::is_off(words) {
             note_ignored(config, directive.name);
         }
     } else if let ("include", [path]) = (keyword(name).as_str(), words) {
         load_files(config, kinds::path(path), depth + 1)?;
+    } else if is(name, "sentinel") {
+        queueSentinelConfig(config, words, line, depth)?;
+    } else if is(name, "user") && default_user::restricts_nothing(words, &config.requirepass) {
     } else if let Some(danger) = unbuilt::danger(&keyword(name), words) {
         return Err(danger.to_string().into());
     } else if let Some(known) = unbuilt::lookup(name) {
@@ -128,7 +141,25 @@ fn load_line(config: &mut Config, line: &[u8], depth: usize) -> Result<(), Confi
     Ok(())
 }
 
-fn set(config: &mut Config, directive: &Directive, words: &Words) -> Result<(), String> {
+/// C: sentinel.c:1782-1807
+fn queueSentinelConfig(
+    config: &mut Config,
+    words: &Words,
+    line: &Line,
+    depth: usize,
+) -> Result<(), String> {
+    if !config.sentinel_mode {
+        return Err(NOT_A_SENTINEL.to_string());
+    }
+    if !words.is_empty() {
+        let saved = depth == 0 && line.file.as_ref().is_some_and(|name| name != STANDARD_INPUT);
+        let place = Some(line.clone());
+        config.sentinel_lines.push(SentinelLine { words: words.to_vec(), place, saved });
+    }
+    Ok(())
+}
+
+pub(super) fn set(config: &mut Config, directive: &Directive, words: &Words) -> Result<(), String> {
     if directive.name != "save" {
         return set_value(config, directive, words);
     }
@@ -190,6 +221,10 @@ impl Config {
             Some(directive) if !directive.flags.contains(Flags::UNBUILT) => {
                 set(self, directive, words)
             }
+            None if is(name, "sentinel") && self.sentinel_mode => {
+                sentinel::queue_for_sandbox(self, words)
+            }
+            None if is(name, "sentinel") => Err(NOT_A_SENTINEL.to_string()),
             None if unbuilt::lookup(name).is_none() => Err(unknown(name)),
             _ => Err(format!("'{}' is not built", keyword(name))),
         }

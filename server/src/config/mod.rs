@@ -2,29 +2,35 @@
 
 mod command;
 mod command_line;
+mod default_user;
 mod directives;
 mod error;
 mod kinds;
 mod load;
 mod persistence;
+mod rewrite;
 #[cfg(test)]
 mod tests;
 mod text;
 mod unbuilt;
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use networking::{ClientId, LogLevel, Networking, ReplyPath, Settings, islocalClient};
 
 use crate::environment::PollerKind;
+use crate::sentinel::REDIS_SENTINEL_PORT;
 use crate::state::Server;
 pub(crate) use command::{configGetCommand, configResetStatCommand, configSetCommand};
 pub(crate) use command_line::{Invocation, Sources, parse_command_line};
+pub(crate) use error::{ConfigError, SentinelLine};
 pub(crate) use kinds::choose;
 #[cfg(fuzzing)]
 pub use load::load_for_fuzzing;
 pub(crate) use load::loadServerConfig;
 pub(crate) use persistence::{AofConfig, Fsync, RdbConfig, SavePoint};
+pub(crate) use rewrite::{SentinelSetting, configRewriteCommand, rewriteConfig};
 pub use text::decode_lines;
 
 /// What follows a directive's name.
@@ -79,6 +85,10 @@ pub struct Config {
     pub(crate) ignored: Vec<&'static str>,
     /// The configuration file that the server was started with.
     pub(crate) file: Option<PathBuf>,
+    /// The fields that a file which it includes has set, and to what.
+    included: BTreeMap<&'static str, Vec<u8>>,
+    pub(crate) sentinel_mode: bool,
+    pub(crate) sentinel_lines: Vec<SentinelLine>,
 }
 
 impl Default for Config {
@@ -120,11 +130,29 @@ impl Default for Config {
             maxmemory_policy: (),
             ignored: Vec::new(),
             file: None,
+            included: BTreeMap::new(),
+            sentinel_mode: false,
+            sentinel_lines: Vec::new(),
         }
     }
 }
 
 impl Config {
+    /// The defaults of a server that is started with `--sentinel`.
+    ///
+    /// C: sentinel.c:481-484
+    pub fn for_sentinel() -> Self {
+        let mut config = Config { sentinel_mode: true, ..Config::default() };
+        config.port = REDIS_SENTINEL_PORT;
+        config.net.protected_mode = false;
+        config
+    }
+
+    /// The kind of server, as `INFO` and `HELLO` name it.
+    pub(crate) fn mode(&self) -> &'static str {
+        if self.sentinel_mode { "sentinel" } else { "standalone" }
+    }
+
     /// The poller that the `poller` directive names.
     pub fn poller(&self) -> PollerKind {
         self.poller

@@ -75,7 +75,6 @@ pub(super) fn danger(name: &str, words: &Words) -> Option<&'static str> {
         "cluster-enabled" if on => {
             "Cluster mode is not built, and ignoring this would serve keys of other nodes"
         }
-        "sentinel" => "Sentinel is not built, and ignoring this would leave nothing monitored",
         _ => return None,
     })
 }

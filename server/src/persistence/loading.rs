@@ -30,6 +30,9 @@ pub(crate) struct Loading {
 ///
 /// C: server.c:6585-6653
 pub fn loadDataFromDisk(server: &mut Server) -> Result<(), StartupError> {
+    if server.config.sentinel_mode {
+        return Ok(());
+    }
     let snapshot = server.config.rdb.filename.clone();
     if server.config.aof.enabled {
         let _call = trace::call!();

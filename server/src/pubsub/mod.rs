@@ -21,7 +21,11 @@ pub(crate) struct Subscribers {
 /// Returns how many copies were made. A channel is looked up, but every pattern must be tried.
 ///
 /// C: pubsub.c:468-520
-fn pubsubPublishMessageInternal(server: &mut Server, channel: &[u8], message: &[u8]) -> i64 {
+pub(crate) fn pubsubPublishMessageInternal(
+    server: &mut Server,
+    channel: &[u8],
+    message: &[u8],
+) -> i64 {
     let _call = trace::call!(channel);
     let Subscribers { channels, patterns } = &server.subscribers;
     let mut receivers = 0;
