@@ -16,7 +16,8 @@ pub(super) fn table(name: &str, labels: &Labels) -> Result {
     let head = format!("\n| {heading} |\n|{}\n", "---|".repeat(heading.split('|').count()));
     match name {
         "map" => Ok(map(&head)),
-        "commands" => Ok(head + &commands()),
+        "commands" => Ok(head + &commands("COMMANDS")),
+        "sentinel" => Ok(head + &commands("SENTINEL_COMMANDS")),
         "scenarios" => Ok(head + &scenarios()?),
         _ => Err(format!("there is no table {name}")),
     }
@@ -68,12 +69,12 @@ pub(super) fn literals_of(table: &str) -> Vec<String> {
     literals.map(|(_, literal)| literal.trim_matches('"').to_string()).collect()
 }
 
-fn commands() -> String {
+fn commands(table: &str) -> String {
     let row = |[name, _since, syntax, summary]: &[String; 4]| {
         let usage = format!("{} {syntax}", name.to_uppercase().replace('|', " "));
         format!("| `{}` | {} |\n", cell(usage.trim_end()), cell(summary))
     };
-    literals_of("COMMANDS").as_chunks().0.iter().map(row).collect()
+    literals_of(table).as_chunks().0.iter().map(row).collect()
 }
 
 fn scenarios() -> Result {
