@@ -24,6 +24,8 @@ const BOOK: &[&str] =
 fn main() -> io::Result<()> {
     embed("scenarios.rs", &["book/scenarios"])?;
     embed("sources.rs", SOURCES)?;
+    // Not the starters: a reader's every edit would rebuild this program.
+    embed("solutions.rs", &["book/exercises/solutions"])?;
     embed("book.rs", BOOK)
 }
 

@@ -9,7 +9,7 @@ use hiredis::{Context, Reply, redisCommandArgv, redisConnect};
 use networking::sdssplitargs;
 use trace::{escape_bytes, printable};
 
-use crate::Result;
+use crate::{Result, advice};
 
 #[derive(clap::Args)]
 #[command(disable_help_flag = true)]
@@ -31,7 +31,7 @@ pub(crate) struct Arguments {
 pub(crate) fn main(arguments: &Arguments) -> Result {
     let address = anet::anetFormatAddr(&printable(&arguments.host), arguments.port);
     let mut context = redisConnect(&arguments.host, arguments.port).map_err(|error| {
-        let advice = "cargo run --bin aewalk-server";
+        let advice = advice::server(&format!("--port {}", arguments.port));
         format!("Could not connect to {address}: {error}\nTo start a server: {advice}")
     })?;
     if arguments.command.is_empty() {

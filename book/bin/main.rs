@@ -1,8 +1,10 @@
-//! `aewalk`: the tour, the scenarios, the book, the debugger and a small client.
+//! `aewalk`: the tour, the scenarios, the book, the exercises, the debugger and a small client.
 
+mod advice;
 mod book;
 mod cli;
 mod debug;
+mod exercise;
 mod rdb;
 mod sources;
 mod tour;
@@ -44,6 +46,8 @@ enum Command {
     },
     /// Build the book, and serve it on this machine
     Book(book::Arguments),
+    /// List the book's exercises, or check one
+    Exercise(exercise::Arguments),
     /// What `book` runs, in a process of its own, for a scenario that was edited in the page
     #[command(hide = true)]
     Record,
@@ -97,6 +101,7 @@ fn main() -> ExitCode {
         Some(Command::Debug(arguments)) => debug::main(&arguments),
         Some(Command::Compare { scenario }) => compare(&scenario),
         Some(Command::Book(arguments)) => book::main(&arguments),
+        Some(Command::Exercise(arguments)) => exercise::main(&arguments),
         Some(Command::Record) => book::record_in_this_process(),
         Some(Command::Cli(arguments)) => cli::main(&arguments),
         Some(Command::Rdb { file }) => rdb::main(&file),
@@ -110,7 +115,10 @@ fn main() -> ExitCode {
             ExitCode::SUCCESS
         }
         Err(error) => {
-            let _ = writeln!(io::stderr(), "{error}");
+            let _ = match error.downcast_ref() {
+                Some(error) => writeln!(io::stderr(), "aewalk: {}", anet::strerror(error)),
+                None => writeln!(io::stderr(), "{error}"),
+            };
             ExitCode::FAILURE
         }
     }

@@ -8,6 +8,8 @@ use syn::spanned::Spanned;
 
 static FILES: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/sources.rs"));
 
+static SOLUTIONS: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/solutions.rs"));
+
 static ITEMS: LazyLock<Vec<Item>> = LazyLock::new(|| files().flat_map(index).collect());
 
 #[derive(Clone, Copy)]
@@ -42,8 +44,17 @@ pub(crate) struct Twin {
 
 /// Every Rust file but the tests.
 pub(crate) fn files() -> impl Iterator<Item = File> {
+    rust_files(FILES)
+}
+
+/// The solutions of the exercises. The book shows them whole, and they are not indexed.
+pub(crate) fn solutions() -> impl Iterator<Item = File> {
+    rust_files(SOLUTIONS)
+}
+
+fn rust_files(table: &'static [(&str, &[u8])]) -> impl Iterator<Item = File> {
     let rust =
-        FILES.iter().filter(|(path, _)| path.ends_with(".rs") && !path.ends_with("/tests.rs"));
+        table.iter().filter(|(path, _)| path.ends_with(".rs") && !path.ends_with("/tests.rs"));
     rust.map(|&(path, text)| File { path, text: str::from_utf8(text).expect("Rust is UTF-8") })
 }
 

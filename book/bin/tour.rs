@@ -8,7 +8,7 @@ use std::path::Path;
 use aewalk::{Options, Scenario};
 use trace::{Line, Paint, Style};
 
-use crate::Result;
+use crate::{Result, advice};
 
 const WIDTH: usize = 80;
 
@@ -69,13 +69,16 @@ const STEPS: &[(&str, &[&str])] = &[
     ),
 ];
 
-const NEXT: &[(&str, &str)] = &[
-    ("cargo book", "the book, with a trace player"),
-    ("cargo run -- run ping", "one request, call by call"),
-    ("cargo run -- list", "the other scenarios"),
-    ("cargo run --bin aewalk-server -- --trace -", "a live server, tracing"),
-    ("cargo run -- cli PING", "talk to it, or use redis-cli"),
-];
+fn what_to_try_next() -> [(String, &'static str); 6] {
+    [
+        (advice::aewalk("book"), "the book, with a trace player"),
+        (advice::aewalk("run ping"), "one request, call by call"),
+        (advice::aewalk("list"), "the other scenarios"),
+        (advice::aewalk("exercise"), "things to write and to mend"),
+        (advice::server("--trace -"), "a live server, tracing"),
+        (advice::aewalk("cli PING"), "talk to it, or use redis-cli"),
+    ]
+}
 
 pub(crate) fn tour() -> Result {
     let run = aewalk::run(&Scenario::find(Path::new("tour"))?, &Options::default()).portable();
@@ -98,8 +101,14 @@ pub(crate) fn tour() -> Result {
     }
 
     writeln!(text, "\n{}", style.paint(Paint::Heading, "What to try next"))?;
-    for (command, purpose) in NEXT {
-        writeln!(text, "    {command:42}  {}", style.paint(Paint::Faint, &format!("# {purpose}")))?;
+    let next = what_to_try_next();
+    let width = next.iter().map(|(command, _)| command.len()).max().unwrap_or_default();
+    for (command, purpose) in next {
+        writeln!(
+            text,
+            "    {command:width$}  {}",
+            style.paint(Paint::Faint, &format!("# {purpose}"))
+        )?;
     }
     Ok(io::stdout().write_all(text.as_bytes())?)
 }

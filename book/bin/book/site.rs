@@ -42,7 +42,7 @@ impl Site {
         let labels = Labels::parse(embedded(&format!("{EDITION}labels.json")).unwrap_or_default())?;
         let mut site = render_chapters(&labels)?;
 
-        for file in sources::files() {
+        for file in sources::files().chain(sources::solutions()) {
             site.add(format!("source/{}.html", file.path), page::source_page(file, &labels));
             site.add_script(&format!("source/{}.js", file.path), json!(page::highlight(file.text)));
         }

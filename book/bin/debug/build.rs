@@ -3,6 +3,7 @@
 use std::fs;
 use std::path::Path;
 
+use crate::advice::GET_THE_SOURCES;
 use crate::sources;
 
 const FROM_A_CHECKOUT: &str = "in a checkout of aewalk, use `cargo run -- debug SCENARIO`";
@@ -23,7 +24,7 @@ fn check_profile(is_debug_build: bool) -> Result<(), String> {
     }
     Err(format!(
         "this is a release build: its functions are inlined, and a debugger cannot see its \
-         variables\n  hint: {FROM_A_CHECKOUT}, without --release"
+         variables\n  hint: {FROM_A_CHECKOUT}, without --release\n  hint: {GET_THE_SOURCES}"
     ))
 }
 
@@ -36,8 +37,12 @@ fn check_sources(root: &Path) -> Result<(), String> {
             Ok(_) => "it has changed since this program was built".to_string(),
             Err(error) => anet::strerror(&error),
         };
+        let get =
+            if root.exists() { String::new() } else { format!("\n  hint: {GET_THE_SOURCES}") };
         let path = path.display();
-        return Err(format!("the debugger cannot show {path}: {fault}\n  hint: {FROM_A_CHECKOUT}"));
+        return Err(format!(
+            "the debugger cannot show {path}: {fault}\n  hint: {FROM_A_CHECKOUT}{get}"
+        ));
     }
     Ok(())
 }

@@ -57,8 +57,8 @@ pub(crate) fn main(arguments: &Arguments) -> Result {
     let scenario = arguments.scenario.as_ref().expect("clap requires it without --script");
     Scenario::find(scenario)?;
     arguments.breaks.iter().try_for_each(|name| functions::check(name))?;
-    let debugger = Debugger::find(arguments.lldb)?;
     build::check()?;
+    let debugger = Debugger::find(arguments.lldb)?;
 
     let mut program = vec![env::current_exe()?.into_os_string(), "run".into()];
     if let Some(poller) = &arguments.poller {

@@ -5,6 +5,7 @@ mod compare;
 mod endpoint;
 #[cfg(target_os = "linux")]
 mod examples;
+mod exercise;
 mod program;
 mod site;
 

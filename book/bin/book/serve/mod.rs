@@ -15,7 +15,7 @@ use trace::printable;
 
 use super::page::redis_path;
 use super::site::Site;
-use crate::{Result, sources};
+use crate::{Result, advice, sources};
 use http::{Request, Response};
 pub(crate) use sandbox::record_in_this_process;
 
@@ -31,10 +31,8 @@ struct Server {
 
 pub(super) fn serve(port: u16, redis_source: Option<&Path>) -> Result {
     let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, port)).map_err(|error| {
-        format!(
-            "Can't listen on port {port}: {}. Choose another: cargo book --port 0",
-            strerror(&error)
-        )
+        let (cause, command) = (strerror(&error), advice::aewalk("book --port 0"));
+        format!("Can't listen on port {port}: {cause}. Choose another: {command}")
     })?;
     let twins = redis_source.map(read_twins).transpose()?;
     let mut site = Site::build()?;

@@ -1,12 +1,12 @@
-//! What the loop relies on in any poller.
+//! The checks that drive a poller directly.
 
-use std::io::{ErrorKind, Read, Write};
+use std::io::{self, ErrorKind, Read, Write};
 use std::net::{TcpListener, TcpStream};
 use std::os::fd::AsRawFd;
 use std::os::unix::thread::JoinHandleExt;
 use std::sync::{Mutex, PoisonError};
 use std::thread;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use ae::{AE_BARRIER, AE_READABLE, AE_WRITABLE};
 use socket2::SockRef;
@@ -18,17 +18,17 @@ pub(crate) fn a_descriptor_is_reported_for_as_long_as_it_is_ready(create: Create
     watcher.add(&socket, AE_READABLE);
     peer.write_all(b"ab").unwrap();
     for _byte in 0..2 {
-        assert_eq!(watcher.ready_now(), [(socket.as_raw_fd(), AE_READABLE)]);
-        assert_eq!(watcher.ready_now(), [(socket.as_raw_fd(), AE_READABLE)]);
+        watcher.ready_now().must_be(&[(socket.as_raw_fd(), AE_READABLE)]);
+        watcher.ready_now().must_be(&[(socket.as_raw_fd(), AE_READABLE)]);
         socket.read_exact(&mut [0]).unwrap();
     }
-    assert_eq!(watcher.ready_now(), []);
+    watcher.ready_now().must_be(&[]);
 }
 
 pub(crate) fn both_directions_come_in_one_entry(create: Create) {
     let (mut watcher, (socket, _peer)) = (Watcher::new(create), readable_pair());
     watcher.add(&socket, BOTH);
-    assert_eq!(watcher.ready_now(), [(socket.as_raw_fd(), BOTH)]);
+    watcher.ready_now().must_be(&[(socket.as_raw_fd(), BOTH)]);
 }
 
 pub(crate) fn directions_are_added_and_deleted_one_at_a_time(create: Create) {
@@ -36,13 +36,13 @@ pub(crate) fn directions_are_added_and_deleted_one_at_a_time(create: Create) {
     let fd = socket.as_raw_fd();
     for (first, second) in [(AE_READABLE, AE_WRITABLE), (AE_WRITABLE, AE_READABLE)] {
         watcher.add(&socket, first);
-        assert_eq!(watcher.ready_now(), [(fd, first)]);
+        watcher.ready_now().must_be(&[(fd, first)]);
         watcher.add(&socket, second);
-        assert_eq!(watcher.ready_now(), [(fd, BOTH)]);
+        watcher.ready_now().must_be(&[(fd, BOTH)]);
         watcher.delete(&socket, first);
-        assert_eq!(watcher.ready_now(), [(fd, second)]);
+        watcher.ready_now().must_be(&[(fd, second)]);
         watcher.delete(&socket, second);
-        assert_eq!(watcher.ready_now(), []);
+        watcher.ready_now().must_be(&[]);
     }
 }
 
@@ -50,9 +50,9 @@ pub(crate) fn adding_twice_is_adding_once(create: Create) {
     let (mut watcher, (socket, _peer)) = (Watcher::new(create), readable_pair());
     watcher.add(&socket, AE_READABLE);
     watcher.add(&socket, AE_READABLE);
-    assert_eq!(watcher.ready_now(), [(socket.as_raw_fd(), AE_READABLE)]);
+    watcher.ready_now().must_be(&[(socket.as_raw_fd(), AE_READABLE)]);
     watcher.delete(&socket, AE_READABLE);
-    assert_eq!(watcher.ready_now(), []);
+    watcher.ready_now().must_be(&[]);
 }
 
 pub(crate) fn deleting_what_was_never_added_changes_nothing(create: Create) {
@@ -60,33 +60,64 @@ pub(crate) fn deleting_what_was_never_added_changes_nothing(create: Create) {
     watcher.add(&socket, AE_READABLE);
     watcher.delete(&socket, AE_WRITABLE);
     watcher.delete(&peer, BOTH);
-    assert_eq!(watcher.ready_now(), [(socket.as_raw_fd(), AE_READABLE)]);
+    watcher.ready_now().must_be(&[(socket.as_raw_fd(), AE_READABLE)]);
 }
 
 pub(crate) fn the_barrier_is_not_a_direction(create: Create) {
     let (mut watcher, (socket, _peer)) = (Watcher::new(create), readable_pair());
     watcher.add(&socket, AE_WRITABLE | AE_BARRIER);
-    assert_eq!(watcher.ready_now(), [(socket.as_raw_fd(), AE_WRITABLE)]);
+    watcher.ready_now().must_be(&[(socket.as_raw_fd(), AE_WRITABLE)]);
     watcher.delete(&socket, AE_BARRIER);
-    assert_eq!(watcher.ready_now(), [(socket.as_raw_fd(), AE_WRITABLE)]);
+    watcher.ready_now().must_be(&[(socket.as_raw_fd(), AE_WRITABLE)]);
+}
+
+pub(crate) fn deleting_one_descriptor_leaves_the_others(create: Create) {
+    let (mut watcher, pairs) = (Watcher::new(create), [(); 4].map(|()| readable_pair()));
+    let mut left = Vec::new();
+    for (socket, _peer) in &pairs {
+        watcher.add(socket, AE_READABLE);
+        left.push((socket.as_raw_fd(), AE_READABLE));
+    }
+    for (socket, _peer) in [0, 3, 1, 2].map(|index| &pairs[index]) {
+        watcher.delete(socket, AE_READABLE);
+        left.retain(|&(fd, _mask)| fd != socket.as_raw_fd());
+        watcher.ready_now().must_be(&left);
+    }
+}
+
+pub(crate) fn a_deleted_descriptor_may_be_closed(create: Create) {
+    let (mut watcher, (socket, _peer)) = (Watcher::new(create), readable_pair());
+    watcher.add(&socket, AE_READABLE);
+    watcher.ready_now().must_be(&[(socket.as_raw_fd(), AE_READABLE)]);
+    watcher.delete(&socket, BOTH);
+    drop(socket);
+    watcher.sleeps_for(Duration::from_millis(20));
 }
 
 pub(crate) fn a_waiting_connection_is_readable(create: Create) {
     let (mut watcher, listener) = (Watcher::new(create), TcpListener::bind("127.0.0.1:0").unwrap());
     watcher.add(&listener, AE_READABLE);
     let _client = TcpStream::connect(listener.local_addr().unwrap()).unwrap();
-    assert_eq!(watcher.ready_soon(), [(listener.as_raw_fd(), AE_READABLE)]);
+    watcher.ready_soon().must_be(&[(listener.as_raw_fd(), AE_READABLE)]);
     listener.accept().unwrap();
-    assert_eq!(watcher.ready_now(), []);
+    watcher.ready_now().must_be(&[]);
 }
 
 pub(crate) fn a_close_wakes_the_reader(create: Create) {
     let (mut watcher, (mut socket, peer)) = (Watcher::new(create), tcp_pair());
     watcher.add(&socket, AE_READABLE);
     drop(peer);
-    assert_eq!(watcher.ready_soon(), [(socket.as_raw_fd(), AE_READABLE)]);
+    watcher.ready_soon().must_be(&[(socket.as_raw_fd(), AE_READABLE)]);
     assert_eq!(socket.read(&mut [0]).unwrap(), 0);
-    assert_eq!(watcher.ready_now(), [(socket.as_raw_fd(), AE_READABLE)]);
+    watcher.ready_now().must_be(&[(socket.as_raw_fd(), AE_READABLE)]);
+}
+
+/// On Linux, an empty pipe without a writer gives `POLLHUP` and no `POLLIN`.
+pub(crate) fn a_bare_hang_up_wakes_the_reader(create: Create) {
+    let (mut watcher, (reader, writer)) = (Watcher::new(create), io::pipe().unwrap());
+    watcher.add(&reader, AE_READABLE);
+    drop(writer);
+    watcher.ready_soon().must_include(reader.as_raw_fd(), AE_READABLE);
 }
 
 /// epoll adds the other direction, so only the watched one is asked for.
@@ -96,11 +127,10 @@ pub(crate) fn a_reset_wakes_whichever_direction_is_watched(create: Create) {
     drop(peer);
     for direction in [AE_READABLE, AE_WRITABLE] {
         watcher.add(&socket, direction);
-        let ready = watcher.ready_soon();
-        assert!(matches!(ready[..], [(_, mask)] if mask.contains(direction)), "{ready:?}");
+        watcher.ready_soon().must_include(socket.as_raw_fd(), direction);
         watcher.delete(&socket, direction);
     }
-    assert_eq!(watcher.ready_now(), []);
+    watcher.ready_now().must_be(&[]);
     assert_eq!(socket.read(&mut [0]).unwrap_err().kind(), ErrorKind::ConnectionReset);
 }
 
@@ -113,9 +143,9 @@ pub(crate) fn a_full_send_buffer_is_not_writable_until_the_peer_reads(create: Cr
     while let Ok(count) = socket.write(&[0; 1024]) {
         sent += count;
     }
-    assert_eq!(watcher.ready_now(), []);
+    watcher.ready_now().must_be(&[]);
     peer.read_exact(&mut vec![0; sent]).unwrap();
-    assert_eq!(watcher.ready_soon(), [(socket.as_raw_fd(), AE_WRITABLE)]);
+    watcher.ready_soon().must_be(&[(socket.as_raw_fd(), AE_WRITABLE)]);
 }
 
 pub(crate) fn a_timeout_never_ends_early(create: Create) {
@@ -125,20 +155,18 @@ pub(crate) fn a_timeout_never_ends_early(create: Create) {
     empty.poller.aeApiResize(0).unwrap();
     for mut watcher in [watching, empty] {
         for timeout in [900, 1_900, 10_000].map(Duration::from_micros) {
-            let started = Instant::now();
-            assert_eq!(watcher.poll(Some(timeout)), []);
-            assert!(started.elapsed() >= timeout, "woke before {timeout:?}");
+            watcher.sleeps_for(timeout);
         }
     }
 }
 
 pub(crate) fn a_zero_timeout_finds_what_is_ready_and_no_more(create: Create) {
     let (mut watcher, (socket, mut peer)) = (Watcher::new(create), idle_pair());
-    assert_eq!(watcher.poll(Some(Duration::ZERO)), []);
+    watcher.ready_now().must_be(&[]);
     watcher.add(&socket, AE_READABLE);
-    assert_eq!(watcher.poll(Some(Duration::ZERO)), []);
+    watcher.ready_now().must_be(&[]);
     peer.write_all(b"x").unwrap();
-    assert_eq!(watcher.poll(Some(Duration::ZERO)), [(socket.as_raw_fd(), AE_READABLE)]);
+    watcher.ready_now().must_be(&[(socket.as_raw_fd(), AE_READABLE)]);
 }
 
 pub(crate) fn an_endless_sleep_ends_when_data_comes(create: Create) {
@@ -150,7 +178,7 @@ pub(crate) fn an_endless_sleep_ends_when_data_comes(create: Create) {
                 thread::sleep(Duration::from_millis(5));
                 peer.write_all(b"x").unwrap();
             });
-            assert_eq!(watcher.poll(timeout), [(socket.as_raw_fd(), AE_READABLE)]);
+            watcher.poll(timeout).must_be(&[(socket.as_raw_fd(), AE_READABLE)]);
         });
     }
 }
@@ -179,7 +207,7 @@ pub(crate) fn resizing_keeps_what_is_watched(create: Create) {
     watcher.add(&socket, BOTH);
     for setsize in [socket.as_raw_fd() as usize + 1, SETSIZE] {
         watcher.poller.aeApiResize(setsize).unwrap();
-        assert_eq!(watcher.ready_now(), [(socket.as_raw_fd(), BOTH)]);
+        watcher.ready_now().must_be(&[(socket.as_raw_fd(), BOTH)]);
     }
 }
 
@@ -187,16 +215,16 @@ pub(crate) fn a_reused_number_starts_afresh(create: Create) {
     let (mut watcher, (socket, _old_peer)) = (Watcher::new(create), readable_pair());
     let (fd, (successor, mut peer)) = (socket.as_raw_fd(), idle_pair());
     watcher.add(&socket, BOTH);
-    assert_eq!(watcher.ready_now(), [(fd, BOTH)]);
+    watcher.ready_now().must_be(&[(fd, BOTH)]);
     watcher.delete(&socket, BOTH);
     // SAFETY: `socket` goes on owning the number. Closing and reopening in one call keeps other
     // threads from taking it in between.
     assert_eq!(unsafe { libc::dup2(successor.as_raw_fd(), fd) }, fd);
 
     watcher.add(&socket, AE_READABLE);
-    assert_eq!(watcher.ready_now(), []);
+    watcher.ready_now().must_be(&[]);
     peer.write_all(b"x").unwrap();
-    assert_eq!(watcher.ready_now(), [(fd, AE_READABLE)]);
+    watcher.ready_now().must_be(&[(fd, AE_READABLE)]);
 }
 
 pub(crate) fn only_the_ready_ones_among_many_are_reported(create: Create) {
@@ -215,6 +243,5 @@ pub(crate) fn only_the_ready_ones_among_many_are_reported(create: Create) {
             expected.push((socket.as_raw_fd(), AE_READABLE));
         }
     }
-    expected.sort_by_key(|&(fd, _mask)| fd);
-    assert_eq!(watcher.ready_now(), expected);
+    watcher.ready_now().must_be(&expected);
 }

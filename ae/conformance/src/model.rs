@@ -3,10 +3,6 @@
 use std::os::fd::{AsRawFd, RawFd};
 
 use ae::*;
-use proptest::collection::vec;
-use proptest::prelude::*;
-use proptest::sample::select;
-use proptest::test_runner::RngSeed;
 
 use crate::fixture::{BOTH, Create, SETSIZE, readable_pair};
 
@@ -35,21 +31,23 @@ enum Change {
     Delete(Mask),
 }
 
-fn change() -> impl Strategy<Value = Change> {
-    prop_oneof![
-        select(vec![AE_READABLE, AE_WRITABLE, AE_WRITABLE | AE_BARRIER]).prop_map(Change::Create),
-        select(vec![AE_READABLE, AE_WRITABLE, BOTH]).prop_map(Change::Delete),
-    ]
-}
+const CHANGES: [Change; 6] = [
+    Change::Create(AE_READABLE),
+    Change::Create(AE_WRITABLE),
+    Change::Create(AE_WRITABLE.union(AE_BARRIER)),
+    Change::Delete(AE_READABLE),
+    Change::Delete(AE_WRITABLE),
+    Change::Delete(BOTH),
+];
 
+/// Random series of changes to two sockets. The short ones come first, since the first failure is
+/// the one that somebody has to read.
 pub(crate) fn registrations_agree_with_a_table(create: Create) {
-    let config = ProptestConfig {
-        cases: 64,
-        rng_seed: RngSeed::Fixed(6379),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    };
-    proptest!(config, |(changes in vec((0..2usize, change()), 1..30))| play(create, &changes));
+    let mut random = fastrand::Rng::with_seed(6379);
+    for length in (1..=32).flat_map(|length| [length; 8]) {
+        let change = |_| (random.usize(..2), CHANGES[random.usize(..CHANGES.len())]);
+        play(create, &(0..length).map(change).collect::<Vec<_>>());
+    }
 }
 
 fn play(create: Create, changes: &[(usize, Change)]) {
@@ -85,7 +83,7 @@ fn play(create: Create, changes: &[(usize, Change)]) {
                 expected.reverse();
             }
             let made: Vec<_> = calls.made.iter().copied().filter(|call| call.0 == fd).collect();
-            assert_eq!(made, expected);
+            assert_eq!(made, expected, "the handlers called, after {:?}", &changes[..=step]);
         }
     }
 }

@@ -1,0 +1,114 @@
+//! A client that is over the limit is only marked. It is closed where nobody can be using it.
+
+use std::collections::{BTreeSet, HashMap};
+use std::os::fd::RawFd;
+
+use ae::*;
+use exercises::{Lines, NO_DATA, sys, write_some};
+
+const LIMIT: usize = 32;
+
+struct Server {
+    el: EventLoop<Server>,
+    clients: HashMap<RawFd, Client>,
+    /// In the order in which they joined.
+    members: Vec<RawFd>,
+    /// Ghosts: still there to be looked at, but neither heard nor spoken to.
+    to_close: BTreeSet<RawFd>,
+}
+
+#[derive(Default)]
+struct Client {
+    input: Lines,
+    output: Vec<u8>,
+}
+
+impl LoopOwner for Server {
+    fn el(&mut self) -> &mut EventLoop<Self> {
+        &mut self.el
+    }
+}
+
+fn start(mut el: EventLoop<Server>, listener: RawFd) -> Server {
+    aeCreateFileEvent(&mut el, listener, AE_READABLE, handler!(on_connect), NO_DATA).unwrap();
+    aeSetBeforeSleepProc(&mut el, Some(before_sleep));
+    Server { el, clients: HashMap::new(), members: Vec::new(), to_close: BTreeSet::new() }
+}
+
+fn on_connect(server: &mut Server, listener: RawFd, _data: ClientData, _mask: Mask) {
+    let _call = trace::call!(listener);
+    let Ok(fd) = sys::accept(listener) else { return };
+    server.clients.insert(fd, Client::default());
+    server.members.push(fd);
+    aeCreateFileEvent(server.el(), fd, AE_READABLE, handler!(on_readable), NO_DATA).unwrap();
+}
+
+fn on_readable(server: &mut Server, fd: RawFd, _data: ClientData, _mask: Mask) {
+    let _call = trace::call!(fd);
+    let client = server.clients.get_mut(&fd).unwrap();
+    if !client.input.read_from(fd) {
+        return close_client(server, fd);
+    }
+    while !server.to_close.contains(&fd)
+        && let Some(line) = server.clients.get_mut(&fd).unwrap().input.next_line()
+    {
+        match line.strip_prefix("SAY ") {
+            Some(text) => publish(server, fd, text),
+            None => add_reply(server, fd, "SAY and some text sends it to all the other members"),
+        }
+    }
+}
+
+fn publish(server: &mut Server, speaker: RawFd, text: &str) {
+    let _call = trace::call!(speaker);
+    for index in 0..server.members.len() {
+        let member = server.members[index];
+        if member != speaker {
+            add_reply(server, member, text);
+        }
+    }
+}
+
+fn add_reply(server: &mut Server, fd: RawFd, line: &str) {
+    if server.to_close.contains(&fd) {
+        return;
+    }
+    let client = server.clients.get_mut(&fd).unwrap();
+    let was_empty = client.output.is_empty();
+    client.output.extend(format!("{line}\n").bytes());
+    trace::fact!("output grows", fd, bytes = client.output.len());
+    if client.output.len() > LIMIT {
+        client.output = Vec::new();
+        server.to_close.insert(fd);
+    } else if was_empty {
+        aeCreateFileEvent(server.el(), fd, AE_WRITABLE, handler!(on_writable), NO_DATA).unwrap();
+    }
+}
+
+fn on_writable(server: &mut Server, fd: RawFd, _data: ClientData, _mask: Mask) {
+    let _call = trace::call!(fd);
+    let output = &mut server.clients.get_mut(&fd).unwrap().output;
+    if write_some(fd, output).is_err() {
+        close_client(server, fd);
+    } else if output.is_empty() {
+        aeDeleteFileEvent(server.el(), fd, AE_WRITABLE);
+    }
+}
+
+fn before_sleep(server: &mut Server) {
+    let _call = trace::call!();
+    while let Some(fd) = server.to_close.pop_first() {
+        close_client(server, fd);
+    }
+}
+
+fn close_client(server: &mut Server, fd: RawFd) {
+    let _call = trace::call!(fd);
+    server.clients.remove(&fd);
+    server.members.retain(|&member| member != fd);
+    server.to_close.remove(&fd);
+    aeDeleteFileEvent(server.el(), fd, AE_READABLE | AE_WRITABLE);
+    sys::close(fd);
+}
+
+exercises::check!(slow_subscriber(start));

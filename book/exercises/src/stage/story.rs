@@ -1,0 +1,174 @@
+//! The steps that a story is made of.
+
+use std::collections::VecDeque;
+use std::io::Write;
+use std::mem;
+use std::os::fd::RawFd;
+use std::time::Duration;
+
+use super::world::{Name, Rule, World, announce, world};
+use crate::report::{Outcome, require};
+
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) enum When {
+    /// Once the server has nothing left to do.
+    #[default]
+    Asleep,
+    /// At the next poll, however busy the server is.
+    NextPoll,
+    /// With the step before, so that one poll sees both.
+    Together,
+}
+
+/// What a step asks of the poll that it runs in.
+pub(super) enum Effect {
+    None,
+    Wait(Duration),
+    Interrupt,
+    FalseAlarm(RawFd),
+}
+
+pub(super) struct Step {
+    pub(super) when: When,
+    pub(super) run: Box<dyn FnOnce() -> Result<Effect, String>>,
+}
+
+#[derive(Default)]
+pub(crate) struct Story {
+    pub(super) steps: VecDeque<Step>,
+    pub(super) rule: Option<Rule>,
+    next: When,
+}
+
+impl Story {
+    fn step(mut self, run: impl FnOnce() -> Result<Effect, String> + 'static) -> Self {
+        self.steps.push_back(Step { when: mem::take(&mut self.next), run: Box::new(run) });
+        self
+    }
+
+    /// A step of the story's own.
+    pub(crate) fn then(self, run: impl FnOnce(&mut World) -> Outcome + 'static) -> Self {
+        self.step(|| world(run).map(|()| Effect::None))
+    }
+
+    pub(crate) fn always(self, rule: Rule) -> Self {
+        Story { rule: Some(rule), ..self }
+    }
+
+    pub(crate) fn and(self) -> Self {
+        Story { next: When::Together, ..self }
+    }
+
+    pub(crate) fn at_next_poll(self) -> Self {
+        Story { next: When::NextPoll, ..self }
+    }
+
+    pub(crate) fn connect(self, name: Name) -> Self {
+        self.then(move |world| {
+            announce(name, "connects", None);
+            world.connect(name).map_err(|error| format!("{name} could not connect: {error}"))
+        })
+    }
+
+    pub(crate) fn send(self, name: Name, text: &'static str) -> Self {
+        self.expect_open(name).and().then(move |world| {
+            announce(name, "sends", Some(text.as_bytes()));
+            let stream = world.peer(name).stream.as_mut().expect("she has not closed");
+            stream.write_all(text.as_bytes()).map_err(|error| format!("{name} can't send: {error}"))
+        })
+    }
+
+    pub(crate) fn close(self, name: Name) -> Self {
+        self.then(move |world| {
+            announce(name, "closes", None);
+            let peer = world.peer(name);
+            (peer.stream, peer.room) = (None, None);
+            Ok(())
+        })
+    }
+
+    pub(crate) fn stall(self, name: Name, room: usize) -> Self {
+        self.then(move |world| {
+            announce(name, &format!("stops reading, with room for {room} more bytes"), None);
+            world.peer(name).room = Some(room);
+            Ok(())
+        })
+    }
+
+    pub(crate) fn resume(self, name: Name) -> Self {
+        self.then(move |world| {
+            announce(name, "reads on", None);
+            world.peer(name).room = None;
+            Ok(())
+        })
+    }
+
+    pub(crate) fn wait(self, milliseconds: u64) -> Self {
+        self.step(move || Ok(Effect::Wait(Duration::from_millis(milliseconds))))
+    }
+
+    /// The poll calls her readable, although she has sent nothing.
+    pub(crate) fn false_alarm(self, name: Name) -> Self {
+        self.expect_open(name).and().step(move || {
+            announce(name, "is reported readable by mistake", None);
+            Ok(world(|world| world.fd_of(name)).map_or(Effect::None, Effect::FalseAlarm))
+        })
+    }
+
+    /// Real signals. One that comes just before the poll is too early to interrupt it.
+    pub(crate) fn sighup(self, times: usize, interrupts: bool) -> Self {
+        self.step(move || {
+            let often = if times == 1 { String::new() } else { format!(" {times} times") };
+            let moment = if interrupts { "during the poll" } else { "just before the poll begins" };
+            announce("SIGHUP", &format!("arrives{often}, {moment}"), None);
+            world(|world| (world.signals, world.in_signal_handler) = (world.signals + times, true));
+            for _ in 0..times {
+                // SAFETY: the call takes no pointer, and nothing of the world is borrowed.
+                unsafe { libc::raise(libc::SIGHUP) };
+            }
+            world(|world| world.in_signal_handler = false);
+            Ok(if interrupts { Effect::Interrupt } else { Effect::None })
+        })
+    }
+
+    /// Exactly this has reached her since the last look.
+    pub(crate) fn expect(self, name: Name, text: &'static str) -> Self {
+        self.then(move |world| {
+            let received = mem::take(&mut world.peer(name).received);
+            let show = |bytes: &[u8]| match bytes {
+                [] => "nothing".to_string(),
+                _ => format!("\"{}\"", trace::escape_bytes(bytes)),
+            };
+            let (wanted, got) = (show(text.as_bytes()), show(&received));
+            require(
+                received == text.as_bytes(),
+                format!("The server has gone to sleep. By now {name} should have received {wanted}, but got {got}."),
+            )
+        })
+    }
+
+    /// The same, and no later than that time on the clock.
+    pub(crate) fn expect_by(self, name: Name, text: &'static str, latest_ms: u128) -> Self {
+        self.expect(name, text).then(move |world| {
+            let at = world.peer(name).received_at.as_millis();
+            require(
+                at <= latest_ms,
+                format!("{name}'s reply came at {at} ms. It was due by {latest_ms}."),
+            )
+        })
+    }
+
+    pub(crate) fn expect_open(self, name: Name) -> Self {
+        self.then(move |world| {
+            let cause = format!("The server has closed {name}'s connection, and should not have.");
+            require(!world.peer(name).was_closed, cause)
+        })
+    }
+
+    pub(crate) fn expect_closed(self, name: Name) -> Self {
+        self.then(move |world| {
+            let cause = format!("The server has gone to sleep with {name}'s socket still open.");
+            require(world.fd_of(name).is_none(), cause)
+        })
+    }
+}

@@ -1,0 +1,42 @@
+//! Answer each line with the same line in capitals.
+//!
+//! `sys` has `accept`, `read`, `write` and `close`. Here a write always takes everything.
+//!
+//! Check it with `cargo run -- exercise first-server`.
+
+#![allow(unused)]
+
+use std::collections::HashMap;
+use std::io::ErrorKind;
+use std::os::fd::RawFd;
+
+use ae::*;
+use exercises::{NO_DATA, sys};
+
+struct Server {
+    el: EventLoop<Server>,
+    // TODO: what must be remembered between one event and the next?
+}
+
+impl LoopOwner for Server {
+    fn el(&mut self) -> &mut EventLoop<Self> {
+        &mut self.el
+    }
+}
+
+fn start(mut el: EventLoop<Server>, listener: RawFd) -> Server {
+    aeCreateFileEvent(&mut el, listener, AE_READABLE, handler!(on_connect), NO_DATA).unwrap();
+    Server { el }
+}
+
+fn on_connect(server: &mut Server, listener: RawFd, _data: ClientData, _mask: Mask) {
+    let _call = trace::call!(listener);
+    todo!("accept the client, and have on_readable called for it")
+}
+
+fn on_readable(server: &mut Server, fd: RawFd, _data: ClientData, _mask: Mask) {
+    let _call = trace::call!(fd);
+    todo!("read once, and answer every whole line")
+}
+
+exercises::check!(first_server(start));
