@@ -5,7 +5,7 @@ use std::io::{self, BufRead, IsTerminal, Write};
 use std::os::unix::ffi::OsStrExt;
 
 use clap::ArgAction;
-use hiredis::{Context, Reply, redisCommandArgv, redisConnect};
+use hiredis::{Context, Reply, redisCommandArgv, redisConnect, redisGetReply};
 use networking::sdssplitargs;
 use trace::{escape_bytes, printable};
 
@@ -24,7 +24,7 @@ pub(crate) struct Arguments {
     #[arg(long, action = ArgAction::Help)]
     help: Option<bool>,
     /// One command to run. Without it, commands are read a line at a time
-    #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
+    #[arg(trailing_var_arg = true)]
     command: Vec<OsString>,
 }
 
@@ -41,7 +41,7 @@ pub(crate) fn main(arguments: &Arguments) -> Result {
         arguments.command.iter().map(|word| word.as_bytes().to_vec()).collect();
     match send(&mut context, &argv)? {
         Some(error @ Reply::Error(_)) => Err(format(&error).into()),
-        Some(reply) => print(&reply, &argv),
+        Some(reply) => print_replies(&mut context, &reply, &argv),
         None => Ok(()),
     }
 }
@@ -61,7 +61,7 @@ fn converse(context: &mut Context, address: &str) -> Result {
             Some([]) => {}
             Some(argv) if is_one_of(argv, &["quit", "exit"]) => break,
             Some(argv) => match send(context, argv)? {
-                Some(reply) => print(&reply, argv)?,
+                Some(reply) => print_replies(context, &reply, argv)?,
                 None => break,
             },
         }
@@ -88,6 +88,20 @@ fn is_one_of(argv: &[Vec<u8>], commands: &[&str]) -> bool {
                 .all(|(word, given)| given.eq_ignore_ascii_case(word.as_bytes()))
     };
     commands.iter().any(starts)
+}
+
+/// After some commands the server goes on talking, and only Ctrl-C or a closed connection ends it.
+fn print_replies(context: &mut Context, first: &Reply, argv: &[Vec<u8>]) -> Result {
+    print(first, argv)?;
+    if matches!(first, Reply::Error(_))
+        || *first == Reply::Status(b"QUEUED".to_vec())
+        || !is_one_of(argv, &["subscribe", "psubscribe", "ssubscribe", "monitor"])
+    {
+        return Ok(());
+    }
+    loop {
+        print(&redisGetReply(context)?, argv)?;
+    }
 }
 
 fn print(reply: &Reply, argv: &[Vec<u8>]) -> Result {

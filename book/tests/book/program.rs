@@ -78,6 +78,22 @@ fn cli_sends_each_line_and_prints_each_reply() {
 }
 
 #[test]
+fn cli_keeps_listening_after_subscribe() {
+    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+    let port = listener.local_addr().unwrap().port().to_string();
+    let mut cli = aewalk(&["cli", "-p", &port, "subscribe", "-a"]);
+    let cli = cli.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+
+    let (mut server, _) = listener.accept().unwrap();
+    server.read_exact(&mut [0; "*2\r\n$9\r\nsubscribe\r\n$2\r\n-a\r\n".len()]).unwrap();
+    server.write_all(b"*1\r\n+subscribe\r\n*1\r\n+message\r\n").unwrap();
+    drop(server);
+    let output = cli.wait_with_output().unwrap();
+    assert_eq!(output.stdout, b"1) subscribe\n1) message\n");
+    assert_eq!(stderr(&output), "Server closed the connection\n");
+}
+
+#[test]
 fn rdb_prints_every_byte_and_stops_at_a_fault() {
     let small = include_bytes!("../../files/small.rdb");
     let folder = tempfile::tempdir().unwrap();
