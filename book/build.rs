@@ -40,7 +40,9 @@ fn embed(table: &str, folders: &[&str]) -> io::Result<()> {
     files.sort();
     let row = |path: &PathBuf| {
         let name = path.strip_prefix(&root).expect("found under the root");
-        format!("({name:?}, include_bytes!({path:?})),\n")
+        // Not the full path: cargo does not run this script again when the checkout has moved.
+        let folder = r#"env!("CARGO_MANIFEST_DIR"), "/../""#;
+        format!("({name:?}, include_bytes!(concat!({folder}, {name:?}))),\n")
     };
     let rows: String = files.iter().map(row).collect();
     let out_dir = env::var_os("OUT_DIR").expect("cargo sets OUT_DIR");

@@ -52,7 +52,13 @@ impl Exercise {
     pub fn main(self) -> ExitCode {
         let has = |flag: &str| env::args_os().any(|argument| argument == flag);
         let succeeded = match self.measure.filter(|_| has("--measure")) {
-            Some(measure) => measure().is_ok(),
+            Some(measure) => match measure() {
+                Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+                    let _ = writeln!(io::stderr(), "The measurement failed: {error}");
+                    false
+                }
+                _ => true,
+            },
             None => self.run(has("--trace"), 20, |text| drop(write!(io::stdout(), "{text}"))),
         };
         if succeeded { ExitCode::SUCCESS } else { ExitCode::FAILURE }

@@ -6,6 +6,8 @@ mod endpoint;
 #[cfg(target_os = "linux")]
 mod examples;
 mod exercise;
+mod installation;
+mod manners;
 mod program;
 mod site;
 
@@ -32,7 +34,6 @@ fn stderr(output: &Output) -> String {
 struct Listening {
     child: Child,
     port: u16,
-    #[cfg_attr(not(target_os = "linux"), expect(dead_code, reason = "only the examples say more"))]
     output: BufReader<ChildStdout>,
 }
 
