@@ -88,6 +88,16 @@ test('the switches retell the story from the same moment', async () => {
   assert.match(await page.text('.player .trace'), /select\(timeout[^]*sendReplyToClient/);
 });
 
+test('with several servers, the panels are those of the one whose turn it is', async () => {
+  const page = await open(`${STATIC}playground.html?async-disconnect`);
+  await jumpTo(page, 'redisAeReadEvent(to-redis)');
+  assert.equal(await page.text('.owner'), 'app');
+  assert.match(await page.text('.events'), /to-redis\s+AE_READABLE\s+redisAeReadEvent/);
+  assert.doesNotMatch(await page.text('.panels'), /listener|serverCron/);
+  const chapter = await open(`${STATIC}async-client.html`);
+  assert.deepEqual(await chapter.locator('.diagram .lane').allTextContents(), ['redis', 'app']);
+});
+
 test('text contrasts with its paper in the light theme and in the dark', async () => {
   for (const colorScheme of ['light', 'dark']) {
     const page = await open(`${STATIC}playground.html`, { colorScheme });

@@ -93,3 +93,46 @@ fn a_step_that_does_not_suit_the_servers_state_names_it() {
         assert!(error.starts_with(expected), "{script}: {error}");
     }
 }
+
+/// What a program's callbacks were given, after it has connected and these steps have followed.
+fn heard(steps: &str) -> Vec<String> {
+    let text = story(&format!("server one\nprogram app\napp: connect\nshow log\nbegin\n{steps}"));
+    text.lines().filter_map(|line| line.strip_prefix("  log: ")).map(String::from).collect()
+}
+
+#[test]
+fn a_cut_loses_what_is_on_its_way_and_refuses_links_until_it_is_mended() {
+    let steps = "carry app one 0\napp: command INCR n\ncut app one\napp: connect\n\
+                 mend one app\napp: connect\napp: command INCR n";
+    let expected = [
+        "INCR n: no reply",
+        "disconnected: Server closed the connection",
+        "refused: Network is unreachable",
+        "connected",
+        "INCR n: :1",
+    ];
+    assert_eq!(heard(steps), expected);
+}
+
+#[test]
+fn a_link_carries_exactly_as_many_bytes_as_it_is_allowed() {
+    let all_but_one = "carry one app 6\napp: command PING\nwait 1s\n";
+    assert_eq!(heard(all_but_one), [""; 0]);
+    assert_eq!(heard(&format!("{all_but_one}carry one app 1")), ["PING: +PONG"]);
+}
+
+#[test]
+fn a_command_that_is_freed_unsent_gets_its_callback_and_never_runs() {
+    let steps = "together\napp: command SET k v\napp: free\nend\napp: free\napp: command PING\n\
+                 a: connect\na: command DBSIZE\na: expect :0";
+    let expected = ["SET k v: no reply", "disconnected", "refused: The connection is closed"];
+    assert_eq!(heard(steps), expected);
+}
+
+#[test]
+fn a_program_outlives_its_server_and_can_be_killed_itself() {
+    let steps = "kill one\napp: connect\nstart one\nkill app\nstart app\napp: connect";
+    assert_eq!(heard(steps)[1..], ["refused: Connection refused", "connected"]);
+    let error = failure("server one\nprogram app\nkill app\napp: connect");
+    assert!(error.starts_with("test:4: app has exited"), "{error}");
+}

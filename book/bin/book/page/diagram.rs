@@ -86,10 +86,11 @@ pub(super) fn diagram(scenario: &Scenario, words: &[&str], labels: &Labels) -> R
 }
 
 fn draw(row: &Row, y: usize) -> String {
-    // A label that would run off the edge ends there instead.
-    let label = |class: &str, x: usize, text: &str| {
-        let fits = x + LETTER_WIDTH * text.chars().count() <= WIDTH;
-        let (x, anchor) = if fits { (x, "start") } else { (WIDTH - 10, "end") };
+    // A label that would run off the edge ends at `end` instead, or at the edge if it needs more room.
+    let label = |class: &str, x: usize, end: usize, text: &str| {
+        let length = LETTER_WIDTH * text.chars().count();
+        let end = if length <= end { end } else { WIDTH - 10 };
+        let (x, anchor) = if x + length <= WIDTH { (x, "start") } else { (end, "end") };
         let (y, text) = (y - 5, escape(text));
         format!(
             "<text class=\"{class}\" x=\"{x}\" y=\"{y}\" text-anchor=\"{anchor}\">{text}</text>"
@@ -99,14 +100,17 @@ fn draw(row: &Row, y: usize) -> String {
         Row::Band(text) => {
             let band =
                 format!("<rect class=\"band\" y=\"{}\" width=\"{WIDTH}\" height=\"19\"/>", y - 19);
-            band + &label("heading", 8, text)
+            band + &label("heading", 8, 0, text)
         }
-        Row::Beside { lane, text, class } => label(class, lane + 8, text),
+        Row::Beside { lane, text, class } => {
+            let dot = format!("<circle class=\"{class}\" cx=\"{lane}\" cy=\"{}\" r=\"3\"/>", y - 9);
+            label(class, lane + 8, lane - 8, text) + &dot
+        }
         Row::Arrow { from: start, to: tip, text, class } => {
             let back = if tip > start { -8 } else { 8 };
             let arrow = format!("M{start} {y}H{tip}m{back} -4L{tip} {y}l{back} 4");
             format!("<path class=\"arrow {class}\" d=\"{arrow}\"/>")
-                + &label(class, start.min(tip) + 12, text)
+                + &label(class, start.min(tip) + 12, start.max(tip) - 12, text)
         }
     }
 }
