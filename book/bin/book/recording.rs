@@ -14,6 +14,9 @@ use super::panels::{Panels, Patch};
 /// More would make the page slow, and nobody would step through them.
 const MAX_STEPS: usize = 5000;
 
+/// A run of more events, shown or not, is not repeated for the other positions of the switches.
+const LONG_RUN: usize = 5000;
+
 pub(super) const POLLERS: &[(&str, PollerKind)] = &[
     #[cfg(target_os = "linux")]
     ("epoll", PollerKind::Epoll),
@@ -67,21 +70,20 @@ fn is_zero(number: &usize) -> bool {
 type Patches = Vec<(usize, Patch)>;
 
 pub(super) fn record_all(scenario: &Scenario) -> Recordings {
-    let mut variants = BTreeMap::new();
-    for &(poller_name, poller) in POLLERS {
-        for &(path_name, path) in REPLY_PATHS {
-            let mut options = Options::default();
-            (options.poller, options.reply_path) = (Some(poller), Some(path));
-            variants.insert(
-                format!("{poller_name}/{path_name}"),
-                record(scenario, &aewalk::run(scenario, &options)),
-            );
-        }
-    }
     let own = scenario.options();
     let poller =
         POLLERS.iter().find(|(_, kind)| Some(*kind) == own.poller).unwrap_or(&POLLERS[0]).0;
     let path = if own.reply_path == Some(ReplyPath::Handler) { "handler" } else { "direct" };
+    let run = aewalk::run(scenario, &own);
+    let mut variants = BTreeMap::from([(format!("{poller}/{path}"), record(scenario, &run))]);
+    for &(poller_name, poller) in POLLERS.iter().filter(|_| run.events.len() <= LONG_RUN) {
+        for &(path_name, path) in REPLY_PATHS {
+            let mut options = Options::default();
+            (options.poller, options.reply_path) = (Some(poller), Some(path));
+            let variant = variants.entry(format!("{poller_name}/{path_name}"));
+            variant.or_insert_with(|| record(scenario, &aewalk::run(scenario, &options)));
+        }
+    }
     Recordings {
         title: scenario.title().to_string(),
         script: scenario.text(),

@@ -14,6 +14,7 @@ use trace::{Change, Event, Field, Kind, Outcome, Value};
 
 use super::delivery::local_port;
 use super::disk::Disk;
+use super::names::{Ids, with_names};
 use super::network::Network;
 use super::report::Run;
 use crate::scenario::{Focus, Order, Scenario, ScenarioError, ServerIndex, ServerSpec, WriteFault};
@@ -40,6 +41,7 @@ pub(super) struct Ledger {
     /// The index of the account that has each descriptor.
     open: HashMap<RawFd, usize>,
     pub(super) network: Network,
+    pub(super) ids: Ids,
     turns: usize,
     lives: u64,
     /// Long work has just stopped to give the loop a turn, and there has been no poll since.
@@ -139,7 +141,13 @@ pub(super) fn record(mut event: Event, names: &mut Vec<String>) {
             Kind::Call { function: "processEventsWhileBlocked", .. } => {
                 ledger.command_paused = true
             }
-            Kind::Log { message } => *message = super::names::with_names(ledger, message),
+            Kind::Log { message } => {
+                let learnt = ledger.ids.learn(&ledger.hosts[ledger.running].name, message);
+                match learnt {
+                    Some((id, name)) => ledger.name(Value::Word(id), name),
+                    None => *message = with_names(ledger, message),
+                }
+            }
             _ => {}
         }
         ledger.push(event);

@@ -158,7 +158,12 @@ impl Link {
         }
         let bytes: Vec<u8> = source.held.drain(..count).collect();
         allowance.into_iter().for_each(|left| *left -= count);
-        told.push(passage(ledger, route, outline_stream(&bytes), Some(Bytes::of(&bytes))));
+        told.push(passage(
+            ledger,
+            route,
+            outline_stream(&bytes, &ledger.ids),
+            Some(Bytes::of(&bytes)),
+        ));
         target.socket.write_all(&bytes)?;
         until(|| Ok(bytes_unread(fd)? >= count))
     }

@@ -3,14 +3,22 @@
 use hiredis::Reply;
 use trace::escape_bytes;
 
+use super::names::Ids;
+
 const SHOWN_WORDS: usize = 8;
-const SHOWN_MESSAGES: usize = 4;
+const SHOWN_MESSAGES: usize = 6;
 
 /// The first words of a command, with only the length of a long one.
 pub(super) fn outline(argv: &[impl AsRef<[u8]>]) -> String {
+    outline_words(argv, &Ids::default())
+}
+
+fn outline_words(argv: &[impl AsRef<[u8]>], ids: &Ids) -> String {
     let show = |word: &[u8]| match word.len() {
-        1..=20 if word.iter().all(u8::is_ascii_graphic) => escape_bytes(word),
+        1..=24 if word.iter().all(u8::is_ascii_graphic) => escape_bytes(word),
         0..=20 => format!("\"{}\"", escape_bytes(word)),
+        // A sentinel's id, or its hello.
+        ..=120 if ids.are_in(word) => ids.with_names(escape_bytes(word)),
         len => format!("<{len} bytes>"),
     };
     let words: Vec<String> = argv.iter().take(SHOWN_WORDS).map(|it| show(it.as_ref())).collect();
@@ -36,10 +44,10 @@ pub(super) fn outline_reply(reply: &Reply) -> String {
 }
 
 /// The first requests or replies in `bytes`, and the length of whatever is not a whole one.
-pub(super) fn outline_stream(mut bytes: &[u8]) -> String {
+pub(super) fn outline_stream(mut bytes: &[u8], ids: &Ids) -> String {
     let mut parts = Vec::new();
     while parts.len() < SHOWN_MESSAGES
-        && let Some((text, rest)) = message(bytes)
+        && let Some((text, rest)) = message(bytes, ids)
     {
         parts.push(text);
         bytes = rest;
@@ -53,12 +61,12 @@ pub(super) fn outline_stream(mut bytes: &[u8]) -> String {
 }
 
 /// One message in words, and what follows it.
-fn message(bytes: &[u8]) -> Option<(String, &[u8])> {
+fn message<'a>(bytes: &'a [u8], ids: &Ids) -> Option<(String, &'a [u8])> {
     let (first, mut rest) = line(bytes)?;
     let mut missing = match first {
         [b'*', count @ ..] => size(count)?,
         [b'$', ..] => match word(bytes) {
-            Some((word, rest)) => return Some((outline(&[word]), rest)),
+            Some((word, rest)) => return Some((outline_words(&[word], ids), rest)),
             // The header of a transfer, whose bytes follow in pieces.
             None => return Some((escape_bytes(first), rest)),
         },
@@ -74,7 +82,7 @@ fn message(bytes: &[u8]) -> Option<(String, &[u8])> {
         }
         (rest, missing) = (after, missing - 1);
     }
-    Some((if words.is_empty() { escape_bytes(first) } else { outline(&words) }, rest))
+    Some((if words.is_empty() { escape_bytes(first) } else { outline_words(&words, ids) }, rest))
 }
 
 /// The contents of a bulk string, or else a line.
@@ -111,7 +119,7 @@ mod tests {
             (b"*2\r\n$3\r\nGET\r\n", "<13 bytes>"),
             (b"\n", "\"\\n\""),
         ] {
-            assert_eq!(outline_stream(bytes), expected);
+            assert_eq!(outline_stream(bytes, &Default::default()), expected);
         }
     }
 }

@@ -81,7 +81,7 @@ impl Parser {
             return mistake("too many servers", format!("a scenario may have {MAX_SERVERS}"));
         }
         let (config, mut port) = match is_sentinel {
-            true => (Config::default(), FIRST_SENTINEL_PORT),
+            true => (Config::for_sentinel(), FIRST_SENTINEL_PORT),
             false => (Config::default(), FIRST_PORT),
         };
         while servers.iter().any(|known| known.port == port) {

@@ -30,7 +30,9 @@ fn shape(value: &Value) -> String {
 fn the_fields_of_every_kind_of_event() {
     let mut shapes = BTreeSet::new();
     for name in Scenario::built_in_names() {
-        let json = trace::render_json(&play(&built_in(name), None).portable().events);
+        let events = play(&built_in(name), None).portable().events;
+        // A long run repeats itself.
+        let json = trace::render_json(&events[..events.len().min(2000)]);
         shapes.extend(json.lines().map(|line| shape(&serde_json::from_str(line).unwrap())));
     }
     let shapes = shapes.into_iter().collect::<Vec<_>>().join("\n");

@@ -1,5 +1,9 @@
 //! Parts of a scenario's trace, each line linked to its source.
 
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::rc::Rc;
+
 use aewalk::{Options, Run, Scenario};
 use trace::Line;
 
@@ -7,6 +11,11 @@ use super::html::{Labels, escape};
 use super::snippet::source_link;
 use super::{Result, find_parts};
 use crate::book::recording::{POLLERS, REPLY_PATHS, annotated, paint_name};
+
+thread_local! {
+    /// By their command. A chapter quotes one run many times.
+    static RUNS: RefCell<HashMap<String, Rc<Run>>> = RefCell::default();
+}
 
 /// A run as a directive's first words ask for it: `poller=NAME` and `path=NAME`.
 pub(super) struct Request<'a> {
@@ -49,10 +58,15 @@ impl<'a> Request<'a> {
     }
 
     /// The poller's own calls are left out unless one was named.
-    pub(super) fn run(&self) -> Result<Run> {
+    pub(super) fn run(&self) -> Result<Rc<Run>> {
+        if let Some(run) = RUNS.with_borrow(|runs| runs.get(&self.command()).cloned()) {
+            return Ok(run);
+        }
         let run = aewalk::run(self.scenario, &self.options);
         run.outcome.clone().map_err(|error| error.to_string())?;
-        Ok(if self.options.poller.is_some() { run } else { run.portable() })
+        let run = Rc::new(if self.options.poller.is_some() { run } else { run.portable() });
+        RUNS.with_borrow_mut(|runs| runs.insert(self.command(), run.clone()));
+        Ok(run)
     }
 
     pub(super) fn command(&self) -> String {
@@ -64,7 +78,7 @@ pub(super) fn excerpt(scenario: &Scenario, words: &[&str], labels: &Labels) -> R
     let (request, words) = Request::parse(scenario, words)?;
     let body = match request.unavailable {
         true => format!("<span class=\"row note\">{}</span>", labels.get("trace.needs-linux")?),
-        false => rows(&request.run()?, words)
+        false => rows(&*request.run()?, words)
             .map_err(|cause| format!("in {}, {cause}", scenario.name()))?,
     };
     Ok(format!(
