@@ -120,7 +120,7 @@ fn acceptCommonHandler<S: Host>(net: &mut Networking<S>, socket: OwnedFd, flags:
 /// Sets the socket's options and asks the loop to say when it is readable. Closes it on failure.
 ///
 /// C: networking.c:120-217
-fn createClient<S: Host>(
+pub(crate) fn createClient<S: Host>(
     net: &mut Networking<S>,
     conn: Connection<S>,
     flags: ClientFlags,

@@ -37,6 +37,8 @@ pub enum Resp {
 bitflags::bitflags! {
     #[derive(Clone, Copy, Debug, PartialEq, Eq)]
     pub(crate) struct ClientFlags: u32 {
+        /// It is sent every change, and no reply.
+        const SLAVE = 1 << 0;
         /// Its commands are obeyed, and get no reply.
         const MASTER = 1 << 1;
         /// Its command has not answered yet. Its further requests are read, but not run.
@@ -52,13 +54,15 @@ bitflags::bitflags! {
         const PENDING_WRITE = 1 << 21;
         /// The loop must not read, write or free it.
         const PROTECTED = 1 << 28;
+        /// A replica that must have the snapshot before any of its output.
+        const HELD = 1 << 31;
     }
 }
 
 impl ClientFlags {
     pub(crate) const CLOSING: Self = Self::CLOSE_ASAP.union(Self::CLOSE_AFTER_REPLY);
     /// It is another server, and not waiting for replies.
-    pub(crate) const LINK: Self = Self::MASTER;
+    pub(crate) const LINK: Self = Self::MASTER.union(Self::SLAVE);
 }
 
 /// A connected client.
@@ -130,12 +134,26 @@ impl<S: Host> Client<S> {
         self.conn.as_ref().expect("the client has no socket")
     }
 
+    /// A write to another server is no sign that it is alive, and is not counted as one.
+    pub(crate) fn note_write(&mut self, now: u64) {
+        if !self.flags.intersects(ClientFlags::LINK) {
+            self.lastinteraction = now;
+        }
+    }
+
+    /// `limit`, or none for a master: what it has accepted, its replica must accept too.
+    pub(crate) fn input_limit(&self, limit: u64) -> u64 {
+        if self.flags.contains(ClientFlags::MASTER) { i64::MAX as u64 } else { limit }
+    }
+
     /// The class that its limits come from.
     ///
     /// C: networking.c:3721-3729
     pub fn getClientType(&self) -> ClientType {
         if self.flags.contains(ClientFlags::MASTER) {
             ClientType::Master
+        } else if self.flags.contains(ClientFlags::SLAVE) {
+            ClientType::Replica
         } else if self.subscribed {
             ClientType::PubSub
         } else {

@@ -50,7 +50,8 @@ fn clientsCronHandleTimeout<S: Host>(server: &mut S, client: ClientId) -> bool {
     let net = server.net();
     let c = &net.clients[client];
     let idle = net.unixtime.saturating_sub(c.lastinteraction);
-    let waits_for_us = c.subscribed || c.monitor || c.flags.contains(ClientFlags::BLOCKED);
+    let waits_for_us =
+        c.subscribed || c.monitor || c.flags.intersects(ClientFlags::BLOCKED | ClientFlags::LINK);
     if net.settings.timeout == 0 || idle <= net.settings.timeout || waits_for_us {
         return false;
     }

@@ -49,6 +49,10 @@ pub fn freeClientAsync<S: Host>(net: &mut Networking<S>, client: ClientId) {
 pub fn close_after_reply<S: Host>(net: &mut Networking<S>, client: ClientId) {
     trace::fact!("will close after its reply", client);
     net.clients[client].flags.insert(ClientFlags::CLOSE_AFTER_REPLY);
+    // Another server gets no reply to wait for.
+    if net.clients[client].flags.intersects(ClientFlags::LINK) {
+        freeClientAsync(net, client);
+    }
 }
 
 /// Frees the clients that were marked. Call it before the loop sleeps.

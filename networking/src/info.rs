@@ -71,6 +71,8 @@ pub fn catClientInfoString<S: Host>(net: &Networking<S>, client: ClientId) -> St
 fn flag_letters<S: Host>(c: &Client<S>, session: &SessionSummary) -> String {
     let all = [
         ('O', c.monitor),
+        ('S', c.flags.contains(ClientFlags::SLAVE)),
+        ('M', c.flags.contains(ClientFlags::MASTER)),
         ('P', c.subscribed),
         ('x', session.queued_commands.is_some()),
         ('b', c.flags.contains(ClientFlags::BLOCKED)),

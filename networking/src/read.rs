@@ -53,7 +53,7 @@ pub(crate) fn readQueryFromClient<S: Host>(server: &mut S, client: ClientId) {
             c.querybuf.peak = c.querybuf.peak.max(c.querybuf.len());
             traced::query_buffer(c);
 
-            if c.querybuf.len() as u64 > net.settings.client_query_buffer_limit {
+            if c.querybuf.len() as u64 > c.input_limit(net.settings.client_query_buffer_limit) {
                 close_for_query_buffer_limit(net, client);
             } else {
                 processInputBuffer(server, client);
@@ -93,7 +93,7 @@ pub(crate) fn processInputBuffer<S: Host>(server: &mut S, client: ClientId) {
             break;
         }
 
-        let max_bulk_len = net.settings.proto_max_bulk_len;
+        let max_bulk_len = c.input_limit(net.settings.proto_max_bulk_len);
         let limits = Limits { max_bulk_len, auth_required: authRequired(net, client) };
         let c = &mut net.clients[client];
         let progress = parse_request(&mut c.querybuf, &mut c.request, limits);

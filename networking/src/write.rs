@@ -62,7 +62,7 @@ fn sendReplyToClient<S: Host>(server: &mut S, client: ClientId) {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Written {
+pub(crate) enum Written {
     Fully,
     /// The socket is full, or the client has had its share of this iteration.
     Partly,
@@ -73,7 +73,7 @@ enum Written {
 /// Writes until the reply is sent, the socket is full, or it is another client's turn.
 ///
 /// C: networking.c:1957-2029
-fn writeToClient<S: Host>(net: &mut Networking<S>, client: ClientId) -> Written {
+pub(crate) fn writeToClient<S: Host>(net: &mut Networking<S>, client: ClientId) -> Written {
     let _call = trace::call!(client);
     net.stats.total_writes_processed += 1;
     let c = &mut net.clients[client];
@@ -87,7 +87,7 @@ fn writeToClient<S: Host>(net: &mut Networking<S>, client: ClientId) -> Written 
             Ok(0) => break,
             Ok(nwritten) => {
                 c.reply.consume(nwritten);
-                c.lastinteraction = net.unixtime;
+                c.note_write(net.unixtime);
                 net.stats.total_net_output_bytes += nwritten as u64;
                 totwritten += nwritten;
             }
@@ -116,9 +116,11 @@ fn writeToClient<S: Host>(net: &mut Networking<S>, client: ClientId) -> Written 
 }
 
 /// Fairness yields when memory is short, since sending is what frees the replies. It also yields for
-/// a monitor, whose output grows with the work of all other clients together.
+/// a monitor or a replica, whose output grows with the work of all other clients together.
 fn may_exceed_share<S: Host>(c: &Client<S>, settings: &Settings) -> bool {
-    c.monitor || (settings.maxmemory > 0 && S::used_memory() >= settings.maxmemory)
+    c.monitor
+        || c.flags.contains(ClientFlags::SLAVE)
+        || (settings.maxmemory > 0 && S::used_memory() >= settings.maxmemory)
 }
 
 /// One system call.

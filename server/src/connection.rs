@@ -129,7 +129,8 @@ pub(crate) fn helloCommand(server: &mut Server, client: ClientId, argv: &Argv) -
 
     let net = &mut server.net;
     net.clients[client].resp = resp;
-    let role: &[&str] = if server.config.sentinel_mode { &[] } else { &["role", "master"] };
+    let role = ["role", if server.config.repl.master.is_some() { "replica" } else { "master" }];
+    let role: &[&str] = if server.config.sentinel_mode { &[] } else { &role };
     addReplyMapLen(net, client, 6 + role.len() / 2);
     for text in ["server", "redis", "version", REDIS_VERSION, "proto"] {
         addReplyBulk(net, client, text);

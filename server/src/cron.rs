@@ -10,6 +10,7 @@ use crate::aof::flushAppendOnlyFile;
 use crate::debug;
 use crate::expire::{Cycle, activeExpireCycle};
 use crate::persistence::persistence_cron;
+use crate::replication::{processClientsWaitingReplicas, replicationCron, sendGetackToReplicas};
 use crate::sentinel::sentinelTimer;
 use crate::shutdown::shut_down_if_signalled;
 use crate::state::Server;
@@ -32,7 +33,9 @@ pub(crate) fn beforeSleep(server: &mut Server) {
     if !server.net.is_busy() {
         handleBlockedClientsTimeout(server);
         activeExpireCycle(server, Cycle::Fast);
+        processClientsWaitingReplicas(server);
         processUnblockedClients(server);
+        sendGetackToReplicas(server);
     }
     // Before the writes, so that no client hears of a change that the file does not have.
     flushAppendOnlyFile(server);
@@ -64,6 +67,9 @@ pub(crate) fn serverCron(server: &mut Server, _id: TimerId, _data: ClientData) -
         sentinelTimer(server);
     } else {
         persistence_cron(server);
+    }
+    if run_with_period(server, 1000) {
+        replicationCron(server);
     }
 
     server.cronloops += 1;

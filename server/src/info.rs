@@ -10,6 +10,7 @@ use networking::{ClientId, addReplyVerbatim, getExpansiveClientsInfo};
 use crate::REDIS_VERSION;
 use crate::commands::{Argv, COMMANDS, CommandResult};
 use crate::persistence;
+use crate::replication;
 use crate::state::Server;
 use crate::stats::CommandStats;
 use crate::util::{is, shown};
@@ -23,7 +24,7 @@ const SECTIONS: [(&str, Section); 11] = [
     ("Memory", memory),
     ("Persistence", persistence::info_section),
     ("Stats", stats),
-    ("Replication", replication),
+    ("Replication", replication::info_section),
     ("CPU", cpu),
     ("Commandstats", commandstats),
     ("Errorstats", errorstats),
@@ -96,12 +97,13 @@ fn server(server: &Server, fields: &mut Fields) {
 
 fn clients(server: &Server, fields: &mut Fields) {
     let (input, output) = getExpansiveClientsInfo(&server.net);
-    fields.add("connected_clients", server.net.clients.count());
+    fields.add("connected_clients", server.net.clients.count() - server.repl.replica_count());
     fields.add("maxclients", server.net.settings.maxclients);
     fields.add("client_recent_max_input_buffer", input);
     fields.add("client_recent_max_output_buffer", output);
     let is_blocked = |&id: &ClientId| server.net.clients[id].session.blocked.is_some();
-    fields.add("blocked_clients", server.net.clients.ids().filter(is_blocked).count());
+    let blocked = server.net.clients.ids().filter(is_blocked).count();
+    fields.add("blocked_clients", blocked + server.repl.waiting_count());
     fields.add("clients_in_timeout_table", server.timeouts.count());
 }
 
@@ -139,6 +141,9 @@ fn stats(server: &Server, fields: &mut Fields) {
     fields.add("instantaneous_input_kbps", kbps(stats.input_rate.getInstantaneousMetric()));
     fields.add("instantaneous_output_kbps", kbps(stats.output_rate.getInstantaneousMetric()));
     fields.add("rejected_connections", net.rejected_connections);
+    fields.add("sync_full", stats.sync.full);
+    fields.add("sync_partial_ok", stats.sync.partial_ok);
+    fields.add("sync_partial_err", stats.sync.partial_err);
     fields.add("expired_keys", keys.expired_keys);
     fields.add("expired_stale_perc", format_args!("{:.2}", expiry.stale * 100.0));
     fields.add("expired_time_cap_reached_count", expiry.time_cap_reached_count);
@@ -154,11 +159,6 @@ fn stats(server: &Server, fields: &mut Fields) {
     fields.add("total_writes_processed", net.total_writes_processed);
     fields.add("reply_buffer_shrinks", net.reply_buffer_shrinks);
     fields.add("reply_buffer_expands", net.reply_buffer_expands);
-}
-
-fn replication(_server: &Server, fields: &mut Fields) {
-    fields.add("role", "master");
-    fields.add("connected_slaves", 0);
 }
 
 fn cpu(_server: &Server, fields: &mut Fields) {

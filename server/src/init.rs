@@ -20,6 +20,7 @@ use crate::expire::ExpireCycle;
 use crate::listen::{self, Listeners};
 use crate::log::Logger;
 use crate::open_files::{CONFIG_FDSET_INCR, adjustOpenFilesLimit, fit_to_poller};
+use crate::replication::{Replication, assume_role};
 use crate::sentinel::sentinelIsRunning;
 use crate::signals::{SignalHandler, setupSignalHandlers};
 use crate::state::Server;
@@ -49,6 +50,9 @@ impl error::Error for StartupError {}
 /// C: server.c:2448-2683
 pub fn initServer(mut config: Config, env: Environment) -> Result<Server, StartupError> {
     let _call = trace::call!();
+    if config.sentinel_mode && config.repl.master.is_some() {
+        return Err(StartupError("A sentinel holds no data, so it can't have replicaof.".into()));
+    }
     let log =
         Arc::new(if env.sandboxed { Logger::trace_only(&config) } else { Logger::new(&config) });
     let signals = SignalHandler::new(log.clone(), env.exit);
@@ -70,6 +74,8 @@ pub fn initServer(mut config: Config, env: Environment) -> Result<Server, Startu
 
     let listeners = Listeners::open(&mut net, &config, &log, env.sandboxed)?;
     let keyspace = Keyspace::new(config.databases, env.seed)?;
+    // Clients see what is drawn, so a generator gets a hash of the seed and not the seed.
+    let seed_for = |purpose| SipHasher13::new_with_key(&env.seed).hash(purpose);
 
     let mut server = Server {
         net,
@@ -93,8 +99,8 @@ pub fn initServer(mut config: Config, env: Environment) -> Result<Server, Startu
         loading: None,
         rdb: Default::default(),
         aof: Default::default(),
-        // Clients see what is drawn, so the generator gets a hash of the seed and not the seed.
-        random: fastrand::Rng::with_seed(SipHasher13::new_with_key(&env.seed).hash(b"random")),
+        repl: Replication::new(seed_for(b"history"), env.connection_type),
+        random: fastrand::Rng::with_seed(seed_for(b"random")),
         call_depth: 0,
         pre_command_oom_state: false,
         hz: config.hz,
@@ -108,6 +114,9 @@ pub fn initServer(mut config: Config, env: Environment) -> Result<Server, Startu
         config,
     };
     server.run_id = server.getRandomHexChars();
+    if server.is_replica() {
+        assume_role(&mut server);
+    }
     server.rdb.lastsave = server.updateCachedTime().as_secs();
 
     let soon = Duration::from_millis(1);

@@ -47,6 +47,7 @@ mod multi;
 mod object;
 mod pubsub;
 mod rdb;
+mod replication;
 mod roster;
 #[cfg_attr(not(feature = "lua"), expect(dead_code, reason = "no script ever runs"))]
 mod script;

@@ -7,6 +7,7 @@ use networking::ClientId;
 use crate::aof::feedAppendOnlyFile;
 use crate::commands::{Argv, CommandFlags};
 use crate::db::DbId;
+use crate::replication::replicationFeedSlaves;
 use crate::state::Server;
 
 /// The most memory that a buffer of commands keeps once it has been emptied.
@@ -79,7 +80,8 @@ pub(crate) fn select_if_needed(selected: &mut Option<DbId>, db: DbId) -> Vec<u8>
 
 /// C: server.c:3112-3126
 fn shouldPropagate(server: &Server, target: Target) -> bool {
-    server.loading.is_none() && target == Target::All && server.aof.is_fed()
+    let to_file = target == Target::All && server.aof.is_fed();
+    server.loading.is_none() && (to_file || server.feeds_replicas())
 }
 
 /// Has `words` repeated for the changes that the running command has signalled so far. A command
@@ -125,6 +127,7 @@ pub(crate) fn afterCommand(
         let separate = flags.contains(CommandFlags::TOUCHES_ARBITRARY_KEYS);
         let grouping = if separate { Grouping::Separate } else { Grouping::Transaction };
         propagatePendingCommands(server, grouping);
+        server.net.clients[client].session.woff = server.repl.offset();
     }
 }
 
@@ -167,4 +170,5 @@ fn propagateNow(server: &mut Server, db: DbId, command: &[u8], target: Target) {
     if target == Target::All && server.aof.is_fed() {
         feedAppendOnlyFile(&mut server.aof, db, command);
     }
+    replicationFeedSlaves(server, Some(db), command);
 }

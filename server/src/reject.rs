@@ -7,6 +7,7 @@ use crate::evict::check_memory;
 use crate::multi::{execCommandAbort, flagTransaction};
 use crate::persistence::{LOADING_ERROR, writeCommandsDeniedByDiskError};
 use crate::pubsub::subscribe::may_only_listen;
+use crate::replication::{check_may_write, check_not_stale};
 use crate::script::BUSY_ERROR;
 use crate::state::Server;
 use crate::util::{c_str, is};
@@ -81,12 +82,18 @@ fn check_circumstances(
     if has(CommandFlags::WRITE) || id.is("ping") {
         writeCommandsDeniedByDiskError(server)?;
     }
+    if has(CommandFlags::WRITE) {
+        check_may_write(server)?;
+    }
     if may_only_listen(server, client) && !has(CommandFlags::WHILE_SUBSCRIBED) {
         let allowed = "(P|S)SUBSCRIBE / (P|S)UNSUBSCRIBE / PING / QUIT / RESET";
         let name = id.command().name;
         return Err(
             format!("Can't execute '{name}': only {allowed} are allowed in this context").into()
         );
+    }
+    if !has(CommandFlags::STALE) {
+        check_not_stale(server)?;
     }
     if server.loading.is_some() && !has(CommandFlags::LOADING) {
         return Err(LOADING_ERROR.into());

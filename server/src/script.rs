@@ -10,6 +10,7 @@ use crate::commands::{Argv, CommandFlags, CommandId, CommandResult, ErrorReply, 
 use crate::eval::ScriptFlags;
 use crate::evict::OOM_ERROR;
 use crate::persistence::writeCommandsDeniedByDiskError;
+use crate::replication::{check_may_write, check_not_stale};
 use crate::state::Server;
 
 pub(crate) const BUSY_ERROR: &str =
@@ -44,6 +45,9 @@ pub(crate) fn scriptPrepareForRun(
     sha: &str,
     flags: ScriptFlags,
 ) -> CommandResult {
+    if !flags.contains(ScriptFlags::ALLOW_STALE) {
+        check_not_stale(server)?;
+    }
     if server.pre_command_oom_state && flags.needs_memory() {
         return Err("-OOM allow-oom flag is not set on the script, can not run it when used memory > 'maxmemory'".into());
     }
@@ -69,8 +73,15 @@ pub(crate) fn scriptResetRun(server: &mut Server) {
     if let Some(run) = server.scripting.running.take()
         && run.timed_out
     {
-        unprotectClient(&mut server.net, run.caller);
+        for client in held_back(server, run.caller) {
+            unprotectClient(&mut server.net, client);
+        }
     }
+}
+
+/// Who must not be heard during a slow script: its caller, and a master, which can't be refused.
+fn held_back(server: &Server, caller: ClientId) -> impl Iterator<Item = ClientId> + use<> {
+    [caller].into_iter().chain(server.repl.master())
 }
 
 /// Runs a command for the script. Its reply is left in the buffer of the script's client.
@@ -91,7 +102,12 @@ pub(crate) fn scriptCall(server: &mut Server, argv: &Argv) -> CommandResult {
 
 fn check_may_call(server: &mut Server, id: CommandId, argc: usize) -> Result<(), ErrorReply> {
     let (command, out_of_memory) = (id.command(), server.pre_command_oom_state);
-    let may_write = writeCommandsDeniedByDiskError(server);
+    let caller = server.running_script().caller;
+    let may_write = match server.mustObeyClient(caller) {
+        true => Ok(()),
+        false => writeCommandsDeniedByDiskError(server).and_then(|()| check_may_write(server)),
+    };
+    let stale = check_not_stale(server).is_err();
     let has = |flags| command.flags.intersects(flags);
     let run = server.running_script();
     if !command.commandCheckArity(argc) {
@@ -99,6 +115,9 @@ fn check_may_call(server: &mut Server, id: CommandId, argc: usize) -> Result<(),
     }
     if has(CommandFlags::NOSCRIPT) {
         return Err("This Redis command is not allowed from script".into());
+    }
+    if stale && !has(CommandFlags::STALE) {
+        return Err("Can not execute the command on a stale replica".into());
     }
     if run.flags.contains(ScriptFlags::NO_WRITES)
         && has(CommandFlags::WRITE | CommandFlags::MAY_REPLICATE)
@@ -143,7 +162,9 @@ pub(crate) fn scriptInterrupt(server: &mut Server) {
             "Slow script detected: still in execution after {ms} milliseconds. You can try killing \
              the script using the SCRIPT KILL command. Script name is: {sha}."
         );
-        protectClient(&mut server.net, caller);
+        for client in held_back(server, caller) {
+            protectClient(&mut server.net, client);
+        }
     }
     server.updateCachedTime();
     processEventsWhileBlocked(server);
@@ -154,8 +175,14 @@ pub(crate) fn scriptInterrupt(server: &mut Server) {
 /// C: script.c:294-324
 pub(crate) fn scriptKill(server: &mut Server, client: ClientId, _argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
+    let master = server.repl.master();
     let run =
         server.scripting.running.as_mut().ok_or("-NOTBUSY No scripts in execution right now.")?;
+    if master == Some(run.caller) {
+        return Err("-UNKILLABLE The busy script was sent by a master instance in the context of \
+                    replication and cannot be killed."
+            .into());
+    }
     if run.write_dirty {
         return Err(
             "-UNKILLABLE Sorry the script already executed write commands against the dataset. \

@@ -8,6 +8,7 @@ use crate::daemon::remove_pid_file;
 use crate::listen::closeListeningSockets;
 use crate::persistence::{ChildType, kill_child};
 use crate::rdb::rdbSave;
+use crate::replication;
 use crate::script::BUSY_ERROR;
 use crate::state::Server;
 use crate::util::keyword;
@@ -17,7 +18,7 @@ bitflags::bitflags! {
     pub(crate) struct ShutdownFlags: u8 {
         const SAVE = 1;
         const NOSAVE = 2;
-        /// Do not wait for replicas.
+        /// Accepted, and without effect: the server never waits for its replicas.
         const NOW = 4;
         /// Exit even if saving fails.
         const FORCE = 8;
@@ -91,6 +92,7 @@ pub(crate) fn prepareForShutdown(
         server.signals.cancel_shutdown();
         return Err(refused);
     }
+    replication::wind_up(server);
     remove_pid_file(server);
     closeListeningSockets(server);
     let kind = if server.config.sentinel_mode { "Sentinel" } else { "Redis" };

@@ -26,6 +26,7 @@ use crate::propagate::Propagation;
 use crate::pubsub::Subscribers;
 use crate::pubsub::subscribe::{Subscriptions, drop_subscriptions};
 use crate::rdb::Rdb;
+use crate::replication::{Announced, Replication, listen_to_replica, obey_master, release_link};
 use crate::sentinel::Sentinel;
 use crate::signals::SignalHandler;
 use crate::slowlog::Slowlog;
@@ -59,6 +60,7 @@ pub struct Server {
     pub(crate) loading: Option<Loading>,
     pub(crate) rdb: Rdb,
     pub(crate) aof: Aof,
+    pub(crate) repl: Replication,
     /// For the commands that answer at random.
     pub(crate) random: fastrand::Rng,
     /// How many commands are under way, one inside the other.
@@ -90,6 +92,9 @@ pub struct Session {
     pub(crate) transaction: Option<Transaction>,
     pub(crate) watches: Watches,
     pub(crate) subscriptions: Subscriptions,
+    /// The replication offset after its latest command, which is what `WAIT` waits for.
+    pub(crate) woff: u64,
+    pub(crate) announced: Option<Box<Announced>>,
 }
 
 impl LoopOwner for Server {
@@ -106,7 +111,11 @@ impl Host for Server {
     }
 
     fn process_command(&mut self, client: ClientId, argv: &Argv) {
-        processCommand(self, client, argv);
+        match self.net.clients[client].getClientType() {
+            ClientType::Normal | ClientType::PubSub => processCommand(self, client, argv),
+            ClientType::Master => obey_master(self, client, argv),
+            ClientType::Replica => listen_to_replica(self, client, argv),
+        }
     }
 
     fn release_client(&mut self, client: ClientId) {
@@ -114,6 +123,7 @@ impl Host for Server {
         discardTransaction(self, client);
         drop_subscriptions(self, client);
         stop_monitoring(self, client);
+        release_link(self, client);
     }
 
     fn summarize(session: &Session) -> SessionSummary {
@@ -158,7 +168,7 @@ impl Server {
         }
     }
 
-    /// A new id of 40 digits, for a run or for a history of the data.
+    /// A new id of 40 digits.
     ///
     /// C: util.c:896-902
     pub(crate) fn getRandomHexChars(&mut self) -> String {

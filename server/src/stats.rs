@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use crate::commands::CommandId;
+use crate::replication::SyncStats;
 
 /// How many samples an instantaneous rate is the mean of.
 const STATS_METRIC_SAMPLES: usize = 16;
@@ -14,6 +15,7 @@ pub(crate) struct Stats {
     pub(crate) command_rate: Rate,
     pub(crate) input_rate: Rate,
     pub(crate) output_rate: Rate,
+    pub(crate) sync: SyncStats,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -34,6 +36,7 @@ impl Default for Stats {
             command_rate: Rate::default(),
             input_rate: Rate::default(),
             output_rate: Rate::default(),
+            sync: SyncStats::default(),
         }
     }
 }

@@ -76,7 +76,11 @@ fn putClientInPendingWriteQueue<S: Host>(net: &mut Networking<S>, client: Client
 /// Fills the fixed buffer, and spills the rest into the list. Only the list counts against a limit.
 ///
 /// C: networking.c:383-399
-fn _addReplyToBufferOrList<S: Host>(net: &mut Networking<S>, client: ClientId, bytes: &[u8]) {
+pub(crate) fn _addReplyToBufferOrList<S: Host>(
+    net: &mut Networking<S>,
+    client: ClientId,
+    bytes: &[u8],
+) {
     let reply = &mut net.clients[client].reply;
     let rest = reply._addReplyToBuffer(bytes);
     if rest.is_empty() {

@@ -112,6 +112,18 @@ pub(crate) fn stopAppendOnly(server: &mut Server) {
     (aof.state, aof.incr, aof.buf, aof.rewrites.scheduled) = (State::Off, None, Vec::new(), false);
 }
 
+/// After a replica's data has been replaced, the files no longer lead up to it.
+///
+/// C: replication.c:1751-1766
+pub(crate) fn restartAOFAfterSYNC(server: &mut Server) {
+    if server.aof.is_enabled() {
+        stopAppendOnly(server);
+    }
+    if let Err(cause) = updateAppendonly(server) {
+        serverLog!(server.log, Warning, "After the transfer from the master: {cause}");
+    }
+}
+
 /// Follows the directive `appendonly`.
 ///
 /// C: config.c:2467-2477

@@ -92,7 +92,10 @@ fn categories(command: &Command) -> impl Iterator<Item = &'static str> {
     let has = |flag| command.flags.contains(flag);
     let of = |group| command.group == group && !has(CommandFlags::CONTAINER);
     let all = [
-        ("keyspace", of(Group::Generic) || has(CommandFlags::ACL_KEYSPACE)),
+        (
+            "keyspace",
+            (of(Group::Generic) && command.name != "wait") || has(CommandFlags::ACL_KEYSPACE),
+        ),
         ("read", has(CommandFlags::READONLY)),
         ("write", has(CommandFlags::WRITE)),
         ("set", of(Group::Set)),

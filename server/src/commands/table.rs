@@ -9,7 +9,7 @@ use crate::pubsub::{self, subscribe};
 use crate::t_list::{self, ends};
 use crate::t_set::{self, algebra};
 use crate::t_string::{self, counter, range};
-use crate::{aof, rdb, slowlog, t_hash, t_zset};
+use crate::{aof, rdb, replication, slowlog, t_hash, t_zset};
 use crate::{client, config, connection, debug, eval, info, monitor, multi, script, shutdown};
 
 pub(super) const NO_KEYS: KeyRange = KeyRange { first: 0, last: 0, step: 0 };
@@ -103,6 +103,22 @@ pub(crate) static COMMANDS: &[Command] = commands! {
         Server, "1.0.0", "", "Gives the date of the last snapshot, in seconds.";
     "bgrewriteaof" => aof::bgrewriteaofCommand, 1, [ADMIN NOSCRIPT NO_ASYNC_LOADING], NO_KEYS,
         Server, "1.0.0", "", "Has a child process make the append-only file short again.";
+    "replicaof" => replication::replicaofCommand, 3, [ADMIN NOSCRIPT STALE NO_ASYNC_LOADING], NO_KEYS,
+        Server, "5.0.0", "host port | NO ONE", "Follows a master, or becomes one.";
+    "slaveof" => replication::replicaofCommand, 3, [ADMIN NOSCRIPT STALE NO_ASYNC_LOADING], NO_KEYS,
+        Server, "1.0.0", "host port | NO ONE", "The older name of REPLICAOF.";
+    "role" => replication::roleCommand, 1, [NOSCRIPT LOADING STALE FAST ACL_ADMIN ACL_DANGEROUS],
+        NO_KEYS,
+        Server, "2.8.12", "", "Says whether this is a master or a replica, and how far it has got.";
+    "wait" => replication::waitCommand, 3, [NOSCRIPT ACL_CONNECTION], NO_KEYS,
+        Generic, "3.0.0", "replicas milliseconds",
+        "Waits until so many replicas have this client's changes, and says how many have.";
+    "psync" => replication::syncCommand, -3, [ADMIN NOSCRIPT NO_ASYNC_LOADING NO_MULTI], NO_KEYS,
+        Server, "2.8.0", "id offset", "Asks for the changes from an offset on, or else a snapshot.";
+    "sync" => replication::syncCommand, 1, [ADMIN NOSCRIPT NO_ASYNC_LOADING NO_MULTI], NO_KEYS,
+        Server, "1.0.0", "", "Asks for a snapshot, and then every change.";
+    "replconf" => replication::replconfCommand, -1, [ADMIN NOSCRIPT LOADING STALE ALLOW_BUSY], NO_KEYS,
+        Server, "3.0.0", "[option value ...]", "Passes between a master and a replica.";
     "config" => container_help, -2, [CONTAINER], NO_KEYS,
         Server, "2.0.0", "", "Reads and changes directives.";
     "config|get" => config::configGetCommand, -3, [ADMIN NOSCRIPT LOADING STALE], NO_KEYS,

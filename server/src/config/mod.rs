@@ -8,6 +8,7 @@ mod error;
 mod kinds;
 mod load;
 mod persistence;
+mod replication;
 mod rewrite;
 #[cfg(test)]
 mod tests;
@@ -30,6 +31,7 @@ pub(crate) use kinds::choose;
 pub use load::load_for_fuzzing;
 pub(crate) use load::loadServerConfig;
 pub(crate) use persistence::{AofConfig, Fsync, RdbConfig, SavePoint};
+pub(crate) use replication::{MasterAddress, ReplConfig};
 pub(crate) use rewrite::{SentinelSetting, configRewriteCommand, rewriteConfig};
 pub use text::decode_lines;
 
@@ -79,6 +81,7 @@ pub struct Config {
 
     pub(crate) rdb: RdbConfig,
     pub(crate) aof: AofConfig,
+    pub(crate) repl: ReplConfig,
 
     pub(crate) maxmemory_policy: (),
     /// The directives that were given but are not built, each once.
@@ -127,6 +130,7 @@ impl Default for Config {
             write_barrier: None,
             rdb: RdbConfig::default(),
             aof: AofConfig::default(),
+            repl: ReplConfig::default(),
             maxmemory_policy: (),
             ignored: Vec::new(),
             file: None,
@@ -174,6 +178,11 @@ impl Config {
         settings.password_required = !self.requirepass.is_empty();
         let syncs_before_replying = self.aof.enabled && self.aof.fsync == Fsync::Always;
         settings.write_barrier = self.write_barrier.unwrap_or(syncs_before_replying);
+        // Or a replica could be closed for the very bytes that the backlog was kept for.
+        let limit = &mut settings.client_output_buffer_limit.replica.hard;
+        if *limit > 0 {
+            *limit = self.repl.backlog_size.max(*limit);
+        }
         settings
     }
 }

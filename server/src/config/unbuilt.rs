@@ -21,25 +21,20 @@ const NAMES: &str = "
     latency-tracking-info-percentiles lazyfree-lazy-eviction lazyfree-lazy-expire
     lazyfree-lazy-server-del lazyfree-lazy-user-del lazyfree-lazy-user-flush lfu-decay-time
     lfu-log-factor list-compress-depth list-max-listpack-size list-max-ziplist-entries
-    list-max-ziplist-size list-max-ziplist-value loadmodule lua-replicate-commands masterauth
-    masteruser maxmemory-clients maxmemory-eviction-tenacity maxmemory-samples min-replicas-max-lag
-    min-replicas-to-write min-slaves-max-lag min-slaves-to-write notify-keyspace-events
-    oom-score-adj oom-score-adj-values proc-title-template propagation-error-behavior
-    rdb-del-sync-files rdb-key-save-delay rdb-save-incremental-fsync repl-backlog-size
-    repl-backlog-ttl repl-disable-tcp-nodelay repl-diskless-load repl-diskless-sync
-    repl-diskless-sync-delay repl-diskless-sync-max-replicas repl-ping-replica-period
-    repl-ping-slave-period repl-timeout replica-announce-ip replica-announce-port replica-announced
-    replica-ignore-disk-write-errors replica-ignore-maxmemory replica-lazy-flush replica-priority
-    replica-read-only replica-serve-stale-data replicaof sanitize-dump-payload server_cpulist
-    set-max-intset-entries set-proc-title shutdown-on-sigint shutdown-on-sigterm shutdown-timeout
-    slave-announce-ip slave-announce-port slave-ignore-maxmemory slave-lazy-flush slave-priority
-    slave-read-only slave-serve-stale-data slaveof socket-mark-id stream-node-max-bytes
-    stream-node-max-entries supervised tls-auth-clients tls-ca-cert-dir tls-ca-cert-file
-    tls-cert-file tls-ciphers tls-ciphersuites tls-client-cert-file tls-client-key-file
-    tls-client-key-file-pass tls-cluster tls-dh-params-file tls-key-file tls-key-file-pass tls-port
-    tls-prefer-server-ciphers tls-protocols tls-replication tls-session-cache-size
-    tls-session-cache-timeout tls-session-caching tracking-table-max-keys use-exit-on-panic
-    zset-max-listpack-entries zset-max-listpack-value zset-max-ziplist-entries
+    list-max-ziplist-size list-max-ziplist-value loadmodule lua-replicate-commands maxmemory-clients
+    maxmemory-eviction-tenacity maxmemory-samples notify-keyspace-events oom-score-adj
+    oom-score-adj-values proc-title-template propagation-error-behavior rdb-del-sync-files
+    rdb-key-save-delay rdb-save-incremental-fsync repl-disable-tcp-nodelay repl-diskless-load
+    repl-diskless-sync repl-diskless-sync-delay repl-diskless-sync-max-replicas
+    replica-ignore-disk-write-errors replica-ignore-maxmemory replica-lazy-flush
+    sanitize-dump-payload server_cpulist set-max-intset-entries set-proc-title shutdown-on-sigint
+    shutdown-on-sigterm shutdown-timeout slave-ignore-maxmemory slave-lazy-flush socket-mark-id
+    stream-node-max-bytes stream-node-max-entries supervised tls-auth-clients tls-ca-cert-dir
+    tls-ca-cert-file tls-cert-file tls-ciphers tls-ciphersuites tls-client-cert-file
+    tls-client-key-file tls-client-key-file-pass tls-cluster tls-dh-params-file tls-key-file
+    tls-key-file-pass tls-port tls-prefer-server-ciphers tls-protocols tls-replication
+    tls-session-cache-size tls-session-cache-timeout tls-session-caching tracking-table-max-keys
+    use-exit-on-panic zset-max-listpack-entries zset-max-listpack-value zset-max-ziplist-entries
     zset-max-ziplist-value
 ";
 

@@ -63,6 +63,9 @@ pub(crate) enum Expiry {
     Ignore,
 }
 
+/// The keys and the deadlines of every database.
+pub(crate) struct Data(Vec<(Dict<Object>, Dict<UnixMs>)>);
+
 pub(crate) struct Keyspace {
     dbs: Vec<Db>,
     /// The date by which keys are judged.
@@ -235,6 +238,17 @@ impl Keyspace {
             (db.expires_cursor, db.avg_ttl) = (0, 0);
         }
         removed
+    }
+
+    /// Empties every database, in a way that [`Keyspace::put_data_back`] can undo.
+    pub(crate) fn set_data_aside(&mut self) -> Data {
+        Data(self.dbs.iter_mut().map(|db| (db.dict.take(), db.expires.take())).collect())
+    }
+
+    pub(crate) fn put_data_back(&mut self, data: Data) {
+        for (db, tables) in self.dbs.iter_mut().zip(data.0) {
+            (db.dict, db.expires) = tables;
+        }
     }
 }
 

@@ -53,6 +53,12 @@ impl<V: Clone> Dict<V> {
         }
     }
 
+    /// Takes all the entries out, at no cost.
+    pub(crate) fn take(&mut self) -> Self {
+        let empty = Dict { table: Vec::new(), old: Vec::new(), old_size: 0, len: 0, ..*self };
+        std::mem::replace(self, empty)
+    }
+
     /// The number of entries.
     ///
     /// C: dict.h:160-160

@@ -11,6 +11,7 @@ bitflags::bitflags! {
         const DECLARED = 1 << 0;
         const NO_WRITES = 1 << 1;
         const ALLOW_OOM = 1 << 2;
+        const ALLOW_STALE = 1 << 3;
     }
 }
 
@@ -27,6 +28,7 @@ impl ScriptFlags {
             flags.remove(CommandFlags::MAY_REPLICATE);
             flags.set(CommandFlags::WRITE, !self.contains(Self::NO_WRITES));
             flags.set(CommandFlags::DENYOOM, self.needs_memory());
+            flags.set(CommandFlags::STALE, self.contains(Self::ALLOW_STALE));
         }
         flags
     }
@@ -55,8 +57,9 @@ pub(super) fn evalExtractShebangFlags(body: &[u8]) -> Result<(ScriptFlags, &[u8]
             match name {
                 b"no-writes" => flags |= ScriptFlags::NO_WRITES,
                 b"allow-oom" => flags |= ScriptFlags::ALLOW_OOM,
-                // These matter only on a replica or in a cluster.
-                b"allow-stale" | b"no-cluster" | b"allow-cross-slot-keys" => {}
+                b"allow-stale" => flags |= ScriptFlags::ALLOW_STALE,
+                // These matter only in a cluster.
+                b"no-cluster" | b"allow-cross-slot-keys" => {}
                 _ => return Err(ErrorReply::join(&[b"Unexpected flag in script shebang: ", name])),
             }
         }

@@ -11,6 +11,7 @@ use trace::Origin;
 
 use crate::aof::backgroundRewriteDoneHandler;
 use crate::rdb::backgroundSaveDoneHandler;
+use crate::replication::replicationStartPendingFork;
 use crate::state::Server;
 
 /// What a sandboxed server takes for its process id. Its children count on from there.
@@ -153,6 +154,7 @@ pub(crate) fn checkChildrenDone(server: &mut Server) {
     };
     if let Some(outcome) = outcome {
         child_ended(server, child, outcome);
+        replicationStartPendingFork(server);
     }
 }
 

@@ -9,6 +9,7 @@ use crate::aof::{aofOpenIfNeededOnServerStart, loadAppendOnlyFiles};
 use crate::db::Expiry;
 use crate::init::StartupError;
 use crate::rdb::{Purpose, rdbLoad};
+use crate::replication::{replicationSendNewlineToMaster, resume_from_bookmark};
 use crate::shutdown::shut_down_if_signalled;
 use crate::state::Server;
 use crate::util::shown;
@@ -62,6 +63,7 @@ pub fn loadDataFromDisk(server: &mut Server) -> Result<(), StartupError> {
     let start = server.net.el.clock().getMonotonicUs();
     rdbLoad(server, file, Purpose::Snapshot).map_err(cannot_load)?;
     log_load_time(server, "disk", start);
+    resume_from_bookmark(server);
     Ok(())
 }
 
@@ -96,6 +98,7 @@ pub(crate) fn rdbLoadProgressCallback(server: &mut Server, offset: u64) {
         loading.loaded = loading.earlier_files + offset;
     }
     server.updateCachedTime();
+    replicationSendNewlineToMaster(server);
     processEventsWhileBlocked(server);
     shut_down_if_signalled(server);
 }

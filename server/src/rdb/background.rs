@@ -7,6 +7,7 @@ use networking::serverLog;
 use super::save::{temp_file, write_snapshot};
 use crate::config::SavePoint;
 use crate::persistence::{Child, ChildType, Outcome, bg_unlink, redisFork};
+use crate::replication::updateSlavesWaitingBgsave;
 use crate::state::Server;
 
 /// Seconds to wait after a failure. Each try costs a `fork`.
@@ -76,4 +77,5 @@ pub(crate) fn backgroundSaveDoneHandler(server: &mut Server, child: Child, outco
     if outcome != Outcome::Success {
         bg_unlink(server, &temp_file(child.pid));
     }
+    updateSlavesWaitingBgsave(server, outcome);
 }

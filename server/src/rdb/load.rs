@@ -39,8 +39,9 @@ pub(crate) fn rdbLoadRio(
     let _call = trace::call!();
     let checksum = server.config.rdb.checksum;
     let mut rdb = RdbReader::new(input, size, checksum).map_err(|error| error.to_string())?;
-    // Commands that come later may depend on a key that has expired by now.
-    let drop_before = (purpose == Purpose::Snapshot).then_some(server.keyspace.now);
+    // Commands that come later, from a file or a master, may depend on a key that has expired.
+    let drop_before =
+        (purpose == Purpose::Snapshot && !server.is_replica()).then_some(server.keyspace.now);
     let (mut db, mut last_turn) = (DbId::default(), 0);
     (server.rdb.last_load_keys_loaded, server.rdb.last_load_keys_expired) = (0, 0);
 
@@ -54,6 +55,7 @@ pub(crate) fn rdbLoadRio(
         let loaded = match record {
             Record::Aux { name, value } => {
                 log_origin(server, &name, &value);
+                server.repl.bookmark.note_field(&name, &value);
                 Ok(())
             }
             Record::SelectDb(number) => select(server, number).map(|id| db = id),
@@ -62,8 +64,11 @@ pub(crate) fn rdbLoadRio(
                 server.keyspace[db].expires.reserve(expires);
                 Ok(())
             }
-            Record::Key { expiry: Some(when), .. } if drop_before.is_some_and(|now| when < now) => {
+            Record::Key { key, expiry: Some(when), .. }
+                if drop_before.is_some_and(|now| when < now) =>
+            {
                 server.rdb.last_load_keys_expired += 1;
+                server.repl.bookmark.note_expired(db, &key);
                 Ok(())
             }
             Record::Key { key, value, expiry } => dbAddRDBLoad(server, db, &key, value, expiry),

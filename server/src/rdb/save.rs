@@ -9,6 +9,7 @@ use networking::serverLog;
 use super::Purpose;
 use super::format::{Options, RdbWriter};
 use crate::REDIS_VERSION;
+use crate::replication::Bookmark;
 use crate::state::Server;
 use crate::util::shown;
 use crate::zmalloc::zmalloc_used_memory;
@@ -76,5 +77,10 @@ fn rdbSaveInfoAuxFields(
     rdb.rdbSaveAuxField("redis-bits", usize::BITS.to_string())?;
     rdb.rdbSaveAuxField("ctime", server.net.unixtime.to_string())?;
     rdb.rdbSaveAuxField("used-mem", used_memory.to_string())?;
+    if purpose == Purpose::Snapshot {
+        for (name, value) in Bookmark::rdbPopulateSaveInfo(server) {
+            rdb.rdbSaveAuxField(name, value)?;
+        }
+    }
     rdb.rdbSaveAuxField("aof-base", if purpose == Purpose::AofBase { "1" } else { "0" })
 }

@@ -7,12 +7,13 @@ use tests::{Launch, Program};
 
 use crate::{fits, start};
 
-const TABLES: [&str; 5] = [
+const TABLES: [&str; 6] = [
     include_str!("strings.txt"),
     include_str!("collections.txt"),
     include_str!("modes.txt"),
     include_str!("scripts.txt"),
     include_str!("disk.txt"),
+    include_str!("replication.txt"),
 ];
 
 fn rows(table: &str) -> impl Iterator<Item = (&str, &str)> {

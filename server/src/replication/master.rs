@@ -1,0 +1,124 @@
+//! The master as its replica sees it once they are in step: a client that is obeyed.
+
+use std::mem;
+
+use anet::strerror;
+use networking::{ClientId, freeClientAsync, link, serverLog};
+
+use super::Link;
+use super::handshake::{connectWithMaster, give_up};
+use super::history::ReplId;
+use super::replicas::{disconnectSlaves, feedReplicationBuffer};
+use super::socket::Socket;
+use crate::blocked::handleClientsBlockedOnKeys;
+use crate::call::call;
+use crate::commands::Argv;
+use crate::db::Expiry;
+use crate::multi::{must_queue, queueMultiCommand};
+use crate::propagate::{KEPT_CAPACITY, catAppendOnlyGenericCommand};
+use crate::replay::check_replayable;
+use crate::state::Server;
+
+/// Hands the socket to `networking`. From here on, its read handler is `readQueryFromClient`.
+///
+/// C: replication.c:1716-1745
+pub(super) fn replicationCreateMasterClient(server: &mut Server, socket: Socket) {
+    let _call = trace::call!();
+    server.repl.resumable = true;
+    server.repl.history.createReplicationBacklog();
+    let (fd, unread) = socket.into_parts(&mut server.net.el);
+    match link::adopt_master(&mut server.net, fd, &unread) {
+        Ok(client) => {
+            let db = server.repl.history.selected_db.unwrap_or_default();
+            server.net.clients[client].session.db = db;
+            (server.repl.link, server.repl.down_since) = (Link::Up(client), None);
+        }
+        Err(error) => give_up(server, format!("Can't read from MASTER: {}", strerror(&error))),
+    }
+}
+
+/// The master has agreed to go on. Its `id` is new if it has been promoted, or restarted.
+///
+/// C: replication.c:3343-3374
+pub(super) fn replicationResurrectCachedMaster(
+    server: &mut Server,
+    socket: Socket,
+    id: Option<ReplId>,
+) {
+    let _call = trace::call!();
+    serverLog!(server.log, Notice, "Successful partial resynchronization with master.");
+    if let Some(id) = id.filter(|id| *id != server.repl.history.now.id) {
+        serverLog!(server.log, Warning, "Master replication ID changed to {}", id.as_str());
+        server.repl.history.continue_as(id);
+        disconnectSlaves(server);
+    }
+    replicationCreateMasterClient(server, socket);
+}
+
+/// Runs a command of the stream. Nothing that `processCommand` would refuse it for applies.
+pub(crate) fn obey_master(server: &mut Server, client: ClientId, argv: &Argv) {
+    let _call = trace::call!(client);
+    let id = match check_replayable(server, argv) {
+        Ok(id) => id,
+        Err(cause) => return fall_out_of_step(server, client, &cause),
+    };
+    server.net.clients[client].session.last_command = Some(id.command());
+    catAppendOnlyGenericCommand(&mut server.repl.unapplied, argv);
+    if must_queue(server, client, id) {
+        return queueMultiCommand(server, client, id, argv);
+    }
+    // The master found its keys alive, whatever the clock says here.
+    (server.keyspace.expiry, server.pre_command_oom_state) = (Expiry::Ignore, false);
+    call(server, client, id, argv);
+    server.keyspace.expiry = Expiry::Hide;
+    handleClientsBlockedOnKeys(server);
+
+    if server.net.clients[client].session.transaction.is_none() {
+        replicationFeedStreamFromMasterStream(server, client);
+    }
+}
+
+/// Moves the offset past what has taken effect, and passes those same bytes on. So a replica's own
+/// replicas, and its backlog, have the master's offsets.
+///
+/// C: replication.c:541-560
+fn replicationFeedStreamFromMasterStream(server: &mut Server, master: ClientId) {
+    let mut applied = mem::take(&mut server.repl.unapplied);
+    feedReplicationBuffer(server, &applied);
+    trace::fact!("applied the stream so far", offset = server.repl.offset());
+    server.repl.history.selected_db = Some(server.db_of(master));
+    applied.clear();
+    applied.shrink_to(KEPT_CAPACITY);
+    server.repl.unapplied = applied;
+}
+
+/// To skip the command would be to hold other data than the master, and say that it is the same.
+fn fall_out_of_step(server: &mut Server, client: ClientId, cause: &str) {
+    serverLog!(server.log, Warning, "== CRITICAL == Can't follow the master: {cause}");
+    server.repl.resumable = false;
+    freeClientAsync(&mut server.net, client);
+}
+
+/// C: replication.c:3216-3227
+pub(super) fn replicationSendAck(server: &mut Server) {
+    let Some(master) = server.repl.master() else { return };
+    let _call = trace::call!(offset = server.repl.offset());
+    let mut ack = Vec::new();
+    catAppendOnlyGenericCommand(&mut ack, &["REPLCONF", "ACK", &server.repl.offset().to_string()]);
+    link::send(&mut server.net, master, &ack);
+}
+
+/// The master's client is being freed. Half a command or transaction goes with it, and comes again.
+///
+/// C: replication.c:3068-3089
+pub(super) fn replicationHandleMasterDisconnection(server: &mut Server, client: ClientId) {
+    let _call = trace::call!(client);
+    serverLog!(server.log, Warning, "Connection with master lost.");
+    (server.repl.link, server.repl.down_since) = (Link::Down, Some(server.net.unixtime));
+    server.repl.unapplied = Vec::new();
+    server.repl.resumable &= !link::is_out_of_step(&server.net, client);
+    // A snapshot costs the master a fork, so the request for one is left to the cron.
+    if server.repl.resumable {
+        connectWithMaster(server);
+    }
+}

@@ -1,0 +1,145 @@
+//! Replication: a master sends its changes, as commands, to other servers that repeat them.
+//!
+//! | End | Modules, in the order of a link's life |
+//! |---|---|
+//! | Both | `history`, `role`, `cron`, `info` |
+//! | The master's | `replconf`, `sync`, `bulk`, `replicas`, `wait` |
+//! | The replica's | `handshake`, `payload`, `master`, all on a `socket` at first |
+
+mod bookmark;
+mod bulk;
+mod cron;
+mod handshake;
+mod history;
+mod info;
+mod master;
+mod payload;
+mod refuse;
+mod replconf;
+mod replicas;
+mod role;
+mod socket;
+mod sync;
+mod wait;
+
+use networking::{ClientId, ClientType, ConnectionType};
+
+use crate::state::Server;
+pub(crate) use bookmark::{Bookmark, resume_from_bookmark};
+pub(crate) use bulk::updateSlavesWaitingBgsave;
+pub(crate) use cron::replicationCron;
+use handshake::{Handshake, cancelReplicationHandshake};
+use history::History;
+pub(crate) use info::{info_section, roleCommand};
+pub(crate) use master::obey_master;
+use payload::Transfer;
+pub(crate) use payload::replicationSendNewlineToMaster;
+pub(crate) use refuse::{check_may_write, check_not_stale};
+pub(crate) use replconf::{Announced, listen_to_replica, replconfCommand};
+use replicas::Replica;
+pub(crate) use replicas::replicationFeedSlaves;
+pub(crate) use role::{assume_role, replicaofCommand};
+pub(crate) use sync::{SyncStats, replicationStartPendingFork, syncCommand};
+use wait::Waiting;
+pub(crate) use wait::{processClientsWaitingReplicas, sendGetackToReplicas, waitCommand};
+
+/// The most that one event reads or writes of a snapshot.
+const PROTO_IOBUF_LEN: usize = 16 * 1024;
+
+/// Dates are in seconds since 1970.
+pub(crate) struct Replication {
+    history: History,
+    /// What the file that is being loaded says of its place in a history.
+    pub(crate) bookmark: Bookmark,
+    cron_loops: u64,
+
+    replicas: Vec<Replica>,
+    no_replicas_since: u64,
+    waiting: Waiting,
+
+    link: Link,
+    down_since: Option<u64>,
+    /// Whether a master may be asked to go on from `history`. C keeps a `cached_master` for it.
+    resumable: bool,
+    /// The master's commands since the last that took effect: a transaction that is not complete.
+    unapplied: Vec<u8>,
+    connection_type: &'static ConnectionType,
+}
+
+/// How far a replica has got with its master. C's `repl_state`.
+#[derive(Default)]
+enum Link {
+    /// There is no connection. If there is a master, the cron makes one.
+    #[default]
+    Down,
+    Handshake(Handshake),
+    Transfer(Transfer),
+    /// The master is now a client like the others, whose commands are obeyed.
+    Up(ClientId),
+}
+
+impl Replication {
+    pub(crate) fn new(seed: u64, connection_type: &'static ConnectionType) -> Self {
+        Replication {
+            history: History::new(seed),
+            bookmark: Bookmark::default(),
+            cron_loops: 0,
+            replicas: Vec::new(),
+            no_replicas_since: 0,
+            waiting: Waiting::default(),
+            link: Link::Down,
+            down_since: None,
+            resumable: false,
+            unapplied: Vec::new(),
+            connection_type,
+        }
+    }
+
+    /// How many bytes the stream of changes has had.
+    pub(crate) fn offset(&self) -> u64 {
+        self.history.offset()
+    }
+
+    pub(crate) fn replica_count(&self) -> usize {
+        self.replicas.len()
+    }
+
+    /// How many clients are in `WAIT`.
+    pub(crate) fn waiting_count(&self) -> usize {
+        self.waiting.count()
+    }
+
+    /// The master, while the link is up.
+    pub(crate) fn master(&self) -> Option<ClientId> {
+        match self.link {
+            Link::Up(client) => Some(client),
+            _ => None,
+        }
+    }
+}
+
+impl Server {
+    pub(crate) fn is_replica(&self) -> bool {
+        self.config.repl.master.is_some()
+    }
+
+    /// Whether this server's own changes are to be given to [`replicationFeedSlaves`].
+    pub(crate) fn feeds_replicas(&self) -> bool {
+        self.repl.history.has_backlog() && !self.is_replica()
+    }
+}
+
+/// Forgets a client that is about to be freed, whatever part it had.
+pub(crate) fn release_link(server: &mut Server, client: ClientId) {
+    match server.net.clients[client].getClientType() {
+        ClientType::Master => master::replicationHandleMasterDisconnection(server, client),
+        ClientType::Replica => replicas::forget_replica(server, client),
+        _ => server.repl.waiting.forget(client),
+    }
+}
+
+/// Just before the server exits.
+pub(crate) fn wind_up(server: &mut Server) {
+    replicas::flushSlavesOutputBuffers(server);
+    cancelReplicationHandshake(server);
+}

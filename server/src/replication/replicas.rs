@@ -1,0 +1,133 @@
+//! A master's replicas, and the stream that goes to them.
+
+use networking::{ClientId, freeClient, link, serverLog};
+
+use super::bulk::Bulk;
+use crate::db::DbId;
+use crate::propagate::select_if_needed;
+use crate::state::Server;
+
+/// The backlog is never smaller, whatever `repl-backlog-size` says.
+const CONFIG_REPL_BACKLOG_MIN_SIZE: u64 = 16 * 1024;
+
+pub(super) struct Replica {
+    pub(super) client: ClientId,
+    pub(super) state: ReplicaState,
+    /// How much of the stream it says that it has applied.
+    pub(super) ack_offset: u64,
+    /// It has asked with `SYNC`, so it knows of no offsets, and acknowledges nothing.
+    pub(super) pre_psync: bool,
+    /// It wants the snapshot, and no changes.
+    pub(super) rdb_only: bool,
+}
+
+pub(super) enum ReplicaState {
+    /// It needs a snapshot, and there is another child.
+    WaitBgsaveStart,
+    /// A child is writing the data as it was at this offset. The changes since are being held.
+    WaitBgsaveEnd {
+        offset: u64,
+    },
+    SendBulk(Bulk),
+    /// It is sent each change as it happens, since that second.
+    Online {
+        since: u64,
+    },
+}
+
+impl Replica {
+    pub(super) fn takes_changes(&self) -> bool {
+        !matches!(self.state, ReplicaState::WaitBgsaveStart) && !self.rdb_only
+    }
+
+    /// For how many seconds it has been silent, if it is online.
+    pub(super) fn lag(&self, server: &Server) -> Option<u64> {
+        let ReplicaState::Online { since } = self.state else { return None };
+        let heard = link::last_heard(&server.net, self.client).max(since);
+        Some(server.net.unixtime.saturating_sub(heard))
+    }
+}
+
+impl Server {
+    pub(super) fn replica_mut(&mut self, client: ClientId) -> Option<&mut Replica> {
+        self.repl.replicas.iter_mut().find(|replica| replica.client == client)
+    }
+
+    /// The replicas that pass a test. A copy, so that the caller may free them.
+    pub(super) fn replicas_where(&self, test: impl Fn(&Replica) -> bool) -> Vec<ClientId> {
+        self.repl.replicas.iter().filter(|it| test(it)).map(|replica| replica.client).collect()
+    }
+
+    /// The host and the port at which a replica says that it can be reached.
+    pub(super) fn replica_address(&self, client: ClientId) -> (String, u16) {
+        let announced = self.net.clients[client].session.announced.as_deref();
+        let host = announced.and_then(|it| it.host.clone()).unwrap_or_else(|| {
+            let peer = self.address_of(client);
+            let host = peer.rsplit_once(':').map_or(&*peer, |(host, _)| host);
+            host.trim_matches(['[', ']']).to_string()
+        });
+        (host, announced.map_or(0, |it| it.port))
+    }
+
+    /// C: replication.c:62-81
+    pub(super) fn replicationGetSlaveName(&self, client: ClientId) -> String {
+        match self.replica_address(client) {
+            (host, 0) => format!("{host}:<unknown-replica-port>"),
+            (host, port) => anet::anetFormatAddr(&host, port),
+        }
+    }
+}
+
+/// Adds one of this server's own commands to the stream. `db` is the database that it is for, if
+/// that matters.
+///
+/// C: replication.c:429-504
+pub(crate) fn replicationFeedSlaves(server: &mut Server, db: Option<DbId>, command: &[u8]) {
+    if !server.feeds_replicas() {
+        return;
+    }
+    let _call = trace::call!(command);
+    if let Some(db) = db {
+        let select = select_if_needed(&mut server.repl.history.selected_db, db);
+        feedReplicationBuffer(server, &select);
+    }
+    feedReplicationBuffer(server, command);
+}
+
+/// Appends to the backlog, and to the output of each replica. It writes to no socket.
+///
+/// C: replication.c:323-421
+pub(super) fn feedReplicationBuffer(server: &mut Server, bytes: &[u8]) {
+    let size = server.config.repl.backlog_size.max(CONFIG_REPL_BACKLOG_MIN_SIZE);
+    server.repl.history.append(bytes, size.try_into().unwrap_or(usize::MAX));
+    for replica in &server.repl.replicas {
+        if replica.takes_changes() {
+            link::send(&mut server.net, replica.client, bytes);
+        }
+    }
+}
+
+pub(super) fn forget_replica(server: &mut Server, client: ClientId) {
+    let name = server.replicationGetSlaveName(client);
+    serverLog!(server.log, Warning, "Connection with replica {name} lost.");
+    server.repl.replicas.retain(|replica| replica.client != client);
+    if server.repl.replicas.is_empty() {
+        server.repl.no_replicas_since = server.net.unixtime;
+    }
+}
+
+/// When the history has changed. They come back by themselves, and ask again.
+///
+/// C: networking.c:1444-1451
+pub(super) fn disconnectSlaves(server: &mut Server) {
+    for client in server.replicas_where(|_| true) {
+        freeClient(server, client);
+    }
+}
+
+/// C: networking.c:3846-3878
+pub(super) fn flushSlavesOutputBuffers(server: &mut Server) {
+    for replica in &server.repl.replicas {
+        link::flush(&mut server.net, replica.client);
+    }
+}

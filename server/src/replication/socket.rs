@@ -1,0 +1,130 @@
+//! A replica's connection to its master, while that is not yet a client.
+
+use std::io::{self, ErrorKind};
+use std::net::TcpStream;
+use std::os::fd::{AsFd, AsRawFd, OwnedFd};
+
+use ae::{AE_READABLE, AE_WRITABLE, ClientData, EventLoop, FileProc, Mask};
+use ae::{aeCreateFileEvent, aeDeleteFileEvent};
+use anet::strerror;
+use networking::ConnectionType;
+
+use super::PROTO_IOBUF_LEN;
+use crate::propagate::catAppendOnlyGenericCommand;
+use crate::state::Server;
+
+/// No line of the handshake is longer.
+const MAX_LINE: usize = 1024;
+
+/// Why the attempt is given up, in the words of the log.
+pub(super) type Fault = String;
+
+pub(super) struct Socket {
+    stream: TcpStream,
+    kind: &'static ConnectionType,
+    /// What has been read, and not used yet.
+    pub(super) input: Vec<u8>,
+    /// When it was made, or a byte last came, in seconds.
+    pub(super) last_io: u64,
+}
+
+impl Socket {
+    pub(super) fn new(fd: OwnedFd, kind: &'static ConnectionType, now: u64) -> Self {
+        Socket { stream: fd.into(), kind, input: Vec::new(), last_io: now }
+    }
+
+    /// Has the loop call `handler` for this one direction, and nothing else for the socket.
+    pub(super) fn watch(
+        &self,
+        el: &mut EventLoop<Server>,
+        mask: Mask,
+        handler: FileProc<Server>,
+    ) -> Result<(), Fault> {
+        self.unwatch(el);
+        aeCreateFileEvent(el, self.stream.as_raw_fd(), mask, handler, ClientData::NONE)
+            .map_err(|error| format!("Can't create an event for SYNC: {}", strerror(&error)))
+    }
+
+    pub(super) fn unwatch(&self, el: &mut EventLoop<Server>) {
+        aeDeleteFileEvent(el, self.stream.as_raw_fd(), AE_READABLE | AE_WRITABLE);
+    }
+
+    /// Whether the attempt to connect has succeeded, or `false` if it is still under way.
+    pub(super) fn is_connected(&self) -> Result<bool, Fault> {
+        let fd = self.stream.as_fd();
+        let result = self.stream.take_error().and_then(|error| error.map_or(Ok(()), Err));
+        trace::syscall!(getsockopt(fd, option = "SO_ERROR") = result);
+        result
+            .map_err(|error| format!("Error condition on socket for SYNC: {}", strerror(&error)))?;
+        // The event may have been meant for an earlier socket with the same number.
+        Ok(self.stream.peer_addr().is_ok())
+    }
+
+    /// All that came before has been answered, so the socket has room for a short command.
+    ///
+    /// C: replication.c:2284-2312
+    pub(super) fn sendCommand(&self, words: &[&[u8]]) -> Result<(), Fault> {
+        let mut command = Vec::new();
+        catAppendOnlyGenericCommand(&mut command, words);
+        let cause = match self.write(&command) {
+            Ok(written) if written == command.len() => return Ok(()),
+            Ok(_) => "it does not fit in the socket".to_string(),
+            Err(error) => strerror(&error),
+        };
+        Err(format!("Sending command to master in replication handshake: {cause}"))
+    }
+
+    pub(super) fn write(&self, bytes: &[u8]) -> io::Result<usize> {
+        (self.kind.write)(self.stream.as_fd(), bytes)
+    }
+
+    /// Reads once, into `input`.
+    pub(super) fn read(&mut self, now: u64) -> Result<(), Fault> {
+        self.input.reserve(PROTO_IOBUF_LEN);
+        let cause = match (self.kind.read)(self.stream.as_fd(), &mut self.input, PROTO_IOBUF_LEN) {
+            Ok(0) => "connection lost".to_string(),
+            Ok(_) => {
+                self.last_io = now;
+                return Ok(());
+            }
+            Err(error)
+                if matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::Interrupted) =>
+            {
+                return Ok(());
+            }
+            Err(error) => strerror(&error),
+        };
+        Err(format!("I/O error trying to sync with MASTER: {cause}"))
+    }
+
+    /// The next line of `input`, if it is complete. An empty one only says that the master is
+    /// alive, and is passed over.
+    pub(super) fn take_line(&mut self) -> Result<Option<Vec<u8>>, Fault> {
+        let blank = self.input.iter().take_while(|byte| matches!(byte, b'\r' | b'\n')).count();
+        self.input.drain(..blank);
+        match self.input.iter().take(MAX_LINE).position(|&byte| byte == b'\n') {
+            Some(end) => {
+                let line = self.input[..end].trim_ascii_end().to_vec();
+                self.input.drain(..=end);
+                Ok(Some(line))
+            }
+            None if self.input.len() < MAX_LINE => Ok(None),
+            None => Err(bad_protocol(&self.input)),
+        }
+    }
+
+    /// The descriptor, which the loop no longer watches, and the unused input.
+    pub(super) fn into_parts(self, el: &mut EventLoop<Server>) -> (OwnedFd, Vec<u8>) {
+        self.unwatch(el);
+        (self.stream.into(), self.input)
+    }
+
+    pub(super) fn close(self, el: &mut EventLoop<Server>) {
+        anet::close(self.into_parts(el).0);
+    }
+}
+
+pub(super) fn bad_protocol(line: &[u8]) -> Fault {
+    let start = trace::printable(&line[..line.len().min(128)]);
+    format!("Bad protocol from MASTER (we received '{start}'). Are the host and port right?")
+}

@@ -1,0 +1,112 @@
+//! `WAIT`: a client blocks until enough replicas have its changes. The server does not.
+
+use std::mem;
+
+use networking::{ClientId, addReplyLongLong, blockClient, queueClientForReprocessing, string2ll};
+
+use super::replicas::{ReplicaState, replicationFeedSlaves};
+use crate::commands::{Argv, CommandResult, ErrorReply};
+use crate::db::UnixMs;
+use crate::object::getLongLongFromObject;
+use crate::state::Server;
+
+const GETACK: &[u8] = b"*3\r\n$8\r\nREPLCONF\r\n$6\r\nGETACK\r\n$1\r\n*\r\n";
+
+const ON_REPLICA: &str = "WAIT cannot be used with replica instances. Please also note that since \
+    Redis 4.0 if a replica is configured to be writable (which is not the default) writes to \
+    replicas are just local and are not propagated.";
+
+#[derive(Default)]
+pub(super) struct Waiting {
+    waiters: Vec<Waiter>,
+    /// A client has begun to wait in this iteration.
+    ask_replicas: bool,
+}
+
+struct Waiter {
+    client: ClientId,
+    offset: u64,
+    replicas: i64,
+    deadline: Option<UnixMs>,
+}
+
+impl Waiting {
+    pub(super) fn count(&self) -> usize {
+        self.waiters.len()
+    }
+
+    pub(super) fn forget(&mut self, client: ClientId) {
+        self.waiters.retain(|waiter| waiter.client != client);
+    }
+
+    /// Gives up on them all, and says who they were.
+    pub(super) fn abandon(&mut self) -> Vec<ClientId> {
+        self.waiters.drain(..).map(|waiter| waiter.client).collect()
+    }
+}
+
+/// C: replication.c:3461-3495
+pub(crate) fn waitCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
+    let _call = trace::call!(client);
+    if server.is_replica() {
+        return Err(ON_REPLICA.into());
+    }
+    let replicas = getLongLongFromObject(&argv[1])?;
+    let deadline = deadline_after(&argv[2], server.keyspace.now)?;
+    let offset = server.net.clients[client].session.woff;
+
+    let acks = replicationCountAcksByOffset(server, offset);
+    if acks >= replicas || !server.may_block(client) {
+        addReplyLongLong(&mut server.net, client, acks);
+    } else {
+        server.repl.waiting.waiters.push(Waiter { client, offset, replicas, deadline });
+        server.repl.waiting.ask_replicas = true;
+        blockClient(&mut server.net, client);
+    }
+    Ok(())
+}
+
+fn deadline_after(milliseconds: &[u8], now: UnixMs) -> Result<Option<UnixMs>, ErrorReply> {
+    match string2ll(milliseconds).ok_or("timeout is not an integer or out of range")? {
+        ..0 => Err("timeout is negative".into()),
+        0 => Ok(None),
+        ms => Ok(Some(now.saturating_add(ms))),
+    }
+}
+
+/// C: replication.c:3444-3457
+fn replicationCountAcksByOffset(server: &Server, offset: u64) -> i64 {
+    let online =
+        server.repl.replicas.iter().filter(|it| matches!(it.state, ReplicaState::Online { .. }));
+    online.filter(|replica| replica.ack_offset >= offset).count() as i64
+}
+
+/// Answers the clients that have enough acknowledgements, or whose time is up.
+///
+/// C: replication.c:3509-3540
+pub(crate) fn processClientsWaitingReplicas(server: &mut Server) {
+    if server.repl.waiting.waiters.is_empty() {
+        return;
+    }
+    let _call = trace::call!();
+    let now = server.net.el.clock().ustime().as_millis() as UnixMs;
+    for waiter in mem::take(&mut server.repl.waiting.waiters) {
+        let acks = replicationCountAcksByOffset(server, waiter.offset);
+        if acks >= waiter.replicas || waiter.deadline.is_some_and(|deadline| deadline < now) {
+            addReplyLongLong(&mut server.net, waiter.client, acks);
+            queueClientForReprocessing(&mut server.net, waiter.client);
+        } else {
+            server.repl.waiting.waiters.push(waiter);
+        }
+    }
+}
+
+/// Asks the replicas where they are: once, however many clients have begun to wait.
+///
+/// C: server.c:1536-1542
+pub(crate) fn sendGetackToReplicas(server: &mut Server) {
+    if mem::take(&mut server.repl.waiting.ask_replicas) {
+        let _call = trace::call!();
+        replicationFeedSlaves(server, None, GETACK);
+    }
+}
