@@ -120,7 +120,7 @@ fn plain(text: &[u8]) -> String {
     lines.map(|line| printable(line.trim_ascii_end())).collect::<Vec<_>>().join("\n")
 }
 
-fn format(reply: &Reply) -> String {
+pub(crate) fn format(reply: &Reply) -> String {
     match reply {
         Reply::Status(text) => printable(text),
         Reply::Error(text) => format!("(error) {}", printable(text)),

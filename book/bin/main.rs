@@ -5,6 +5,7 @@ mod book;
 mod cli;
 mod debug;
 mod exercise;
+mod failover;
 mod rdb;
 mod sources;
 mod tour;
@@ -53,6 +54,8 @@ enum Command {
     Record,
     /// Talk to a running server, as redis-cli does
     Cli(cli::Arguments),
+    /// Start a master, two replicas and a sentinel, kill the master, and tell what follows
+    Failover,
     /// Print a snapshot byte by byte, with what each field means
     Rdb {
         /// An RDB file, or an AOF that begins with one
@@ -90,7 +93,7 @@ enum Format {
 }
 
 fn main() -> ExitCode {
-    // `compare` starts this program through a link of that name.
+    // `compare` and `failover` start this program under that name.
     if env::args_os().next().is_some_and(|name| Path::new(&name).ends_with("aewalk-server")) {
         return server::main();
     }
@@ -104,6 +107,7 @@ fn main() -> ExitCode {
         Some(Command::Exercise(arguments)) => exercise::main(&arguments),
         Some(Command::Record) => book::record_in_this_process(),
         Some(Command::Cli(arguments)) => cli::main(&arguments),
+        Some(Command::Failover) => failover::main(),
         Some(Command::Rdb { file }) => rdb::main(&file),
     };
     match result {

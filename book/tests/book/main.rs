@@ -6,6 +6,7 @@ mod endpoint;
 #[cfg(target_os = "linux")]
 mod examples;
 mod exercise;
+mod failover;
 mod installation;
 mod manners;
 mod program;
