@@ -6,6 +6,7 @@ use std::mem;
 use anet::strerror;
 use networking::serverLog;
 
+use super::traced::InWords;
 use super::{Aof, Increment};
 use crate::config::Fsync;
 use crate::db::DbId;
@@ -19,7 +20,7 @@ const MAX_POSTPONEMENT: u64 = 2;
 ///
 /// C: aof.c:1309-1348
 pub(crate) fn feedAppendOnlyFile(aof: &mut Aof, db: DbId, command: &[u8]) {
-    let _call = trace::call!(command);
+    let _call = trace::call!(command = InWords(command));
     aof.buf.extend(select_if_needed(&mut aof.selected_db, db));
     aof.buf.extend_from_slice(command);
 }

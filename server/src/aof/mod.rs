@@ -10,6 +10,7 @@ mod load;
 mod manifest;
 mod parse;
 mod rewrite;
+mod traced;
 
 use networking::serverLog;
 

@@ -5,6 +5,7 @@
 
 mod disk;
 mod json;
+mod persistence;
 mod properties;
 mod runner;
 mod servers;

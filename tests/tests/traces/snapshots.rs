@@ -61,6 +61,9 @@ snapshots! {
     slow_subscriber slowlog soft_limit split_request stale_event timer_deletes_itself timer_nomore
     timer_order tour two_clients unkillable unknown_command watch write_cap write_error
 
+    aof_always aof_barrier aof_effects aof_everysec aof_full aof_no_barrier aof_rewrite aof_truncated
+    bgsave bgsave_rehash loading save save_point
+
     async_disconnect async_limits async_nested async_pipeline async_subscribe
 }
 
