@@ -4,6 +4,8 @@ import time
 
 from .values import NANOS_PER_SECOND
 
+RUN_A_REQUEST = ("processCommand", "obey_master")
+
 
 class Refusal(Exception):
     """A command cannot be carried out. The text tells the reader what to do."""
@@ -77,7 +79,7 @@ class Server:
         """While a command runs, its arguments have moved out of the client."""
         number = int(client["id"]["number"])
         for frame in self.frames:
-            if frame.name() == "processCommand" and _client_number(frame) == number:
+            if frame.name() in RUN_A_REQUEST and _client_number(frame) == number:
                 return list(frame.variable("argv").items())
         argv = client["request"]["argv"]
         return list(argv["buffers"].items())[: int(argv["argc"])]

@@ -3,6 +3,7 @@
 //! Everything here panics on failure, and no wait lasts longer than [`PATIENCE`].
 
 mod client;
+mod contents;
 mod launch;
 mod process;
 mod raw;
@@ -10,6 +11,7 @@ mod usage;
 mod wait;
 
 pub use client::{Client, show, words};
+pub use contents::{assert_same, contents, items, run_all};
 pub use launch::{Launch, Program, Refusal, free_port};
 pub use process::{Process, Server};
 pub use raw::Raw;

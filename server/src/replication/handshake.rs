@@ -95,6 +95,7 @@ impl Handshake {
         if self.is_connecting() {
             if self.socket.is_connected()? {
                 self.socket.watch(&mut server.net.el, AE_READABLE, handler!(syncWithMaster))?;
+                self.socket.unwatch(&mut server.net.el, AE_WRITABLE);
                 self.ask(Awaited::Ping, &[b"PING"])?;
             }
             return Ok(None);

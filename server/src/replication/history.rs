@@ -45,14 +45,14 @@ impl Position {
 pub(super) enum Gap {
     OtherHistory,
     /// It has followed the old master further than this server had when it was promoted.
-    PastTheFork,
+    PastTheBranch,
     NotInBacklog,
 }
 
 pub(super) struct History {
     pub(super) now: Position,
     /// The stream that this one went on from, and where. C's `replid2`.
-    pub(super) fork: Option<Position>,
+    pub(super) branch: Option<Position>,
     /// The database that the stream has selected. `None` makes the next command select its own.
     pub(super) selected_db: Option<DbId>,
     /// The latest bytes of the stream. Without a backlog, nobody follows it, and it stands still.
@@ -64,7 +64,7 @@ impl History {
     pub(super) fn new(seed: u64) -> Self {
         let mut random = fastrand::Rng::with_seed(seed);
         let now = Position { id: ReplId::draw(&mut random), offset: 0 };
-        History { now, fork: None, selected_db: None, backlog: None, random }
+        History { now, branch: None, selected_db: None, backlog: None, random }
     }
 
     pub(super) fn offset(&self) -> u64 {
@@ -96,7 +96,7 @@ impl History {
     ///
     /// C: replication.c:1645-1648
     pub(super) fn changeReplicationId(&mut self) {
-        (self.now.id, self.fork) = (ReplId::draw(&mut self.random), None);
+        (self.now.id, self.branch) = (ReplId::draw(&mut self.random), None);
     }
 
     /// Starts a stream that goes on from this one, whose own master may go on differently.
@@ -109,13 +109,13 @@ impl History {
     }
 
     pub(super) fn continue_as(&mut self, id: ReplId) {
-        self.fork = Some(self.now.clone());
+        self.branch = Some(self.now.clone());
         self.now.id = id;
     }
 
     /// For data that has been replaced by a snapshot from `position`.
     pub(super) fn restart_at(&mut self, position: Position, db: DbId) {
-        (self.now, self.fork, self.selected_db, self.backlog) = (position, None, Some(db), None);
+        (self.now, self.branch, self.selected_db, self.backlog) = (position, None, Some(db), None);
     }
 
     /// Adds to the stream, and keeps its last `size` bytes.
@@ -132,10 +132,10 @@ impl History {
 
     /// The bytes that have followed `position`, in two pieces.
     pub(super) fn since(&self, position: &Position) -> Result<[&[u8]; 2], Gap> {
-        match &self.fork {
+        match &self.branch {
             _ if position.id == self.now.id => {}
-            Some(fork) if position.id == fork.id && position.offset <= fork.offset => {}
-            Some(fork) if position.id == fork.id => return Err(Gap::PastTheFork),
+            Some(branch) if position.id == branch.id && position.offset <= branch.offset => {}
+            Some(branch) if position.id == branch.id => return Err(Gap::PastTheBranch),
             _ => return Err(Gap::OtherHistory),
         }
         let (older, newer) = self.backlog.as_ref().ok_or(Gap::NotInBacklog)?.as_slices();

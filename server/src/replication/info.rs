@@ -125,12 +125,13 @@ fn describe_replicas(server: &Server, fields: &mut Fields) {
 /// The protocol counts bytes from one, and names the first that comes after a position.
 fn describe_history(server: &Server, fields: &mut Fields) {
     let (history, no_id) = (&server.repl.history, "0".repeat(CONFIG_RUN_ID_SIZE));
-    let (fork, first_byte) = (history.fork.as_ref(), history.offset() - history.backlog_len() + 1);
+    let (branch, first_byte) =
+        (history.branch.as_ref(), history.offset() - history.backlog_len() + 1);
     fields.add("master_failover_state", "no-failover");
     fields.add("master_replid", history.now.id.as_str());
-    fields.add("master_replid2", fork.map_or(&*no_id, |fork| fork.id.as_str()));
+    fields.add("master_replid2", branch.map_or(&*no_id, |branch| branch.id.as_str()));
     fields.add("master_repl_offset", history.offset());
-    fields.add("second_repl_offset", fork.map_or(-1, |fork| fork.offset as i64 + 1));
+    fields.add("second_repl_offset", branch.map_or(-1, |branch| branch.offset as i64 + 1));
     fields.add("repl_backlog_active", u8::from(history.has_backlog()));
     fields.add("repl_backlog_size", server.config.repl.backlog_size);
     fields

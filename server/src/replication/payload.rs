@@ -90,7 +90,7 @@ fn use_input(server: &mut Server) -> Result<(), Fault> {
     if !transfer.store().map_err(disk_fault)? {
         return Ok(());
     }
-    transfer.socket.unwatch(&mut server.net.el);
+    transfer.socket.unwatch(&mut server.net.el, AE_READABLE);
     transfer.file.sync_all().map_err(disk_fault)?;
     let path = transfer.file.path().to_path_buf();
     let db = replace_data(server, &path)?;
@@ -165,10 +165,10 @@ fn replace_data(server: &mut Server, path: &Path) -> Result<DbId, Fault> {
     let old_data = server.keyspace.set_data_aside();
 
     server.repl.bookmark = Default::default();
-    let loaded = rdbLoad(server, file, Purpose::Snapshot).map_err(|cause| {
-        format!("Failed trying to load the MASTER synchronization DB: {cause}. The old data stays.")
-    });
-    if let Err(fault) = loaded.and_then(|()| keep_as_snapshot(server, path).map_err(disk_fault)) {
+    let result = rdbLoad(server, file, Purpose::Snapshot)
+        .map_err(load_fault)
+        .and_then(|()| keep_as_snapshot(server, path).map_err(disk_fault));
+    if let Err(fault) = result {
         server.keyspace.put_data_back(old_data);
         return Err(fault);
     }
@@ -202,6 +202,10 @@ fn follow(server: &mut Server, db: DbId) {
     if matches!(transfer.end, Some(End::Mark(_))) {
         replicationSendAck(server);
     }
+}
+
+fn load_fault(cause: String) -> Fault {
+    format!("Failed trying to load the MASTER synchronization DB: {cause}. The old data stays.")
 }
 
 fn disk_fault(error: io::Error) -> Fault {

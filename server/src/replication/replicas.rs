@@ -24,7 +24,7 @@ pub(super) struct Replica {
 pub(super) enum ReplicaState {
     /// It needs a snapshot, and there is another child.
     WaitBgsaveStart,
-    /// A child is writing the data as it was at this offset. The changes since are being held.
+    /// A child is writing the data as of this offset. Later changes are held.
     WaitBgsaveEnd {
         offset: u64,
     },

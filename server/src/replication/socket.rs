@@ -33,20 +33,18 @@ impl Socket {
         Socket { stream: fd.into(), kind, input: Vec::new(), last_io: now }
     }
 
-    /// Has the loop call `handler` for this one direction, and nothing else for the socket.
     pub(super) fn watch(
         &self,
         el: &mut EventLoop<Server>,
         mask: Mask,
         handler: FileProc<Server>,
     ) -> Result<(), Fault> {
-        self.unwatch(el);
         aeCreateFileEvent(el, self.stream.as_raw_fd(), mask, handler, ClientData::NONE)
             .map_err(|error| format!("Can't create an event for SYNC: {}", strerror(&error)))
     }
 
-    pub(super) fn unwatch(&self, el: &mut EventLoop<Server>) {
-        aeDeleteFileEvent(el, self.stream.as_raw_fd(), AE_READABLE | AE_WRITABLE);
+    pub(super) fn unwatch(&self, el: &mut EventLoop<Server>, mask: Mask) {
+        aeDeleteFileEvent(el, self.stream.as_raw_fd(), mask);
     }
 
     /// Whether the attempt to connect has succeeded, or `false` if it is still under way.
@@ -115,7 +113,7 @@ impl Socket {
 
     /// The descriptor, which the loop no longer watches, and the unused input.
     pub(super) fn into_parts(self, el: &mut EventLoop<Server>) -> (OwnedFd, Vec<u8>) {
-        self.unwatch(el);
+        self.unwatch(el, AE_READABLE | AE_WRITABLE);
         (self.stream.into(), self.input)
     }
 

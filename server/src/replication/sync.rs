@@ -60,7 +60,7 @@ impl Gap {
     fn why(&self) -> &'static str {
         match self {
             Gap::OtherHistory => "Replication ID mismatch",
-            Gap::PastTheFork => "the replica has changes that this server never had",
+            Gap::PastTheBranch => "the replica has changes that this server never had",
             Gap::NotInBacklog => "what the replica lacks is not in the backlog",
         }
     }

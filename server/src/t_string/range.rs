@@ -69,9 +69,10 @@ fn write_at(
     bytes: &[u8],
 ) -> CommandResult {
     let db = server.db_of(client);
-    let existing = server.keyspace.write::<Sds>(db, key)?;
     let end = offset + bytes.len() as u64;
-    if end > server.net.settings.proto_max_bulk_len || isize::try_from(end).is_err() {
+    let too_long = end > server.net.settings.proto_max_bulk_len && !server.mustObeyClient(client);
+    let existing = server.keyspace.write::<Sds>(db, key)?;
+    if too_long || isize::try_from(end).is_err() {
         return Err("string exceeds maximum allowed size (proto-max-bulk-len)".into());
     }
     let write = |string: &mut Sds| match string.write_at(offset as usize, bytes) {

@@ -7,6 +7,7 @@ mod disk;
 mod json;
 mod persistence;
 mod properties;
+mod replication;
 mod runner;
 mod servers;
 mod snapshots;

@@ -65,6 +65,8 @@ snapshots! {
     bgsave bgsave_rehash loading save save_point
 
     async_disconnect async_limits async_nested async_pipeline async_subscribe
+
+    bulk_transfer full_sync partial_sync promotion replica_expiry silent_master stream wait
 }
 
 /// The calls that the other snapshots leave out. Socket options and the label `[model]` make these
