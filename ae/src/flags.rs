@@ -2,30 +2,31 @@
 
 use std::fmt;
 
+// Each bit is used by its bare name, as in C. Those constants follow.
 bitflags::bitflags! {
     /// What a descriptor is watched for, or is ready for.
     #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
     pub struct Mask: u8 {
-        /// See [`AE_READABLE`].
+        #[doc(hidden)]
         const AE_READABLE = 1;
-        /// See [`AE_WRITABLE`].
+        #[doc(hidden)]
         const AE_WRITABLE = 2;
-        /// See [`AE_BARRIER`].
+        #[doc(hidden)]
         const AE_BARRIER = 4;
     }
 
     /// What one call of [`aeProcessEvents`](crate::aeProcessEvents) should do.
     #[derive(Clone, Copy, Debug, PartialEq, Eq)]
     pub struct Flags: u8 {
-        /// See [`AE_FILE_EVENTS`].
+        #[doc(hidden)]
         const AE_FILE_EVENTS = 1;
-        /// See [`AE_TIME_EVENTS`].
+        #[doc(hidden)]
         const AE_TIME_EVENTS = 2;
-        /// See [`AE_DONT_WAIT`].
+        #[doc(hidden)]
         const AE_DONT_WAIT = 4;
-        /// See [`AE_CALL_BEFORE_SLEEP`].
+        #[doc(hidden)]
         const AE_CALL_BEFORE_SLEEP = 8;
-        /// See [`AE_CALL_AFTER_SLEEP`].
+        #[doc(hidden)]
         const AE_CALL_AFTER_SLEEP = 16;
     }
 }

@@ -53,7 +53,7 @@ fn accept(listener: BorrowedFd) -> Result<(OwnedFd, SockAddr)> {
     let result = SockRef::from(&listener).accept_raw().map(Accepted::from);
     trace::syscall!(accept(listener) = result);
     let Accepted { socket, peer } = result.map_err(failed("accept"))?;
-    crate::anetCloexec(socket.as_fd())?;
+    crate::options::anetCloexec(socket.as_fd())?;
     crate::anetNonBlock(socket.as_fd())?;
     Ok((socket, peer))
 }

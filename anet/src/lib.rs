@@ -14,13 +14,10 @@ mod socket;
 
 pub use accept::{anetTcpAccept, anetUnixAccept};
 pub use address::{End, anetFdToString, anetFormatAddr, anetFormatFdAddr, anetResolve};
-pub use connect::{
-    Blocking, anetTcpNonBlockBestEffortBindConnect, anetTcpNonBlockConnect, anetUnixGenericConnect,
-};
+pub use connect::{anetTcpNonBlockConnect, anetUnixGenericConnect};
 pub use error::{Error, Result, strerror};
 pub use io::{close, read, write, writev};
 pub use listen::{anetTcp6Server, anetTcpServer, anetUnixServer};
 pub use options::{
-    anetBlock, anetCloexec, anetDisableTcpNoDelay, anetEnableTcpNoDelay, anetKeepAlive,
-    anetNonBlock, anetRecvTimeout, anetSendTimeout,
+    anetBlock, anetEnableTcpNoDelay, anetKeepAlive, anetNonBlock, anetRecvTimeout, anetSendTimeout,
 };

@@ -8,10 +8,10 @@ use std::path::Path;
 
 use socket2::{Domain, SockAddr, SockRef};
 
-use crate::address::{anetResolve, no_address};
+use crate::address::{Shown, anetResolve, no_address};
 use crate::error::{Result, failed};
 use crate::options::anetV6Only;
-use crate::socket::{anetCreateSocket, bind};
+use crate::socket::anetCreateSocket;
 
 /// Listens on an IPv4 address or host name, or on every address for `*`. Port 0 picks a free port.
 ///
@@ -71,7 +71,9 @@ fn anetListen(
     backlog: u32,
     permissions: Option<u32>,
 ) -> Result<()> {
-    bind(fd, address)?;
+    let result = SockRef::from(&fd).bind(address);
+    trace::syscall!(bind(fd, address = Shown(address)) = result);
+    result.map_err(failed("bind"))?;
     if let (Some(path), Some(mode)) = (address.as_pathname(), permissions) {
         fs::set_permissions(path, Permissions::from_mode(mode)).map_err(failed("chmod"))?;
     }

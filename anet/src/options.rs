@@ -33,7 +33,8 @@ fn anetSetBlock(fd: BorrowedFd, non_block: bool) -> Result<()> {
 /// Keeps `fd` from leaking into programs that this process starts.
 ///
 /// C: anet.c:103-121
-pub fn anetCloexec(fd: BorrowedFd) -> Result<()> {
+#[cfg(not(any(target_os = "linux", target_os = "freebsd")))]
+pub(crate) fn anetCloexec(fd: BorrowedFd) -> Result<()> {
     let result = SockRef::from(&fd).set_cloexec(true);
     trace::syscall!(fcntl(fd, command = "F_SETFD", flag = "FD_CLOEXEC") = result);
     result.map_err(failed("fcntl(F_SETFD,FD_CLOEXEC)"))
@@ -51,13 +52,6 @@ macro_rules! set_option {
 /// C: anet.c:189-192
 pub fn anetEnableTcpNoDelay(fd: BorrowedFd) -> Result<()> {
     set_option!(fd, IPPROTO_TCP, TCP_NODELAY, 1)
-}
-
-/// Lets the kernel collect small writes again.
-///
-/// C: anet.c:194-197
-pub fn anetDisableTcpNoDelay(fd: BorrowedFd) -> Result<()> {
-    set_option!(fd, IPPROTO_TCP, TCP_NODELAY, 0)
 }
 
 /// Has the kernel probe a peer that has been silent for `interval` seconds. On Linux a dead peer

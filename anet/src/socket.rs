@@ -1,10 +1,9 @@
-//! Making a socket and giving it an address.
+//! Making a socket.
 
-use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
+use std::os::fd::{AsFd, OwnedFd};
 
-use socket2::{Domain, SockAddr, SockRef, Socket, Type};
+use socket2::{Domain, Socket, Type};
 
-use crate::address::Shown;
 use crate::error::{Result, failed};
 use crate::options::anetSetReuseAddr;
 
@@ -22,10 +21,4 @@ pub(crate) fn anetCreateSocket(domain: Domain) -> Result<OwnedFd> {
     let socket = result.map_err(failed("creating socket"))?;
     anetSetReuseAddr(socket.as_fd())?;
     Ok(socket)
-}
-
-pub(crate) fn bind(fd: BorrowedFd, address: &SockAddr) -> Result<()> {
-    let result = SockRef::from(&fd).bind(address);
-    trace::syscall!(bind(fd, address = Shown(address)) = result);
-    result.map_err(failed("bind"))
 }

@@ -1,6 +1,6 @@
 //! Each flag and option, read back from the kernel.
 
-use std::os::fd::{AsFd, AsRawFd};
+use std::os::fd::AsFd;
 use std::time::Duration;
 
 use anet::*;
@@ -20,21 +20,10 @@ fn blocking_goes_off_and_on() {
 }
 
 #[test]
-fn close_on_exec_is_set() {
-    let socket = tcp_socket();
-    socket.set_cloexec(false).unwrap();
-    anetCloexec(socket.as_fd()).unwrap();
-    // SAFETY: the call takes no pointer.
-    assert_eq!(unsafe { libc::fcntl(socket.as_raw_fd(), libc::F_GETFD) }, libc::FD_CLOEXEC);
-}
-
-#[test]
-fn no_delay_goes_on_and_off() {
+fn no_delay_is_set() {
     let socket = tcp_socket();
     anetEnableTcpNoDelay(socket.as_fd()).unwrap();
     assert!(socket.tcp_nodelay().unwrap());
-    anetDisableTcpNoDelay(socket.as_fd()).unwrap();
-    assert!(!socket.tcp_nodelay().unwrap());
 }
 
 #[test]

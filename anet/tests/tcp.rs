@@ -111,26 +111,6 @@ fn a_refusal_comes_at_once_or_through_the_socket() {
 }
 
 #[test]
-fn a_source_address_that_cannot_be_bound_is_done_without() {
-    let (_listener, address) = listening();
-    let source = Ipv6Addr::LOCALHOST.into();
-    let client = anetTcpNonBlockBestEffortBindConnect("127.0.0.1", address.port(), source).unwrap();
-    outcome(&client).unwrap();
-    assert_eq!(local_address(&client).ip(), Ipv4Addr::LOCALHOST);
-}
-
-/// Other systems have only one IPv4 loopback address.
-#[test]
-#[cfg(target_os = "linux")]
-fn a_source_address_that_can_be_bound_is_used() {
-    let (listener, address) = listening();
-    let source = Ipv4Addr::new(127, 0, 0, 2).into();
-    let client = anetTcpNonBlockBestEffortBindConnect("127.0.0.1", address.port(), source).unwrap();
-    outcome(&client).unwrap();
-    assert_eq!(anetTcpAccept(listener.as_fd()).unwrap().1.ip(), source);
-}
-
-#[test]
 fn addresses_resolve_to_themselves_and_a_bad_name_blames_the_lookup() {
     assert_eq!(anetResolve("127.0.0.1").unwrap(), [Ipv4Addr::LOCALHOST]);
     assert_eq!(anetResolve("::1").unwrap(), [Ipv6Addr::LOCALHOST]);

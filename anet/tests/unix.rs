@@ -10,18 +10,16 @@ use anet::*;
 use socket2::SockRef;
 
 #[test]
-fn a_client_blocks_if_it_asks_to_and_an_accepted_socket_never_does() {
+fn a_client_blocks_and_an_accepted_socket_does_not() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("socket");
     let listener = anetUnixServer(&path, None, 8).unwrap();
-    for blocking in [Blocking::Yes, Blocking::No] {
-        let client = anetUnixGenericConnect(&path, blocking).unwrap();
-        assert_eq!(SockRef::from(&client).nonblocking().unwrap(), blocking == Blocking::No);
-        let socket = anetUnixAccept(listener.as_fd()).unwrap();
-        assert!(SockRef::from(&socket).nonblocking().unwrap());
-        assert_eq!(anetFdToString(socket.as_fd(), End::Peer).unwrap(), None);
-        assert_eq!(anetFormatFdAddr(socket.as_fd(), End::Local), "/unixsocket:0");
-    }
+    let client = anetUnixGenericConnect(&path).unwrap();
+    assert!(!SockRef::from(&client).nonblocking().unwrap());
+    let socket = anetUnixAccept(listener.as_fd()).unwrap();
+    assert!(SockRef::from(&socket).nonblocking().unwrap());
+    assert_eq!(anetFdToString(socket.as_fd(), End::Peer).unwrap(), None);
+    assert_eq!(anetFormatFdAddr(socket.as_fd(), End::Local), "/unixsocket:0");
 }
 
 #[test]
@@ -35,7 +33,7 @@ fn the_file_gets_the_permissions_asked_for() {
 #[test]
 fn errors_name_the_call_that_failed() {
     let folder = tempfile::tempdir().unwrap();
-    let connect = |path| anetUnixGenericConnect(path, Blocking::Yes).unwrap_err().to_string();
+    let connect = |path| anetUnixGenericConnect(path).unwrap_err().to_string();
     let listen = |path| anetUnixServer(path, None, 8).unwrap_err().to_string();
 
     let path = folder.path().join("socket");

@@ -4,8 +4,6 @@ use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
 use std::path::Path;
 use std::time::Duration;
 
-use anet::Blocking;
-
 use crate::error::Error;
 use crate::format::redisFormatCommandArgv;
 use crate::net::{redisContextConnectTcp, redisNetRead, redisNetWrite};
@@ -57,7 +55,7 @@ pub fn redisConnect(host: &str, port: u16) -> Result<Context, Error> {
 ///
 /// C: hiredis/hiredis.c:889-893
 pub fn redisConnectUnix(path: &Path) -> Result<Context, Error> {
-    Ok(Context::new(anet::anetUnixGenericConnect(path, Blocking::Yes)?))
+    Ok(Context::new(anet::anetUnixGenericConnect(path)?))
 }
 
 /// Limits how long each read and each write waits. A new connection has no limit.
