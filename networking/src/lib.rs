@@ -12,6 +12,7 @@
 //! | `free` | [`freeClient`], [`freeClientAsync`] | any of the above |
 //!
 //! `blocked`, `busy` and `socketless` are for commands that wait, run long, or run other commands.
+//! [`link`] is for clients that are other servers.
 //!
 //! This crate knows nothing of keys or commands. It hands each request to a [`Host`].
 

@@ -28,42 +28,22 @@ const PROTO_DUMP_LEN: usize = 128;
 pub(crate) fn readQueryFromClient<S: Host>(server: &mut S, client: ClientId) {
     let _call = trace::call!(client);
     let net = server.net();
-    net.stats.total_reads_processed += 1;
-
-    match read_once(&mut net.clients[client]) {
+    match read_once(net, client) {
         Err(error) if is_transient(&error) => return,
-        Err(error) if error.kind() == io::ErrorKind::OutOfMemory => out_of_memory(net, client),
-        Err(error) => {
-            serverLog!(net.log, Verbose, "Reading from client: {}", strerror(&error));
-            freeClientAsync(net, client);
+        Err(error) => close_for_error(net, client, &error),
+        Ok(0) => close_for_end_of_file(net, client),
+        Ok(_) if is_over_query_buffer_limit(net, client) => {
+            close_for_query_buffer_limit(net, client);
         }
-        Ok(0) => {
-            serverLog!(
-                net.log,
-                Verbose,
-                "Client closed connection {}",
-                catClientInfoString(net, client)
-            );
-            freeClientAsync(net, client);
-        }
-        Ok(nread) => {
-            net.stats.total_net_input_bytes += nread as u64;
-            let c = &mut net.clients[client];
-            c.lastinteraction = net.unixtime;
-            c.querybuf.peak = c.querybuf.peak.max(c.querybuf.len());
-            traced::query_buffer(c);
-
-            if c.querybuf.len() as u64 > c.input_limit(net.settings.client_query_buffer_limit) {
-                close_for_query_buffer_limit(net, client);
-            } else {
-                processInputBuffer(server, client);
-            }
-        }
+        Ok(_) => processInputBuffer(server, client),
     }
     beforeNextClient(server, client);
 }
 
-fn read_once<S: Host>(c: &mut Client<S>) -> io::Result<usize> {
+/// One system call, which appends to the query buffer.
+fn read_once<S: Host>(net: &mut Networking<S>, client: ClientId) -> io::Result<usize> {
+    net.stats.total_reads_processed += 1;
+    let c = &mut net.clients[client];
     let readlen = if let Some(missing) = c.request.missing_of_big_argument(&c.querybuf) {
         // Stop at the argument's end, so that the parser can keep the buffer instead of copying it.
         c.querybuf.sdsMakeRoomForNonGreedy(missing);
@@ -76,7 +56,15 @@ fn read_once<S: Host>(c: &mut Client<S>) -> io::Result<usize> {
         c.querybuf.room()
     };
     let conn = c.conn.as_ref().expect("only a socket is ever readable");
-    connRead(conn, c.querybuf.for_read(readlen)?, readlen)
+    let nread = connRead(conn, c.querybuf.for_read(readlen)?, readlen)?;
+
+    if nread > 0 {
+        net.stats.total_net_input_bytes += nread as u64;
+        c.lastinteraction = net.unixtime;
+        c.querybuf.peak = c.querybuf.peak.max(c.querybuf.len());
+        traced::query_buffer(c);
+    }
+    Ok(nread)
 }
 
 /// Parses and runs requests until the buffer is empty, or ends in the middle of one.
@@ -88,8 +76,8 @@ pub(crate) fn processInputBuffer<S: Host>(server: &mut S, client: ClientId) {
         let net = server.net();
         // The last command may have freed its own client.
         let Some(c) = net.clients.get(client) else { return };
-        let closing = c.flags.intersects(ClientFlags::CLOSE_AFTER_REPLY | ClientFlags::CLOSE_ASAP);
-        if closing || c.flags.contains(ClientFlags::BLOCKED) || c.querybuf.unparsed().is_empty() {
+        let must_stop = c.flags.intersects(ClientFlags::CLOSING | ClientFlags::BLOCKED);
+        if must_stop || c.querybuf.unparsed().is_empty() {
             break;
         }
 
@@ -140,6 +128,24 @@ fn setProtocolError<S: Host>(net: &mut Networking<S>, client: ClientId, error: P
         first_bytes(&net.clients[client], PROTO_DUMP_LEN)
     );
     close_after_reply(net, client);
+}
+
+fn close_for_error<S: Host>(net: &mut Networking<S>, client: ClientId, error: &io::Error) {
+    if error.kind() == io::ErrorKind::OutOfMemory {
+        return out_of_memory(net, client);
+    }
+    serverLog!(net.log, Verbose, "Reading from client: {}", strerror(error));
+    freeClientAsync(net, client);
+}
+
+fn close_for_end_of_file<S: Host>(net: &mut Networking<S>, client: ClientId) {
+    serverLog!(net.log, Verbose, "Client closed connection {}", catClientInfoString(net, client));
+    freeClientAsync(net, client);
+}
+
+fn is_over_query_buffer_limit<S: Host>(net: &Networking<S>, client: ClientId) -> bool {
+    let c = &net.clients[client];
+    c.querybuf.len() as u64 > c.input_limit(net.settings.client_query_buffer_limit)
 }
 
 fn close_for_query_buffer_limit<S: Host>(net: &mut Networking<S>, client: ClientId) {

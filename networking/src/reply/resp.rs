@@ -66,20 +66,22 @@ pub fn addReplyError<S: Host>(
     let mut line = if message.starts_with(b"-") { Vec::new() } else { b"-ERR ".to_vec() };
     line.extend(message[..end].iter().map(|byte| if is_line_break(byte) { b' ' } else { *byte }));
     addReplyProto(net, client, &[&line, CRLF]);
-    match net.clients.get(client) {
-        Some(c) if c.getClientType() == ClientType::Master => {
-            link::report_error(net, client, &line)
-        }
-        // An error that a script gets is counted only if the script passes it on.
-        Some(c) if c.conn.is_some() => afterErrorReply(net, &line[1..]),
-        _ => {}
-    }
+    afterErrorReply(net, client, &line);
 }
 
-/// Counts an error under its code.
+/// Counts an error under its code, and logs one that a master will never see.
 ///
 /// C: networking.c:469-560
-fn afterErrorReply<S: Host>(net: &mut Networking<S>, error: &[u8]) {
+fn afterErrorReply<S: Host>(net: &mut Networking<S>, client: ClientId, line: &[u8]) {
+    let Some(c) = net.clients.get(client) else { return };
+    if c.getClientType() == ClientType::Master {
+        link::report_error(net, client, line);
+    }
+    // An error that a script gets is counted only if the script passes it on.
+    if c.conn.is_none() {
+        return;
+    }
+    let error = &line[1..];
     let length = error.iter().take(31).position(|&byte| byte == b' ');
     let code =
         trace::printable(length.map_or(&b"ERR"[..], |length| &error[..length])).replace(':', "_");
