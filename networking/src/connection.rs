@@ -12,7 +12,7 @@ use crate::host::{Host, Networking};
 use crate::socket::ConnectionType;
 
 /// Called when a client's socket is ready in one direction.
-pub(crate) type ConnectionCallback<S> = Handler<fn(&mut S, ClientId)>;
+pub type ConnectionCallback<S> = Handler<fn(&mut S, ClientId)>;
 
 /// A socket, and whom to call when it is ready.
 pub(crate) struct Connection<S> {

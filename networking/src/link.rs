@@ -4,11 +4,10 @@
 use std::io;
 use std::os::fd::OwnedFd;
 
-use ae::Handler;
-
 use crate::accept::createClient;
 use crate::blocked::queueClientForReprocessing;
 use crate::client::{ClientFlags, ClientId};
+pub use crate::connection::ConnectionCallback;
 use crate::connection::{connCreateAcceptedSocket, connSetWriteHandler, connWrite};
 use crate::free::out_of_memory;
 use crate::host::{Host, Networking};
@@ -92,7 +91,7 @@ pub fn write_now<S: Host>(
 pub fn when_writable<S: Host>(
     net: &mut Networking<S>,
     client: ClientId,
-    handler: Option<Handler<fn(&mut S, ClientId)>>,
+    handler: Option<ConnectionCallback<S>>,
 ) -> io::Result<()> {
     connSetWriteHandler(net, client, handler)
 }
