@@ -2,6 +2,7 @@
 
 mod error;
 mod introspect;
+mod row;
 mod sentinel_table;
 mod table;
 

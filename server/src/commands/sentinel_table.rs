@@ -1,7 +1,7 @@
 //! A sentinel's command table: a few rows of the ordinary one, and these.
 
 use super::introspect::container_help;
-use super::table::{NO_KEYS, commands};
+use super::row::{NO_KEYS, commands};
 use super::{Command, CommandFlags, Group};
 use crate::sentinel::commands::{change, peers, query};
 

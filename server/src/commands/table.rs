@@ -2,7 +2,8 @@
 
 use super::introspect::{commandCountCommand, commandDocsCommand, commandGetKeysCommand};
 use super::introspect::{commandInfoCommand, commandListCommand, container_help};
-use super::{Command, CommandFlags, Group, KeyRange};
+use super::row::{ALL_BUT_LAST, ALL_KEYS, KEY_VALUE_PAIRS, NO_KEYS, ONE_KEY, TWO_KEYS, commands};
+use super::{Command, CommandFlags, Group};
 use crate::db::{commands as db, scan};
 use crate::expire::commands as expire;
 use crate::pubsub::{self, subscribe};
@@ -11,34 +12,6 @@ use crate::t_set::{self, algebra};
 use crate::t_string::{self, counter, range};
 use crate::{aof, rdb, replication, slowlog, t_hash, t_zset};
 use crate::{client, config, connection, debug, eval, info, monitor, multi, script, shutdown};
-
-pub(super) const NO_KEYS: KeyRange = KeyRange { first: 0, last: 0, step: 0 };
-const ONE_KEY: KeyRange = KeyRange { first: 1, last: 1, step: 1 };
-const TWO_KEYS: KeyRange = KeyRange { first: 1, last: 2, step: 1 };
-const ALL_KEYS: KeyRange = KeyRange { first: 1, last: -1, step: 1 };
-const ALL_BUT_LAST: KeyRange = KeyRange { first: 1, last: -2, step: 1 };
-const KEY_VALUE_PAIRS: KeyRange = KeyRange { first: 1, last: -1, step: 2 };
-
-/// Each row gives the fields of a [`Command`] in their order.
-macro_rules! commands {
-    ($(
-        $name:literal => $proc:path, $arity:literal, [$($flag:ident)*], $keys:ident,
-        $group:ident, $since:literal, $syntax:literal, $summary:literal;
-    )*) => {
-        &[$(Command {
-            name: $name,
-            proc: $proc,
-            arity: $arity,
-            flags: CommandFlags::empty()$(.union(CommandFlags::$flag))*,
-            keys: $keys,
-            group: Group::$group,
-            since: $since,
-            syntax: $syntax,
-            summary: $summary,
-        }),*]
-    };
-}
-pub(super) use commands;
 
 pub(crate) static COMMANDS: &[Command] = commands! {
     "ping" => connection::pingCommand, -1, [FAST WHILE_SUBSCRIBED], NO_KEYS,
