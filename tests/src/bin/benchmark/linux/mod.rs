@@ -4,6 +4,7 @@ mod commands;
 mod contestant;
 mod footprint;
 mod load;
+mod persistence;
 mod pollers;
 mod scaling;
 mod table;
@@ -17,16 +18,17 @@ use table::Table;
 
 type Part = (&'static str, fn() -> Table);
 
-const PARTS: [Part; 5] = [
+const PARTS: [Part; 6] = [
     ("throughput", throughput::measure),
     ("commands", commands::measure),
     ("footprint", footprint::measure),
+    ("persistence", persistence::measure),
     ("scaling", scaling::measure),
     ("pollers", pollers::measure),
 ];
 
 const USAGE: &str =
-    "Usage: cargo benchmark [--save] [throughput|commands|footprint|scaling|pollers]...
+    "Usage: cargo benchmark [--save] [throughput|commands|footprint|persistence|scaling|pollers]...
 It needs two cores, redis-server and redis-benchmark. --save writes the tables into the book.";
 
 pub(crate) fn main() -> ExitCode {
