@@ -225,7 +225,7 @@
       reveal(this.trace, this.rows[index]);
       const server = serverOf(steps[index]);
       this.showPanels(stateAt(this.recording, since, server), stateAt(this.recording, index, server));
-      this.showSource(steps[index].source);
+      this.showSource(steps[index]);
     }
 
     showPanels(before, after) {
@@ -259,12 +259,12 @@
       if (changed) reveal(this.panels, changed);
     }
 
-    async showSource(source) {
+    async showSource({ source, paint }) {
       this.wantedSource = source;
       this.source.querySelector('.current')?.classList.remove('current');
       if (!source) {
         this.sourceName.removeAttribute('href');
-        this.sourceName.textContent = label('player.outside');
+        this.sourceName.textContent = paint === 'outside' || paint === 'note' ? label('player.outside') : '';
         return;
       }
       const [file, line] = source;

@@ -19,6 +19,11 @@ fn outline_words(argv: &[impl AsRef<[u8]>], ids: &Ids) -> String {
         0..=20 => format!("\"{}\"", escape_bytes(word)),
         // A sentinel's id, or its hello.
         ..=120 if ids.are_in(word) => ids.with_names(escape_bytes(word)),
+        // Its length would change with every new field.
+        _ if word.starts_with(b"# Server\r\n") => {
+            let role = word.split(u8::is_ascii_whitespace).find(|it| it.starts_with(b"role:"));
+            format!("<INFO {}>", escape_bytes(role.filter(|it| it.len() < 20).unwrap_or(b"text")))
+        }
         len => format!("<{len} bytes>"),
     };
     let words: Vec<String> = argv.iter().take(SHOWN_WORDS).map(|it| show(it.as_ref())).collect();
@@ -117,6 +122,7 @@ mod tests {
             (b"*3\r\n:1\r\n*1\r\n$1\r\n*\r\n$-1\r\n", ":1 * $-1"),
             (b"$88\r\nREDIS0010\xfa\x09", "$88; <11 bytes>"),
             (b"*2\r\n$3\r\nGET\r\n", "<13 bytes>"),
+            (b"$29\r\n# Server\r\nhz:10\r\nrole:slave\r\n\r\n", "<INFO role:slave>"),
             (b"\n", "\"\\n\""),
         ] {
             assert_eq!(outline_stream(bytes, &Default::default()), expected);

@@ -67,6 +67,9 @@ snapshots! {
     async_disconnect async_limits async_nested async_pipeline async_subscribe
 
     bulk_transfer full_sync partial_sync promotion replica_expiry silent_master stream wait
+
+    sentinel_down sentinel_election sentinel_failover sentinel_hello sentinel_minority sentinel_tick
+    sentinel_tilt
 }
 
 /// The calls that the other snapshots leave out. Socket options and the label `[model]` make these

@@ -104,7 +104,8 @@ fn draw(row: &Row, y: usize) -> String {
         }
         Row::Beside { lane, text, class } => {
             let dot = format!("<circle class=\"{class}\" cx=\"{lane}\" cy=\"{}\" r=\"3\"/>", y - 9);
-            label(class, lane + 8, lane - 8, text) + &dot
+            let room = (WIDTH - lane).max(*lane) / LETTER_WIDTH - 2;
+            label(class, lane + 8, lane - 8, &shorten(text, room)) + &dot
         }
         Row::Arrow { from: start, to: tip, text, class } => {
             let back = if tip > start { -8 } else { 8 };
