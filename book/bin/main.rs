@@ -6,6 +6,7 @@ mod cli;
 mod debug;
 mod exercise;
 mod failover;
+mod own_program;
 mod rdb;
 mod sources;
 mod tour;

@@ -1,18 +1,18 @@
 //! A server process on a free loopback port, which ends when its record is dropped.
 
 use std::fs::{self, File};
+use std::io;
 use std::net::{Ipv4Addr, SocketAddr};
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
-use std::{env, io};
 
 use hiredis::{Context, Reply, redisCommandArgv, redisConnect, redisSetTimeout};
 use socket2::{Domain, Socket, Type};
 use trace::printable;
 
 use super::wait::{PATIENCE, Waiter};
-use crate::Result;
+use crate::{Result, own_program};
 
 /// Another program may take a free port before the server does.
 const ATTEMPTS: usize = 3;
@@ -55,7 +55,7 @@ impl Node {
     pub(super) fn run(&mut self, waiter: &Waiter) -> Result {
         self.end_process();
         let log = File::create(self.folder.join("log"))?;
-        let mut command = Command::new(env::current_exe()?);
+        let mut command = own_program::command()?;
         // Under this name, this program is the server.
         command.arg0("aewalk-server").arg("server.conf").args(self.flags).current_dir(&self.folder);
         command.stdin(Stdio::null()).stdout(log.try_clone()?).stderr(log).process_group(0);

@@ -1,7 +1,9 @@
 //! The book's server: whom it answers, and what a posted scenario may do.
 
+use std::fs;
 use std::io::{Read, Write};
 use std::net::TcpStream;
+use std::process::Command;
 
 use crate::{Listening, aewalk, redis_stand_in, stderr};
 
@@ -65,5 +67,16 @@ fn it_runs_scenarios_for_its_own_pages_only_and_within_limits() {
     let endless = "a: connect\na: command SET \"a\"*3000000 v\na: send \"*2\\r\\n$4\\r\\nKEYS\\r\\n\
                    $1000002\\r\\n*\" \"a\"*1000000 \"b\\r\\n\"";
     assert!(post(&book, endless).1.contains("was stopped"));
+    assert_eq!(post(&book, "zoe: connect").0, 200);
+}
+
+#[test]
+fn it_still_runs_scenarios_once_a_rebuild_has_replaced_its_file() {
+    let folder = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap();
+    let program = folder.path().join("aewalk");
+    fs::hard_link(env!("CARGO_BIN_EXE_aewalk"), &program).unwrap();
+    let book = Listening::start(Command::new(&program).args(["book", "--port", "0"]));
+    fs::remove_file(&program).unwrap();
+    fs::hard_link(env!("CARGO_BIN_EXE_aewalk"), &program).unwrap();
     assert_eq!(post(&book, "zoe: connect").0, 200);
 }

@@ -4,13 +4,13 @@
 //! folder of this process's, which goes even if the run is stopped.
 
 use std::io::{self, Read, Write};
-use std::process::{Command, Stdio};
-use std::{env, thread};
+use std::process::Stdio;
+use std::thread;
 
 use aewalk::Scenario;
 
-use crate::Result;
 use crate::book::recording::record_all;
+use crate::{Result, own_program};
 
 const SECONDS: u32 = 10;
 const MEMORY: u64 = 1024 * 1024 * 1024;
@@ -19,7 +19,7 @@ const MEMORY: u64 = 1024 * 1024 * 1024;
 pub(super) fn record_in_child(script: &[u8]) -> std::result::Result<Vec<u8>, String> {
     let run = || {
         let folder = tempfile::tempdir()?;
-        let mut command = Command::new(env::current_exe()?);
+        let mut command = own_program::command()?;
         command.arg("record").current_dir(folder.path()).env("TMPDIR", folder.path());
         // glibc would set aside 64 MB of addresses for each server's thread.
         command.env("MALLOC_ARENA_MAX", "1");
