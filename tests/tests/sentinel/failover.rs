@@ -11,6 +11,9 @@ use crate::group::{Group, events, follows, kill, listed, lose_patience};
 use crate::group::{master_field, master_port};
 use crate::{assert_contains, test_both};
 
+/// While the master is up, a replica is unfit after three of these periods without an `INFO`.
+const SLOWER_INFO: &str = "SENTINEL DEBUG info-period 1000";
+
 test_both! { a_dead_master_is_replaced_by_the_preferred_replica }
 
 fn a_dead_master_is_replaced_by_the_preferred_replica(program: Program) {
@@ -85,6 +88,7 @@ fn a_master_that_returns_is_made_a_replica_and_its_clients_are_dropped() {
 fn a_forced_failover_needs_no_quorum_and_moves_one_replica_at_a_time() {
     let group = Group::start(Aewalk, &[1, 2, 2]);
     let sentinels = group.watch(&[(Aewalk, 5)]);
+    sentinels[0].client().ok(SLOWER_INFO);
     let replies = sentinels[0].client().pipeline(["SENTINEL FAILOVER m"; 2]);
     assert_eq!(replies, ["+OK", "-INPROG Failover already in progress"]);
     sentinels[0].wait_for_log("+switch-master");
@@ -127,6 +131,7 @@ fn a_promotion_that_does_not_happen_is_abandoned() {
     let sentinels = group.watch(&[(Aewalk, 1)]);
     let mut client = sentinels[0].client();
     client.ok("SENTINEL SET m rename-command slaveof unknown failover-timeout 200");
+    client.ok(SLOWER_INFO);
     client.ok("SENTINEL FAILOVER m");
     sentinels[0].wait_for_log("-failover-abort-slave-timeout");
     assert_eq!(master_port(&sentinels[0]), group.master.port());
