@@ -9,7 +9,7 @@ use crate::blocked::queueClientForReprocessing;
 use crate::client::{ClientFlags, ClientId};
 pub use crate::connection::ConnectionCallback;
 use crate::connection::{connCreateAcceptedSocket, connSetWriteHandler, connWrite};
-use crate::free::out_of_memory;
+use crate::free::{close_after_reply, out_of_memory};
 use crate::host::{Host, Networking};
 use crate::reply::{_addReplyToBufferOrList, arrange_write};
 use crate::write::writeToClient;
@@ -113,7 +113,7 @@ pub fn is_closing<S: Host>(net: &Networking<S>, client: ClientId) -> bool {
     net.clients[client].flags.intersects(ClientFlags::CLOSING)
 }
 
-/// Whether the client has sent something that is not the protocol.
+/// Whether the client has sent something that is not the protocol, or a command that has failed.
 pub fn is_out_of_step<S: Host>(net: &Networking<S>, client: ClientId) -> bool {
     net.clients[client].flags.contains(ClientFlags::CLOSE_AFTER_REPLY)
 }
@@ -124,12 +124,17 @@ pub fn last_heard<S: Host>(net: &Networking<S>, client: ClientId) -> u64 {
 }
 
 /// A command that worked where it came from has failed here, so the data may differ from now on.
-pub(crate) fn report_error<S: Host>(net: &Networking<S>, client: ClientId, error: &[u8]) {
-    let source = if net.clients[client].conn.is_some() { "master" } else { "append-only file" };
+/// A master can be asked for its data again, so the link to one is given up.
+pub(crate) fn report_error<S: Host>(net: &mut Networking<S>, client: ClientId, error: &[u8]) {
+    let from_master = net.clients[client].conn.is_some();
+    let source = if from_master { "master" } else { "append-only file" };
     let error = trace::printable(error);
     serverLog!(
         net.log,
         Warning,
         "== CRITICAL == A command from the {source} has failed: '{error}'"
     );
+    if from_master {
+        close_after_reply(net, client);
+    }
 }

@@ -45,6 +45,10 @@ pub(crate) enum Grouping {
 }
 
 impl Propagation {
+    pub(crate) fn is_pending(&self) -> bool {
+        !self.ops.is_empty()
+    }
+
     fn push(&mut self, db: DbId, words: &[impl AsRef<[u8]>], target: Target) {
         let start = self.bytes.len();
         catAppendOnlyGenericCommand(&mut self.bytes, words);

@@ -78,7 +78,7 @@ fn afterErrorReply<S: Host>(net: &mut Networking<S>, client: ClientId, line: &[u
         link::report_error(net, client, line);
     }
     // An error that a script gets is counted only if the script passes it on.
-    if c.conn.is_none() {
+    if net.clients[client].conn.is_none() {
         return;
     }
     let error = &line[1..];

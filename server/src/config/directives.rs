@@ -7,13 +7,14 @@ use networking::{LogLevel, ReplyPath};
 use super::Words;
 use super::kinds::{Addresses, Choice, FileName, Folder, Hz, Integer, Kind, LimitsByClass, Memory};
 use super::kinds::{Mode, SavePoints, Text, YesNo, choose};
-use super::replication::Master;
+use super::replication::{Master, updateReplBacklogSize};
 use super::{Allowed, Config, Fsync};
 use crate::aof::updateAppendonly;
 use crate::debug::applyWatchdogPeriod;
 use crate::environment::PollerKind;
 use crate::listen::changeBindAddr;
 use crate::open_files::updateMaxclients;
+use crate::replication::abandon_transfers;
 use crate::state::Server;
 
 /// Makes a running server follow a new value.
@@ -149,7 +150,7 @@ pub(super) static DIRECTIVES: &[Directive] = directives! {
     "trace-format" => trace_format, TRACE_FORMATS, [IMMUTABLE OUTSIDE];
 
     "save" => rdb.save, SavePoints, [MULTI_ARG];
-    "dbfilename" => rdb.filename, FileName("dbfilename"), [PROTECTED OUTSIDE];
+    "dbfilename" => rdb.filename, FileName("dbfilename"), [PROTECTED OUTSIDE], apply_dbfilename;
     "rdbcompression" => rdb.compression, YesNo, [];
     "rdbchecksum" => rdb.checksum, YesNo, [IMMUTABLE];
     "stop-writes-on-bgsave-error" => rdb.stop_writes_on_error, YesNo, [];
@@ -187,7 +188,7 @@ pub(super) static DIRECTIVES: &[Directive] = directives! {
     "repl-timeout" => repl.timeout, Integer(1, INT_MAX), [];
     "repl-ping-replica-period" => repl.ping_period, Integer(1, INT_MAX), [];
     "repl-ping-slave-period" => repl.ping_period, Integer(1, INT_MAX), [];
-    "repl-backlog-size" => repl.backlog_size, Memory(1, LONG_MAX), [];
+    "repl-backlog-size" => repl.backlog_size, Memory(1, LONG_MAX), [], updateReplBacklogSize;
     "repl-backlog-ttl" => repl.backlog_ttl, Integer(0, i64::MAX), [];
 
     "maxmemory-policy" => maxmemory_policy, NoEviction, [UNBUILT];
@@ -229,7 +230,13 @@ fn updateHZ(server: &mut Server) -> Result<(), String> {
     Ok(())
 }
 
+fn apply_dbfilename(server: &mut Server) -> Result<(), String> {
+    abandon_transfers(server);
+    Ok(())
+}
+
 fn apply_dir(server: &mut Server) -> Result<(), String> {
+    abandon_transfers(server);
     env::set_current_dir(&server.config.dir).map_err(|error| anet::strerror(&error))
 }
 

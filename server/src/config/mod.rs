@@ -181,7 +181,7 @@ impl Config {
         // Or a replica could be closed for the very bytes that the backlog was kept for.
         let limit = &mut settings.client_output_buffer_limit.replica.hard;
         if *limit > 0 {
-            *limit = self.repl.backlog_size.max(*limit);
+            *limit = self.repl.room_for_backlog().max(*limit);
         }
         settings
     }

@@ -6,7 +6,10 @@ use networking::string2ll;
 
 use super::Words;
 use super::kinds::Kind;
+use crate::state::Server;
 use crate::util::is;
+
+const CONFIG_REPL_BACKLOG_MIN_SIZE: u64 = 16 * 1024;
 
 /// Times are in seconds.
 #[derive(Clone)]
@@ -52,6 +55,25 @@ impl Default for ReplConfig {
             backlog_ttl: 3600,
         }
     }
+}
+
+impl ReplConfig {
+    /// The backlog is never smaller than 16 KB, whatever the file says.
+    pub(crate) fn effective_backlog_size(&self) -> u64 {
+        self.backlog_size.max(CONFIG_REPL_BACKLOG_MIN_SIZE)
+    }
+
+    /// Enough output for a whole backlog, with the blocks' headers and the last one's spare room.
+    pub(super) fn room_for_backlog(&self) -> u64 {
+        let size = self.effective_backlog_size();
+        size + size / 64 + 64 * 1024
+    }
+}
+
+/// C: config.c:2437-2441
+pub(super) fn updateReplBacklogSize(server: &mut Server) -> Result<(), String> {
+    server.config.repl.backlog_size = server.config.repl.effective_backlog_size();
+    Ok(())
 }
 
 #[derive(Clone)]

@@ -6,7 +6,7 @@ use std::mem;
 use networking::string2ll;
 
 use super::history::Position;
-use crate::db::DbId;
+use crate::db::{DbId, Expiry};
 use crate::propagate::{Grouping, propagatePendingCommands};
 use crate::sds::Sds;
 use crate::state::Server;
@@ -26,7 +26,10 @@ impl Bookmark {
     /// C: rdb.c:3546-3584
     pub(crate) fn rdbPopulateSaveInfo(server: &Server) -> Vec<(&'static str, String)> {
         let repl = &server.repl;
-        if !(if server.is_replica() { repl.resumable } else { repl.history.has_backlog() }) {
+        let counted = if server.is_replica() { repl.resumable } else { repl.history.has_backlog() };
+        // `FLUSHALL` saves before the offset has moved past it. No offset describes that data.
+        let obeying_master = server.keyspace.expiry == Expiry::Ignore;
+        if !counted || obeying_master || server.propagation.is_pending() {
             return Vec::new();
         }
         vec![

@@ -7,7 +7,7 @@ use anet::strerror;
 use networking::{ClientId, freeClient, freeClientAsync, link, serverLog};
 
 use super::PROTO_IOBUF_LEN;
-use super::replicas::ReplicaState;
+use super::replicas::{Replica, ReplicaState};
 use crate::persistence::{DiskFile, Outcome};
 use crate::state::Server;
 
@@ -24,8 +24,7 @@ pub(super) struct Bulk {
 ///
 /// C: replication.c:1559-1639
 pub(crate) fn updateSlavesWaitingBgsave(server: &mut Server, outcome: Outcome) {
-    for client in server.replicas_where(|it| matches!(it.state, ReplicaState::WaitBgsaveEnd { .. }))
-    {
+    for client in server.replicas_where(Replica::awaits_child) {
         let _call = trace::call!(client);
         let started = match outcome {
             Outcome::Success => start_sending(server, client).map_err(|error| strerror(&error)),

@@ -73,7 +73,9 @@ pub(crate) fn obey_master(server: &mut Server, client: ClientId, argv: &Argv) {
     server.keyspace.expiry = Expiry::Hide;
     handleClientsBlockedOnKeys(server);
 
-    if server.net.clients[client].session.transaction.is_none() {
+    if link::is_out_of_step(&server.net, client) {
+        server.repl.resumable = false;
+    } else if server.net.clients[client].session.transaction.is_none() {
         replicationFeedStreamFromMasterStream(server, client);
     }
 }
@@ -117,8 +119,10 @@ pub(super) fn replicationHandleMasterDisconnection(server: &mut Server, client: 
     (server.repl.link, server.repl.down_since) = (Link::Down, Some(server.net.unixtime));
     server.repl.unapplied = Vec::new();
     server.repl.resumable &= !link::is_out_of_step(&server.net, client);
-    // A snapshot costs the master a fork, so the request for one is left to the cron.
-    if server.repl.resumable {
+    // A snapshot costs the master a fork, so the request for one is left to the cron. So is a link
+    // that keeps breaking, or the two servers would do nothing else.
+    let now = server.net.unixtime;
+    if server.repl.resumable && server.repl.last_reconnect.replace(now) != Some(now) {
         connectWithMaster(server);
     }
 }

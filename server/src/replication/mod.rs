@@ -22,7 +22,7 @@ mod socket;
 mod sync;
 mod wait;
 
-use networking::{ClientId, ClientType, ConnectionType};
+use networking::{ClientId, ClientType, ConnectionType, freeClientAsync};
 
 use crate::state::Server;
 pub(crate) use bookmark::{Bookmark, resume_from_bookmark};
@@ -59,6 +59,8 @@ pub(crate) struct Replication {
 
     link: Link,
     down_since: Option<u64>,
+    /// When a lost link was last tried again at once.
+    last_reconnect: Option<u64>,
     /// Whether a master may be asked to go on from `history`. C keeps a `cached_master` for it.
     resumable: bool,
     /// The master's commands since the last that took effect: a transaction that is not complete.
@@ -89,6 +91,7 @@ impl Replication {
             waiting: Waiting::default(),
             link: Link::Down,
             down_since: None,
+            last_reconnect: None,
             resumable: false,
             unapplied: Vec::new(),
             connection_type,
@@ -135,6 +138,17 @@ pub(crate) fn release_link(server: &mut Server, client: ClientId) {
         ClientType::Master => master::replicationHandleMasterDisconnection(server, client),
         ClientType::Replica => replicas::forget_replica(server, client),
         _ => server.repl.waiting.forget(client),
+    }
+}
+
+/// For when snapshots get another name or folder. A transfer that is under way would look for its
+/// file there, and might find an older one. Its replica asks again.
+pub(crate) fn abandon_transfers(server: &mut Server) {
+    for client in server.replicas_where(Replica::awaits_child) {
+        freeClientAsync(&mut server.net, client);
+    }
+    if let Link::Transfer(_) = server.repl.link {
+        cancelReplicationHandshake(server);
     }
 }
 

@@ -7,9 +7,6 @@ use crate::db::DbId;
 use crate::propagate::select_if_needed;
 use crate::state::Server;
 
-/// The backlog is never smaller, whatever `repl-backlog-size` says.
-const CONFIG_REPL_BACKLOG_MIN_SIZE: u64 = 16 * 1024;
-
 pub(super) struct Replica {
     pub(super) client: ClientId,
     pub(super) state: ReplicaState,
@@ -38,6 +35,10 @@ pub(super) enum ReplicaState {
 impl Replica {
     pub(super) fn takes_changes(&self) -> bool {
         !matches!(self.state, ReplicaState::WaitBgsaveStart) && !self.rdb_only
+    }
+
+    pub(super) fn awaits_child(&self) -> bool {
+        matches!(self.state, ReplicaState::WaitBgsaveEnd { .. })
     }
 
     /// For how many seconds it has been silent, if it is online.
@@ -98,7 +99,7 @@ pub(crate) fn replicationFeedSlaves(server: &mut Server, db: Option<DbId>, comma
 ///
 /// C: replication.c:323-421
 pub(super) fn feedReplicationBuffer(server: &mut Server, bytes: &[u8]) {
-    let size = server.config.repl.backlog_size.max(CONFIG_REPL_BACKLOG_MIN_SIZE);
+    let size = server.config.repl.effective_backlog_size();
     server.repl.history.append(bytes, size.try_into().unwrap_or(usize::MAX));
     for replica in &server.repl.replicas {
         if replica.takes_changes() {

@@ -2,6 +2,7 @@
 
 use networking::{ClientId, freeClientAsync, link, serverLog};
 
+use super::PROTO_IOBUF_LEN;
 use super::history::{Gap, Position, ReplId};
 use super::replicas::{Replica, ReplicaState};
 use crate::commands::{Argv, CommandResult};
@@ -86,7 +87,10 @@ fn masterTryPartialResynchronization(
         _ => "+CONTINUE\r\n".to_string(),
     };
     write_line(server, client, &line);
-    link::send(&mut server.net, client, &missed);
+    // One large block would be rounded up, and its spare room would count against the output limit.
+    for piece in missed.chunks(PROTO_IOBUF_LEN) {
+        link::send(&mut server.net, client, piece);
+    }
     link::release(&mut server.net, client);
     serverLog!(
         server.log,

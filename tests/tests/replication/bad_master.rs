@@ -3,6 +3,7 @@
 use std::fs;
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::{TcpListener, TcpStream};
+use std::time::{Duration, Instant};
 
 use tests::{PATIENCE, Program, Server, contents, run_all, wait_until};
 
@@ -154,6 +155,11 @@ fn a_stream_that_cannot_be_followed_is_given_up_for_a_snapshot() {
         ("*1\r\n$8\r\nSHUTDOWN\r\n", "the command 'SHUTDOWN' does not work on data"),
         ("*1\r\n$3\r\nSET\r\n", "wrong number of arguments for 'SET'"),
         ("*1\r\n:1\r\n", "Protocol error"),
+        ("*2\r\n$6\r\nSELECT\r\n$2\r\n20\r\n", "has failed: '-ERR DB index is out of range'"),
+        (
+            "*1\r\n$5\r\nMULTI\r\n*2\r\n$4\r\nLPOP\r\n$1\r\nn\r\n*1\r\n$4\r\nEXEC\r\n",
+            "has failed: '-WRONGTYPE",
+        ),
     ] {
         let (replica, mut master) = streaming(&format!("{INCR}{command}{INCR}"));
         master.expect_close();
@@ -173,4 +179,34 @@ fn a_shutdown_during_a_transfer_leaves_no_file() {
     replica.signal(libc::SIGTERM);
     assert!(replica.wait().success());
     assert_eq!(temporary_files(&replica), [""; 0]);
+}
+
+#[test]
+fn a_link_that_keeps_breaking_is_not_tried_again_without_pause() {
+    let (replica, mut master) = streaming(INCR);
+    wait_until("the stream", || replica.client().run("EXISTS n") == "1");
+    let start = Instant::now();
+    for _ in 0..6 {
+        drop(master.link);
+        master = Master::greet(master.listener);
+        master.send("+CONTINUE\r\n");
+    }
+    // A second has one try at once, and one by the cron. A slow machine only makes it longer.
+    assert!(start.elapsed() > Duration::from_millis(900));
+}
+
+#[test]
+fn a_transfer_starts_again_if_the_folder_changes() {
+    let replica = start(Program::Aewalk, "--enable-protected-configs yes");
+    let (mut master, folder) = (Master::of(&replica), tempfile::tempdir().unwrap());
+    master.send(format!("+FULLRESYNC {ID} 100\r\n$1000\r\nREDIS"));
+    wait_until("the start", || replica.client().info("master_sync_in_progress") == "1");
+    replica.client().ok(&format!("CONFIG SET dir {:?}", folder.path()));
+    master.expect_close();
+    assert_eq!(temporary_files(&replica), [""; 0]);
+
+    let mut master = Master::greet(master.listener);
+    master.send(full_resync(&snapshot(&["SET k v"])));
+    wait_until("the load", || replica.client().info("master_link_status") == "up");
+    assert!(folder.path().join("dump.rdb").exists());
 }

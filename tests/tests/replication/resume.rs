@@ -11,6 +11,7 @@ test_pairs! {
     a_restarted_replica_resumes_from_its_snapshot
     a_restarted_master_is_resumed_from_and_deletes_what_expired_meanwhile
     each_end_gives_up_on_a_silent_one
+    the_backlog_is_not_made_too_small
 }
 
 /// Has the master run the commands while the replica is away.
@@ -145,4 +146,48 @@ fn a_replica_that_falls_too_far_behind_is_closed_and_starts_again() {
     replica.signal(libc::SIGCONT);
     assert_converges(&replica, &master);
     assert_eq!(syncs(&master), [2, 0]);
+}
+
+#[test]
+fn a_nearly_whole_backlog_fits_under_the_output_limit() {
+    let limits = "--client-output-buffer-limit replica 1mb 0 0 --repl-backlog-size 1100kb";
+    let master = start(Program::Aewalk, limits);
+    let mut replica = replica_of(&master, Program::Aewalk, "");
+    miss(&mut replica, &master, bulk("k", 1085));
+    assert_eq!(syncs(&master), [1, 1]);
+}
+
+#[test]
+fn the_snapshot_that_flushall_writes_claims_no_offset() {
+    let master = start(Program::Aewalk, "--save 3600 1");
+    let replica = replica_of(&master, Program::Aewalk, "--save 3600 1");
+    let has_offset = |server: &Server| {
+        let file = std::fs::read(server.path("dump.rdb")).unwrap();
+        file.windows(11).any(|it| it == b"repl-offset")
+    };
+    for (command, expected) in [("SET k v", true), ("FLUSHALL", false)] {
+        master.client().ok(command);
+        catch_up(&replica, &master);
+        assert_eq!([&master, &replica].map(has_offset), [expected; 2]);
+    }
+}
+
+#[test]
+fn an_old_file_is_not_sent_for_a_snapshot_that_has_been_renamed() {
+    let master = start(Program::Aewalk, "--enable-protected-configs yes");
+    run_all(&master, ["SET k old", "SAVE", "CONFIG SET dbfilename new.rdb", "SET k new"]);
+    // Only the cron notices the end of the child, so there is time before the next tick.
+    run_all(&master, ["CONFIG SET hz 1"]);
+    let replica = start(Program::Aewalk, &format!("--replicaof 127.0.0.1 {}", master.port()));
+    master.wait_for_log("Starting BGSAVE for SYNC");
+    run_all(&master, ["CONFIG SET dbfilename dump.rdb hz 500"]);
+    assert_converges(&replica, &master);
+}
+
+fn the_backlog_is_not_made_too_small(pair: Pair) {
+    let master = start(pair.master, "--repl-backlog-size 2");
+    let size = || master.client().run("CONFIG GET repl-backlog-size");
+    assert_eq!(size(), r#"["repl-backlog-size" "2"]"#);
+    master.client().ok("CONFIG SET repl-backlog-size 1");
+    assert_eq!(size(), r#"["repl-backlog-size" "16384"]"#);
 }
