@@ -2,6 +2,7 @@
 //!
 //! Everything here panics on failure, and no wait lasts longer than [`PATIENCE`].
 
+mod checks;
 mod client;
 mod contents;
 mod launch;
@@ -10,6 +11,7 @@ mod raw;
 mod usage;
 mod wait;
 
+pub use checks::assert_contains;
 pub use client::{Client, show, words};
 pub use contents::{assert_same, contents, items, run_all};
 pub use launch::{Launch, Program, Refusal, free_port};

@@ -5,7 +5,7 @@
 
 use std::fs;
 
-use tests::Program::{Aewalk, Redis};
+use tests::Program::Redis;
 use tests::{Client, Program, wait_until};
 
 use crate::disk::{Disk, shut_down};
@@ -186,30 +186,7 @@ fn forks_and_threads_get_along(program: Program) {
     assert_eq!(disk.start(program, AOF).client().text("GET n"), "20");
 }
 
-macro_rules! on_both {
-    ($($case:ident)*) => {
-        mod aewalk {
-            $(
-                #[test]
-                fn $case() {
-                    super::$case(super::Aewalk);
-                }
-            )*
-        }
-
-        mod redis {
-            $(
-                #[test]
-                #[ignore = "needs redis-server"]
-                fn $case() {
-                    super::$case(super::Redis);
-                }
-            )*
-        }
-    };
-}
-
-on_both! {
+tests::test_both! {
     a_snapshot_is_of_the_moment_of_the_fork
     there_is_one_child_at_a_time
     a_snapshot_never_holds_half_of_a_transaction

@@ -79,7 +79,7 @@ fn assert_converges(replica: &Server, master: &Server) {
     assert_same(&contents(replica), &contents(master), "the replica's data");
 }
 
-/// How many full and partial resynchronisations the master has granted.
+/// How many full and partial resynchronizations the master has granted.
 fn syncs(master: &Server) -> [u32; 2] {
     ["sync_full", "sync_partial_ok"].map(|field| master.client().info(field).parse().unwrap())
 }

@@ -3,9 +3,7 @@
 use std::fs::File;
 use std::process::Command;
 
-use tests::{Launch, Process, Program};
-
-use crate::test_both;
+use tests::{Launch, Process, Program, test_both};
 
 test_both! { the_example_subscribes_pipelines_and_disconnects }
 

@@ -2,10 +2,9 @@
 
 use hiredis::Reply;
 use tests::Program::{self, Aewalk, Redis};
-use tests::{Launch, Server};
+use tests::{Launch, Server, assert_contains, test_both};
 
 use crate::group::{Vacant, launch_sentinel, master_field, watch};
-use crate::{assert_contains, test_both};
 
 test_both! { replies }
 

@@ -1,11 +1,10 @@
 //! Several sentinels: who may act, and how the others come to agree.
 
 use tests::Program::{self, Aewalk, Redis};
-use tests::{Server, wait_for, wait_until};
+use tests::{Server, assert_contains, test_both, wait_for, wait_until};
 
 use crate::group::{Group, Vacant, events, follows, kill, listed, lose_patience};
 use crate::group::{master_field, master_port, watch};
-use crate::{assert_contains, test_both};
 
 test_both! {
     a_sentinel_has_one_vote_per_epoch

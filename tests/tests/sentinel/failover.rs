@@ -5,11 +5,10 @@ use std::path::Path;
 use std::process::Command;
 
 use tests::Program::{self, Aewalk};
-use tests::{Process, wait_until};
+use tests::{Process, assert_contains, test_both, wait_until};
 
 use crate::group::{Group, events, follows, kill, listed, lose_patience};
 use crate::group::{master_field, master_port};
-use crate::{assert_contains, test_both};
 
 /// While the master is up, a replica is unfit after three of these periods without an `INFO`.
 const SLOWER_INFO: &str = "SENTINEL DEBUG info-period 1000";

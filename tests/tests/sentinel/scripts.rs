@@ -6,10 +6,9 @@ use std::process::Command;
 
 use tempfile::TempDir;
 use tests::Program::{self, Aewalk};
-use tests::wait_until;
+use tests::{assert_contains, test_both, wait_until};
 
 use crate::group::{Vacant, watch};
-use crate::{assert_contains, test_both};
 
 test_both! {
     a_warning_runs_the_notification_script_with_its_kind_and_message

@@ -3,9 +3,8 @@
 use std::fs;
 
 use tests::Program::{self, Aewalk, Redis};
-use tests::{Launch, Server};
+use tests::{Launch, Server, assert_contains};
 
-use crate::assert_contains;
 use crate::group::{Vacant, kill, launch_sentinel, listed, master_field, master_port, watch};
 
 /// Another sentinel, with the file that this one has left.

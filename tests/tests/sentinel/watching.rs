@@ -4,10 +4,9 @@ use std::io::Write;
 use std::net::TcpListener;
 
 use tests::Program::{self, Aewalk};
-use tests::{Launch, wait_for, wait_until};
+use tests::{Launch, assert_contains, test_both, wait_for, wait_until};
 
 use crate::group::{Group, Vacant, kill, launch_sentinel, listed, master_field, watch};
-use crate::{assert_contains, test_both};
 
 test_both! {
     replicas_are_found_through_info_and_sentinels_through_hellos

@@ -1,6 +1,8 @@
 //! `AUTH`, `HELLO` and `RESET` on a server that has a password.
 
-use crate::{assert_contains, field, start};
+use tests::assert_contains;
+
+use crate::{field, start};
 
 const NOAUTH: &str = "-NOAUTH Authentication required.";
 

@@ -1,8 +1,8 @@
 //! `BLPOP` and `BRPOP` among several clients.
 
-use tests::{Client, Launch, Program, Server, wait_until};
+use tests::{Client, Launch, Program, Server, test_both, wait_until};
 
-use crate::{field, test_both};
+use crate::field;
 
 test_both! {
     waiters_are_served_in_order_and_from_their_own_end

@@ -3,9 +3,9 @@
 use std::fs;
 use std::process::Command;
 
-use tests::{Launch, Program};
+use tests::{Launch, Program, assert_contains};
 
-use crate::{aewalk, assert_contains, refusal};
+use crate::{aewalk, refusal};
 
 #[track_caller]
 fn assert_value(launch: Launch, name: &str, value: &str) {

@@ -2,9 +2,9 @@
 
 use std::net::TcpListener;
 
-use tests::{Client, free_port, wait_for, wait_until};
+use tests::{Client, assert_contains, free_port, wait_for, wait_until};
 
-use crate::{assert_contains, start};
+use crate::start;
 
 #[test]
 fn one_bad_value_leaves_every_directive_as_it_was() {

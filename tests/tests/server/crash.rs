@@ -2,7 +2,9 @@
 
 use std::os::unix::process::ExitStatusExt;
 
-use crate::{assert_contains, start};
+use tests::assert_contains;
+
+use crate::start;
 
 #[test]
 fn debug_is_off_by_default() {

@@ -2,7 +2,9 @@
 
 use std::time::SystemTime;
 
-use crate::{assert_contains, start};
+use tests::assert_contains;
+
+use crate::start;
 
 fn sections(text: &str) -> Vec<&str> {
     text.lines().filter_map(|line| line.strip_prefix("# ")).collect()

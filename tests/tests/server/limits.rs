@@ -1,9 +1,9 @@
 //! Too many clients, too much input, and output that is read slowly or never.
 
 use hiredis::redisFormatCommandArgv;
-use tests::{Client, Raw, Server, wait_until};
+use tests::{Client, Raw, Server, assert_contains, wait_until};
 
-use crate::{POLLERS, aewalk, assert_contains, field, refusal, start};
+use crate::{POLLERS, aewalk, field, refusal, start};
 
 const MB: usize = 1024 * 1024;
 

@@ -5,9 +5,9 @@ use std::net::TcpListener;
 use std::os::unix::fs::PermissionsExt;
 use std::os::unix::net::UnixListener;
 
-use tests::Client;
+use tests::{Client, assert_contains};
 
-use crate::{aewalk, assert_contains, field, refusal, start};
+use crate::{aewalk, field, refusal, start};
 
 #[test]
 fn only_loopback_is_bound_by_default() {

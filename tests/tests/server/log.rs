@@ -2,7 +2,9 @@
 
 use std::fs;
 
-use crate::{aewalk, assert_contains, refusal, start};
+use tests::assert_contains;
+
+use crate::{aewalk, refusal, start};
 
 #[test]
 fn each_level_includes_the_ones_above_it() {

@@ -46,36 +46,12 @@ fn refusal(launch: Launch) -> String {
     refusal.log
 }
 
-#[track_caller]
-fn assert_contains(text: &str, part: &str) {
-    assert!(text.contains(part), "{part:?} is not in:\n{text}");
-}
-
 /// Whether `text` is `expected`, in which each `…` stands for any text.
 fn fits(text: &str, expected: &str) -> bool {
     let Some((start, more)) = expected.split_once('…') else { return text == expected };
     let Some(rest) = text.strip_prefix(start) else { return false };
     (0..=rest.len()).filter_map(|skipped| rest.get(skipped..)).any(|end| fits(end, more))
 }
-
-/// Makes two tests of each function that takes a [`Program`]: for this server, and for Redis.
-macro_rules! test_both {
-    ($($name:ident)*) => {
-        $(mod $name {
-            #[test]
-            fn here() {
-                super::$name(tests::Program::Aewalk);
-            }
-
-            #[test]
-            #[ignore = "needs redis-server"]
-            fn in_redis() {
-                super::$name(tests::Program::Redis);
-            }
-        })*
-    };
-}
-use test_both;
 
 /// The value of `name` in a line of `CLIENT LIST`.
 #[track_caller]

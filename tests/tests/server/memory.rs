@@ -1,8 +1,8 @@
 //! The count of memory in use, and the limit on it.
 
-use tests::{Client, Launch, Program};
+use tests::{Client, Launch, Program, test_both};
 
-use crate::{start, test_both};
+use crate::start;
 
 test_both! { writes_stop_at_maxmemory_and_go_on_once_there_is_room }
 

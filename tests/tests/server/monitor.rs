@@ -1,8 +1,8 @@
 //! What a monitor is shown.
 
-use tests::{Launch, Program};
+use tests::{Launch, Program, test_both};
 
-use crate::{fits, test_both};
+use crate::fits;
 
 test_both! { a_monitor_sees_commands_in_order_without_passwords }
 

@@ -1,8 +1,8 @@
 //! Subscribers that leave, idle or fall behind.
 
-use tests::{Launch, Program, wait_until};
+use tests::{Launch, Program, test_both, wait_until};
 
-use crate::{field, test_both};
+use crate::field;
 
 test_both! {
     subscriptions_go_with_their_client

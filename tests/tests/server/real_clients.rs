@@ -8,9 +8,9 @@ use std::process::Command;
 use std::{ptr, thread};
 
 use hiredis::redisFormatCommandArgv;
-use tests::{Process, Server, wait_until};
+use tests::{Process, Server, assert_contains, wait_until};
 
-use crate::{assert_contains, start};
+use crate::start;
 
 fn in_workspace(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).with_file_name(path)

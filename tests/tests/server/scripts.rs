@@ -1,8 +1,8 @@
 //! Scripts that run long, or that would harm the server.
 
-use tests::{Client, Launch, Program, Server, wait_until};
+use tests::{Client, Launch, Program, Server, test_both, wait_until};
 
-use crate::{fits, start, test_both};
+use crate::{fits, start};
 
 test_both! {
     a_long_script_makes_others_busy_until_it_is_killed

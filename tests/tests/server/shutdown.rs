@@ -1,9 +1,9 @@
 //! Signals, `SHUTDOWN`, and running as a daemon.
 
 use libc::{SIGHUP, SIGINT, SIGPIPE, SIGTERM};
-use tests::wait_until;
+use tests::{assert_contains, wait_until};
 
-use crate::{aewalk, assert_contains, start};
+use crate::{aewalk, start};
 
 #[test]
 fn sighup_and_sigpipe_are_ignored() {

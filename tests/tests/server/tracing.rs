@@ -4,9 +4,9 @@ use std::os::unix::fs::PermissionsExt;
 use std::{fs, io};
 
 use serde_json::Value;
-use tests::Server;
+use tests::{Server, assert_contains};
 
-use crate::{aewalk, assert_contains, refusal, start};
+use crate::{aewalk, refusal, start};
 
 const STAGES: [&str; 5] =
     ["acceptTcpHandler", "readQueryFromClient", "setCommand", "writeToClient", "ready to exit"];

@@ -1,8 +1,6 @@
 //! What counts as a change to a watched key.
 
-use tests::{Launch, Program};
-
-use crate::test_both;
+use tests::{Launch, Program, test_both};
 
 test_both! { exactly_the_commands_that_change_a_key_break_its_watch }
 
