@@ -131,7 +131,7 @@ impl User<'_> {
             "{tour}"
         );
         for name in aewalk::Scenario::built_in_names() {
-            assert!(self.run(&format!("aewalk run {name}")).contains("── iteration"), "{name}");
+            assert!(self.run(&format!("aewalk run {name}")).contains("\n» "), "{name} has no step");
         }
         assert_eq!(fs::read_dir(self.folder).unwrap().count(), 0, "a scenario left a file");
     }
