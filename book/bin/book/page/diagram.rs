@@ -21,10 +21,14 @@ const SYSCALLS: &[&str] =
     &["accept", "read", "write", "writev", "close", "fork", "fsync", "fdatasync", "rename"];
 
 const ROW_HEIGHT: usize = 25;
+/// What each further line of a label adds to its row.
+const LINE_HEIGHT: usize = 15;
 const HEADER_HEIGHT: usize = 44;
 pub(super) const WIDTH: usize = 860;
 /// Of a character, rounded up.
-const LETTER_WIDTH: usize = 8;
+pub(super) const LETTER_WIDTH: usize = 8;
+/// Between an arrow's end and its label.
+pub(super) const PADDING: usize = 12;
 
 /// Where the lanes are.
 const KERNEL: usize = 330;
@@ -41,6 +45,7 @@ pub(super) struct Drawing {
     pub(super) rows: Vec<Row>,
 }
 
+/// A text may have several lines.
 pub(super) enum Row {
     /// Across all lanes.
     Band(String),
@@ -52,9 +57,23 @@ pub(super) enum Row {
     },
     Beside {
         lane: usize,
+        side: Side,
         text: String,
         class: &'static str,
     },
+}
+
+pub(super) enum Side {
+    Left,
+    /// Unless that is off the edge.
+    Right,
+}
+
+impl Row {
+    fn extra_height(&self) -> usize {
+        let (Row::Band(text) | Row::Arrow { text, .. } | Row::Beside { text, .. }) = self;
+        LINE_HEIGHT * text.lines().skip(1).count()
+    }
 }
 
 pub(super) fn diagram(scenario: &Scenario, words: &[&str], labels: &Labels) -> Result {
@@ -65,7 +84,8 @@ pub(super) fn diagram(scenario: &Scenario, words: &[&str], labels: &Labels) -> R
         [] => drawing(scenario, &run, labels)?,
         _ => return Err("a diagram of one server takes only poller= and path=".to_string()),
     };
-    let height = HEADER_HEIGHT + ROW_HEIGHT * rows.len() + 10;
+    let height =
+        HEADER_HEIGHT + rows.iter().map(|row| ROW_HEIGHT + row.extra_height()).sum::<usize>() + 10;
 
     let mut svg = String::new();
     for (x, name) in lanes {
@@ -74,8 +94,10 @@ pub(super) fn diagram(scenario: &Scenario, words: &[&str], labels: &Labels) -> R
         );
         svg += &format!("<path class=\"life\" d=\"M{x} 32V{height}\"/>");
     }
-    for (index, row) in rows.iter().enumerate() {
-        svg += &draw(row, HEADER_HEIGHT + ROW_HEIGHT * (index + 1) - 6);
+    let mut y = HEADER_HEIGHT - 6;
+    for row in &rows {
+        y += ROW_HEIGHT + row.extra_height();
+        svg += &draw(row, y);
     }
     let (title, command) = (escape(scenario.title()), escape(&request.command()));
     Ok(format!(
@@ -85,33 +107,44 @@ pub(super) fn diagram(scenario: &Scenario, words: &[&str], labels: &Labels) -> R
     ))
 }
 
+/// `y` is the foot of the row. A label of several lines grows upwards from it.
 fn draw(row: &Row, y: usize) -> String {
+    let first_line = y - 5 - row.extra_height();
+    let label = |class: &str, (x, anchor): (usize, &str), text: &str| -> String {
+        let line = |(line, y): (&str, usize)| {
+            let line = escape(line);
+            format!(
+                "<text class=\"{class}\" x=\"{x}\" y=\"{y}\" text-anchor=\"{anchor}\">{line}</text>"
+            )
+        };
+        text.lines().zip((first_line..).step_by(LINE_HEIGHT)).map(line).collect()
+    };
     // A label that would run off the edge ends at `end` instead, or at the edge if it needs more room.
-    let label = |class: &str, x: usize, end: usize, text: &str| {
-        let length = LETTER_WIDTH * text.chars().count();
+    let place = |x: usize, end: usize, text: &str| {
+        let length = LETTER_WIDTH * text.lines().map(|it| it.chars().count()).max().unwrap_or(0);
         let end = if length <= end { end } else { WIDTH - 10 };
-        let (x, anchor) = if x + length <= WIDTH { (x, "start") } else { (end, "end") };
-        let (y, text) = (y - 5, escape(text));
-        format!(
-            "<text class=\"{class}\" x=\"{x}\" y=\"{y}\" text-anchor=\"{anchor}\">{text}</text>"
-        )
+        if x + length <= WIDTH { (x, "start") } else { (end, "end") }
     };
     match row {
         Row::Band(text) => {
-            let band =
-                format!("<rect class=\"band\" y=\"{}\" width=\"{WIDTH}\" height=\"19\"/>", y - 19);
-            band + &label("heading", 8, 0, text)
+            let (top, height) = (first_line - 14, 19 + row.extra_height());
+            format!("<rect class=\"band\" y=\"{top}\" width=\"{WIDTH}\" height=\"{height}\"/>")
+                + &label("heading", place(8, 0, text), text)
         }
-        Row::Beside { lane, text, class } => {
-            let dot = format!("<circle class=\"{class}\" cx=\"{lane}\" cy=\"{}\" r=\"3\"/>", y - 9);
-            let room = (WIDTH - lane).max(*lane) / LETTER_WIDTH - 2;
-            label(class, lane + 8, lane - 8, &shorten(text, room)) + &dot
+        Row::Beside { lane, side, text, class } => {
+            let middle = first_line - 4;
+            let dot = format!("<circle class=\"{class}\" cx=\"{lane}\" cy=\"{middle}\" r=\"3\"/>");
+            let at = match side {
+                Side::Left => (lane - 8, "end"),
+                Side::Right => place(lane + 8, lane - 8, text),
+            };
+            label(class, at, text) + &dot
         }
         Row::Arrow { from: start, to: tip, text, class } => {
             let back = if tip > start { -8 } else { 8 };
             let arrow = format!("M{start} {y}H{tip}m{back} -4L{tip} {y}l{back} 4");
-            format!("<path class=\"arrow {class}\" d=\"{arrow}\"/>")
-                + &label(class, start.min(tip) + 12, start.max(tip) - 12, text)
+            let at = place(start.min(tip) + PADDING, start.max(tip) - PADDING, text);
+            format!("<path class=\"arrow {class}\" d=\"{arrow}\"/>") + &label(class, at, text)
         }
     }
 }
@@ -123,11 +156,13 @@ fn drawing(scenario: &Scenario, run: &Run, labels: &Labels) -> Result<Drawing> {
         let text = line.text.trim_matches(['─', '·', '»', ' ']);
         let arrow =
             |from, to, text: &str, class| Row::Arrow { from, to, text: text.to_string(), class };
+        let beside = |lane: usize, text: &str, class| {
+            let text = shorten(text, (WIDTH - lane).max(lane) / LETTER_WIDTH - 2);
+            Row::Beside { lane, side: Side::Right, text, class }
+        };
         rows.push(match &event.kind {
             Kind::Iteration { .. } => Row::Band(text.to_string()),
-            Kind::Clock { .. } => {
-                Row::Beside { lane: KERNEL, text: text.to_string(), class: "outside" }
-            }
+            Kind::Clock { .. } => beside(KERNEL, text, "outside"),
             Kind::Action { who, .. }
                 if scenario.server_of(who).is_none() && !who.starts_with("SIG") =>
             {
@@ -142,9 +177,7 @@ fn drawing(scenario: &Scenario, run: &Run, labels: &Labels) -> Result<Drawing> {
                 let deed = shorten(deed.trim_end_matches(" [scripted]"), 30);
                 match does.split(' ').next() {
                     Some("receives" | "sees") => arrow(KERNEL, lane, &deed, "outside"),
-                    Some("stops" | "will" | "reads") => {
-                        Row::Beside { lane, text: deed, class: "outside" }
-                    }
+                    Some("stops" | "will" | "reads") => beside(lane, &deed, "outside"),
                     _ => arrow(lane, KERNEL, &deed, "outside"),
                 }
             }
@@ -166,7 +199,7 @@ fn drawing(scenario: &Scenario, run: &Run, labels: &Labels) -> Result<Drawing> {
             Kind::Call { function, .. }
                 if function.ends_with("Command") && *function != "processCommand" =>
             {
-                Row::Beside { lane: SERVER, text: text.to_string(), class: "call" }
+                beside(SERVER, text, "call")
             }
             Kind::Change(Change::FileEvent { .. }) => {
                 let mask = text.replace("AE_READABLE", "R").replace("AE_WRITABLE", "W");
@@ -187,7 +220,7 @@ fn drawing(scenario: &Scenario, run: &Run, labels: &Labels) -> Result<Drawing> {
     Ok(Drawing { lanes, rows })
 }
 
-pub(super) fn shorten(text: &str, most: usize) -> String {
+fn shorten(text: &str, most: usize) -> String {
     match text.char_indices().nth(most) {
         Some((end, _)) => format!("{}…", &text[..end]),
         None => text.to_string(),

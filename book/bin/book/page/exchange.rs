@@ -3,13 +3,15 @@
 use aewalk::{Run, Scenario};
 use trace::Kind;
 
-use super::diagram::{Drawing, Row, WIDTH, shorten};
+use super::diagram::{Drawing, LETTER_WIDTH, PADDING, Row, Side, WIDTH};
 use super::html::escape;
 use super::{Result, find_parts};
 use crate::book::recording::annotated;
 
 const MARGIN: usize = 50;
-const LONGEST_LABEL: usize = 72;
+/// How many digits a server's or a stream's id has, and how many of them are drawn.
+const ID_DIGITS: usize = 40;
+const SHOWN_DIGITS: usize = 6;
 
 /// A row before the lanes are known: who it is about, and to whom it points.
 struct Entry<'a> {
@@ -31,25 +33,76 @@ pub(super) fn drawing(scenario: &Scenario, run: &Run, parts: &[&str]) -> Result<
             .collect(),
     };
 
-    let takes_part = |name: &&str| chosen.iter().any(|it| [it.from, it.to].contains(&Some(name)));
-    let names = scenario.client_names().chain(scenario.server_names());
-    let names: Vec<&str> = names.filter(takes_part).collect();
-    let spacing = (WIDTH - 2 * MARGIN) / names.len().saturating_sub(1).max(1);
-    let x = |name: &str| MARGIN + spacing * names.iter().position(|it| *it == name).unwrap_or(0);
+    let takes_part = |name: &str| chosen.iter().any(|it| [it.from, it.to].contains(&Some(name)));
+    let lanes = lanes(scenario, takes_part);
+    let x = |name: &str| lanes.iter().find(|(_, it)| *it == name).map_or(MARGIN, |(x, _)| *x);
 
     let (mut rows, mut clock_us) = (Vec::new(), None);
     for entry in chosen {
         if clock_us.replace(entry.clock_us) != Some(entry.clock_us) {
             rows.push(Row::Band(format!("{} ms", entry.clock_us as f64 / 1000.0)));
         }
-        let (text, class) = (shorten(&entry.text, LONGEST_LABEL), entry.class);
-        rows.push(match (entry.from, entry.to) {
-            (Some(from), Some(to)) => Row::Arrow { from: x(from), to: x(to), text, class },
-            (Some(lane), None) => Row::Beside { lane: x(lane), text, class },
-            _ => Row::Band(text),
+        let (text, class) = (with_short_ids(&entry.text), entry.class);
+        rows.push(match (entry.from.map(x), entry.to.map(x)) {
+            (Some(from), Some(to)) if from != to => {
+                Row::Arrow { from, to, text: wrap(&text, from.abs_diff(to)), class }
+            }
+            (Some(lane), _) => {
+                let (side, room) = wider_side(&lanes, lane);
+                Row::Beside { lane, side, text: wrap(&text, room), class }
+            }
+            _ => Row::Band(wrap(&text, WIDTH)),
         });
     }
-    Ok(Drawing { lanes: names.iter().map(|name| (x(name), escape(name))).collect(), rows })
+    Ok(Drawing { lanes: lanes.iter().map(|&(x, name)| (x, escape(name))).collect(), rows })
+}
+
+/// The servers are in the middle. The first one's clients are on the left, and the rest on the right.
+fn lanes(scenario: &Scenario, takes_part: impl Fn(&str) -> bool) -> Vec<(usize, &str)> {
+    let servers: Vec<&str> = scenario.server_names().filter(|it| takes_part(it)).collect();
+    let (left, right): (Vec<&str>, Vec<&str>) = (scenario.client_names())
+        .filter(|it| takes_part(it))
+        .partition(|it| scenario.server_of(it) == servers.first().copied());
+    let names = [&left[..], &servers, &right].concat();
+
+    // Servers have more to say, so the gap between two of them counts double.
+    let gap = |pair: &[&str]| if pair.iter().all(|it| servers.contains(it)) { 2 } else { 1 };
+    let gaps: Vec<usize> = names.windows(2).map(gap).collect();
+    let unit = (WIDTH - 2 * MARGIN) / gaps.iter().sum::<usize>().max(1);
+    let x = |index: usize| MARGIN + unit * gaps[..index].iter().sum::<usize>();
+    names.iter().enumerate().map(|(index, name)| (x(index), *name)).collect()
+}
+
+/// Where there is more room beside `lane`, and how much.
+fn wider_side(lanes: &[(usize, &str)], lane: usize) -> (Side, usize) {
+    let mut places = lanes.iter().map(|(x, _)| *x);
+    let left = lane - places.clone().rfind(|&x| x < lane).unwrap_or(0);
+    let right = places.find(|&x| x > lane).unwrap_or(WIDTH) - lane;
+    if left > right { (Side::Left, left) } else { (Side::Right, right) }
+}
+
+fn with_short_ids(text: &str) -> String {
+    let shorten = |piece: &str| match piece.bytes().take_while(u8::is_ascii_hexdigit).count() {
+        ID_DIGITS => format!("{}…{}", &piece[..SHOWN_DIGITS], &piece[ID_DIGITS..]),
+        _ => piece.to_string(),
+    };
+    text.split_inclusive(|letter: char| !letter.is_ascii_hexdigit()).map(shorten).collect()
+}
+
+/// Breaks `text` into lines that fit between two lanes `room` apart: after a message if it can, else
+/// after a word, else anywhere.
+fn wrap(mut text: &str, room: usize) -> String {
+    let most = (room.saturating_sub(2 * PADDING) / LETTER_WIDTH).max(1);
+    let mut lines = Vec::new();
+    while let Some((end, next)) = text.char_indices().nth(most) {
+        // A space just past the end is a place to break too.
+        let head = &text[..end + next.len_utf8()];
+        let cut = head.rfind("; ").map(|at| at + 1).or(head.rfind(' ')).unwrap_or(end);
+        lines.push(&text[..cut]);
+        text = text[cut..].trim_start();
+    }
+    lines.push(text);
+    lines.join("\n")
 }
 
 /// Each with its line in the text trace.
@@ -86,4 +139,57 @@ fn entries<'a>(scenario: &'a Scenario, run: &'a Run) -> Vec<(String, Entry<'a>)>
         entries.push((line.text, entry));
     }
     entries
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::book::page::scenario;
+
+    #[test]
+    fn a_label_breaks_after_a_message_else_after_a_word_else_anywhere() {
+        let ten_letters = 2 * PADDING + 10 * LETTER_WIDTH;
+        for (text, expected) in [
+            ("SET late 2", "SET late 2"),
+            ("PING; SET late 2", "PING;\nSET late 2"),
+            ("SET late 2 PX 100", "SET late 2\nPX 100"),
+            ("…………………………………", "…………………………\n………"),
+        ] {
+            assert_eq!(wrap(text, ten_letters), expected);
+        }
+    }
+
+    #[test]
+    fn only_ids_are_shortened() {
+        let id = "b5497fda4207dfdd5606f837d51dc97d3445c7b2";
+        assert_eq!(
+            with_short_ids(&format!("(request {id}:45) {id}")),
+            "(request b5497f…:45) b5497f…"
+        );
+        assert_eq!(with_short_ids(&format!("{id}0")), format!("{id}0"));
+    }
+
+    #[test]
+    fn a_label_stays_between_its_lanes() {
+        for name in ["full-sync", "sentinel-hello"] {
+            let scenario = scenario(name).unwrap();
+            let run = aewalk::run(&scenario, &scenario.options());
+            let Drawing { lanes, rows } = drawing(&scenario, &run, &[]).unwrap();
+            for row in rows {
+                let (Row::Band(text) | Row::Arrow { text, .. } | Row::Beside { text, .. }) = &row;
+                let length =
+                    LETTER_WIDTH * text.lines().map(|it| it.chars().count()).max().unwrap();
+                let covered = match row {
+                    Row::Band(_) => continue,
+                    Row::Arrow { from, to, .. } => {
+                        assert!(PADDING + length < from.abs_diff(to), "{text}");
+                        continue;
+                    }
+                    Row::Beside { lane, side: Side::Left, .. } => lane - length..lane,
+                    Row::Beside { lane, side: Side::Right, .. } => lane + 1..lane + length,
+                };
+                assert!(!lanes.iter().any(|(x, _)| covered.contains(x)), "{text}");
+            }
+        }
+    }
 }
