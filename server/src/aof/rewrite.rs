@@ -75,14 +75,13 @@ pub(crate) fn rewrite_if_due(server: &mut Server) {
 /// C: aof.c:2431-2483
 pub(super) fn rewriteAppendOnlyFileBackground(server: &mut Server) -> Result<(), String> {
     let _call = trace::call!();
-    let pid = start_child(server).inspect_err(|cause| note_failure(server, cause))?;
-    serverLog!(server.log, Notice, "Background append only file rewriting started by pid {pid}");
+    start_child(server).inspect_err(|cause| note_failure(server, cause))?;
     server.aof.rewrites.count += 1;
     server.aof.rewrites.scheduled = false;
     Ok(())
 }
 
-fn start_child(server: &mut Server) -> Result<u32, String> {
+fn start_child(server: &mut Server) -> Result<(), String> {
     create_folder(server)?;
     if server.aof.state != State::On {
         server.aof.manifest = aofLoadManifestFromDisk(server)?;

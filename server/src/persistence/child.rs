@@ -69,21 +69,25 @@ impl Server {
     }
 }
 
-/// Starts a child that does `work` and exits. There must be no other. Returns its process id.
+/// Starts a child that does `work` and exits. There must be no other.
 ///
 /// C: server.c:6412-6480
-pub(crate) fn redisFork(server: &mut Server, kind: ChildType, work: Work) -> io::Result<u32> {
+pub(crate) fn redisFork(server: &mut Server, kind: ChildType, work: Work) -> io::Result<()> {
     let _call = trace::call!();
     let start = server.net.el.clock().getMonotonicUs();
-    let (pid, acted_out) = match server.sandboxed {
-        true => act_out_child(server, work),
-        false => (fork(server, work)?, None),
-    };
+    let pid = if server.sandboxed { act_out_fork(server) } else { fork(server, work)? };
     server.children.total_forks += 1;
     server.children.latest_fork = server.net.el.clock().getMonotonicUs() - start;
+    // C's callers log this. Here it must come before a child that is acted out logs its end.
+    let job = match kind {
+        ChildType::Rdb => "saving",
+        ChildType::Aof => "append only file rewriting",
+    };
+    serverLog!(server.log, Notice, "Background {job} started by pid {pid}");
+    let acted_out = server.sandboxed.then(|| act_out_child(server, work, pid));
     server.children.active = Some(Child { kind, pid, started: server.net.unixtime, acted_out });
     updateDictResizePolicy(server);
-    Ok(pid)
+    Ok(())
 }
 
 /// Returns only in the parent.
@@ -109,11 +113,15 @@ fn become_child(server: &mut Server) {
     unsafe { libc::signal(libc::SIGUSR1, libc::SIG_DFL) };
 }
 
-fn act_out_child(server: &Server, work: Work) -> (u32, Option<Outcome>) {
+fn act_out_fork(server: &Server) -> u32 {
     let pid = SANDBOX_PID + server.children.total_forks + 1;
     trace::syscall!(Origin::Scripted, fork() = io::Result::Ok(pid));
+    pid
+}
+
+fn act_out_child(server: &Server, work: Work, pid: u32) -> Outcome {
     let _call = trace::call!(pid);
-    (pid, Some(if work(server, pid).is_ok() { Outcome::Success } else { Outcome::Failure }))
+    if work(server, pid).is_ok() { Outcome::Success } else { Outcome::Failure }
 }
 
 /// A rehash writes to every page of a table, and each page that is written to must be copied.

@@ -38,8 +38,7 @@ pub(crate) fn rdbSaveBackground(server: &mut Server) -> io::Result<()> {
     server.rdb.dirty_at_fork = server.dirty;
     server.rdb.last_try = server.net.unixtime;
     match redisFork(server, ChildType::Rdb, write_snapshot) {
-        Ok(pid) => {
-            serverLog!(server.log, Notice, "Background saving started by pid {pid}");
+        Ok(()) => {
             server.rdb.scheduled = false;
             Ok(())
         }
