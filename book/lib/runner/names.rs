@@ -36,6 +36,11 @@ pub(super) fn with_names(ledger: &Ledger, message: &str) -> String {
         {
             message.replace_range(start..start + length + " resp=2".len(), &format!("<{name}>"));
         }
+        // Where a sandboxed server quotes an address, the client's number stands in for the port.
+        if let Some(id) = client {
+            message =
+                message.replace(&format!("'127.0.0.1:{id}'"), &format!("'127.0.0.1:<{name}>'"));
+        }
     }
     for Account { name, address, .. } in accounts {
         if let Some(address) = address {

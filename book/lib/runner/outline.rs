@@ -19,6 +19,8 @@ fn outline_words(argv: &[impl AsRef<[u8]>], ids: &Ids) -> String {
         0..=20 => format!("\"{}\"", escape_bytes(word)),
         // A sentinel's id, or its hello.
         ..=120 if ids.are_in(word) => ids.with_names(escape_bytes(word)),
+        // A stream's id, which the answer to `PSYNC` and the log show in full too.
+        40 if word.iter().all(u8::is_ascii_hexdigit) => escape_bytes(word),
         // Its length would change with every new field.
         _ if word.starts_with(b"# Server\r\n") => {
             let role = word.split(u8::is_ascii_whitespace).find(|it| it.starts_with(b"role:"));
@@ -72,8 +74,7 @@ fn message<'a>(bytes: &'a [u8], ids: &Ids) -> Option<(String, &'a [u8])> {
         [b'*', count @ ..] => size(count)?,
         [b'$', ..] => match word(bytes) {
             Some((word, rest)) => return Some((outline_words(&[word], ids), rest)),
-            // The header of a transfer, whose bytes follow in pieces.
-            None => return Some((escape_bytes(first), rest)),
+            None => return Some(transfer(first, rest)),
         },
         _ => return Some((escape_bytes(first), rest)),
     };
@@ -88,6 +89,17 @@ fn message<'a>(bytes: &'a [u8], ids: &Ids) -> Option<(String, &'a [u8])> {
         (rest, missing) = (after, missing - 1);
     }
     Some((if words.is_empty() { escape_bytes(first) } else { outline_words(&words, ids) }, rest))
+}
+
+/// A snapshot has a bulk string's header, but no line end after it. If all of it is here, the stream
+/// may follow. Otherwise its bytes come in pieces.
+fn transfer<'a>(header: &[u8], rest: &'a [u8]) -> (String, &'a [u8]) {
+    match size(&header[1..]).and_then(|length| rest.split_at_checked(length)) {
+        Some((file, stream)) if file.starts_with(b"REDIS") => {
+            (format!("{}; <{} bytes>", escape_bytes(header), file.len()), stream)
+        }
+        _ => (escape_bytes(header), rest),
+    }
 }
 
 /// The contents of a bulk string, or else a line.
@@ -121,6 +133,7 @@ mod tests {
             (&b"*2\r\n$3\r\nGET\r\n$3\r\na b\r\n+OK\r\n"[..], "GET \"a b\"; +OK"),
             (b"*3\r\n:1\r\n*1\r\n$1\r\n*\r\n$-1\r\n", ":1 * $-1"),
             (b"$88\r\nREDIS0010\xfa\x09", "$88; <11 bytes>"),
+            (b"$10\r\nREDIS0010\xff*1\r\n$4\r\nPING\r\n", "$10; <10 bytes>; PING"),
             (b"*2\r\n$3\r\nGET\r\n", "<13 bytes>"),
             (b"$29\r\n# Server\r\nhz:10\r\nrole:slave\r\n\r\n", "<INFO role:slave>"),
             (b"\n", "\"\\n\""),
