@@ -13,8 +13,6 @@
 
   const isCall = step => step.paint === 'call' || step.paint === 'heading';
 
-  const serverOf = step => step.server ?? 0;
-
   // The rows of one server's panels after the step at `index`, or before the first step for -1.
   function stateAt({ initial, steps }, index, server) {
     const state = Object.fromEntries(PANELS.map(panel => [panel, new Map()]));
@@ -223,9 +221,17 @@
         row.classList.toggle('future', at > index);
       });
       reveal(this.trace, this.rows[index]);
-      const server = serverOf(steps[index]);
+      const server = this.shownServer();
       this.showPanels(stateAt(this.recording, since, server), stateAt(this.recording, index, server));
       this.showSource(steps[index]);
+    }
+
+    // Before the first turn, it is the one that the chapter names, or else the one that will have it.
+    shownServer() {
+      const { steps } = this.recording;
+      const named = this.recordings.servers.indexOf(this.root.dataset.server);
+      const opening = named >= 0 ? named : steps.find(step => 'server' in step)?.server;
+      return steps[this.index].server ?? opening ?? 0;
     }
 
     showPanels(before, after) {
@@ -253,7 +259,7 @@
       this.stack.scrollTop = this.stack.scrollHeight;
       this.clock.textContent = `${label('player.clock')} ${steps[this.index].clock} ms`;
       const { servers } = this.recordings;
-      const owner = servers.length > 1 ? div('owner', servers[serverOf(steps[this.index])]) : '';
+      const owner = servers.length > 1 ? div('owner', servers[this.shownServer()]) : '';
       this.panels.replaceChildren(owner, ...PANELS.map(name => panel(name, ...rows(name))));
       const changed = this.panels.querySelector('.changed, .removed');
       if (changed) reveal(this.panels, changed);

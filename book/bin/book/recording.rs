@@ -55,15 +55,11 @@ struct Step {
     depth: usize,
     source: Option<(&'static str, u32)>,
     clock: f64,
-    /// Whose panels it shows.
-    #[serde(skip_serializing_if = "is_zero")]
-    server: usize,
+    /// Whose panels it shows. Until one of several servers has had a turn, the player chooses.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    server: Option<usize>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     patches: Patches,
-}
-
-fn is_zero(number: &usize) -> bool {
-    *number == 0
 }
 
 /// A server, and a change to its panels.
@@ -126,7 +122,7 @@ fn record(scenario: &Scenario, run: &Run) -> Recording {
     let error = run.outcome.as_ref().err().map(ToString::to_string);
     let mut recording = Recording { initial: Vec::new(), steps: Vec::new(), error };
     let mut panels: Vec<Panels> = scenario.server_names().map(|_| Panels::default()).collect();
-    let (mut running, mut shown_server, mut clock_us) = (0, 0, 0);
+    let (mut running, mut shown_server, mut clock_us) = (0, None, 0);
     let has_turns = run.has_turns();
     // What the events that are not shown have changed since the last step.
     let mut pending = Patches::new();
@@ -154,8 +150,8 @@ fn record(scenario: &Scenario, run: &Run) -> Recording {
         if recording.steps.is_empty() {
             recording.initial = mem::take(&mut pending);
         }
-        if !event.kind.is_outside() {
-            shown_server = running;
+        if has_turns && !event.kind.is_outside() {
+            shown_server = Some(running);
         }
         recording.steps.push(Step {
             text: line.text.trim_matches(['─', '═', ' ']).to_string(),

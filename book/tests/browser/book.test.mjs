@@ -98,6 +98,13 @@ test('with several servers, the panels are those of the one whose turn it is', a
   assert.deepEqual(await chapter.locator('.diagram .lane').allTextContents(), ['redis', 'app']);
 });
 
+test('a player opens on the server that its chapter is about', async () => {
+  for (const [chapter, server] of [['async-client', 'app'], ['replication', 'replica'], ['sentinel', 's1']]) {
+    const page = await open(`${STATIC}${chapter}.html`);
+    assert.equal(await page.text('.owner'), server);
+  }
+});
+
 test('text contrasts with its paper in the light theme and in the dark', async () => {
   for (const colorScheme of ['light', 'dark']) {
     const page = await open(`${STATIC}playground.html`, { colorScheme });

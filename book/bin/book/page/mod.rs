@@ -71,14 +71,7 @@ fn directive(call: &str, labels: &Labels) -> Result {
         ["comparison", name] => transcript::comparison(name)?,
         ["rdb", name, ref parts @ ..] => rdb::dump(name, parts)?,
         ["walk", name] => transcript::walk(name)?,
-        ["player", name, ref options @ ..] => {
-            scenario(name)?;
-            let picker = if options == ["picker"] { " data-picker" } else { "" };
-            let fallback = labels.get("player.needs-script")?;
-            format!(
-                "<div class=\"player\" data-scenario=\"{name}\"{picker}><noscript>{fallback}</noscript></div>"
-            )
-        }
+        ["player", name, ref options @ ..] => player(&scenario(name)?, options, labels)?,
         ["table", name] => return tables::table(name, labels),
         ["measured", name, ref filter @ ..] => return measured::table(name, filter),
         ["plot", name, unit] => measured::plot(name, unit)?,
@@ -94,6 +87,22 @@ fn directive(call: &str, labels: &Labels) -> Result {
         _ => return Err(format!("unknown directive, or wrong arguments: {call}")),
     };
     Ok(format!("\n{html}\n"))
+}
+
+fn player(scenario: &Scenario, options: &[&str], labels: &Labels) -> Result {
+    let (name, fallback) = (scenario.name(), labels.get("player.needs-script")?);
+    let attribute = |option: &&str| match option.split_once('=') {
+        None if *option == "picker" => Ok(" data-picker".to_string()),
+        Some(("server", server)) if scenario.server_names().any(|known| known == server) => {
+            Ok(format!(" data-server=\"{server}\""))
+        }
+        Some(("server", server)) => Err(format!("in {name}, there is no server {server}")),
+        _ => Err(format!("a player has no option {option}")),
+    };
+    let attributes = options.iter().map(attribute).collect::<Result>()?;
+    Ok(format!(
+        "<div class=\"player\" data-scenario=\"{name}\"{attributes}><noscript>{fallback}</noscript></div>"
+    ))
 }
 
 fn scenario(name: &str) -> Result<Scenario> {
