@@ -15,6 +15,7 @@ const SOURCES: &[&str] = &[
     "anet/src",
     "networking/src",
     "networking/hiredis/src",
+    "networking/hiredis/examples",
     "server/src",
     "book/examples",
 ];

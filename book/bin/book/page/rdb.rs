@@ -21,5 +21,5 @@ pub(super) fn dump(name: &str, words: &[&str]) -> Result {
         let parts: Vec<_> = parts.map(|(first, last)| lines[first..=last].join("\n")).collect();
         text = parts.join("\n...\n");
     }
-    Ok(listing(&format!("aewalk rdb {path}"), &text, |_| "call"))
+    Ok(listing(&format!("cargo run -- rdb {path}"), &text, |_| "call"))
 }

@@ -15,6 +15,8 @@ fn whatever_is_missing_fails_the_build_at_its_line() {
         ("{{#trace pong}}", "there is no scenario pong"),
         ("{{#trace ping sendReplyToClient}}", "in ping, no further line holds"),
         ("{{#player Cargo.toml}}", "there is no scenario"),
+        ("{{#player full-sync server=s1}}", "in full-sync, there is no server s1"),
+        ("{{#player ping pickle}}", "a player has no option pickle"),
         ("{{#walk nowhere}}", "there is no file"),
         ("{{#rdb nowhere}}", "there is no file"),
         ("{{#include x.rs}}", "unknown directive"),
@@ -36,7 +38,8 @@ fn a_part_runs_on_until_its_brackets_close() {
 
 #[test]
 fn a_snapshot_is_shown_whole_or_in_part() {
-    assert!(expand_text("{{#rdb small}}").unwrap().contains("CRC-64"));
+    let whole = expand_text("{{#rdb small}}").unwrap();
+    assert!(whole.contains("CRC-64") && whole.contains("cargo run -- rdb book/files/small.rdb"));
     let html = expand_text("{{#rdb small signature .. version}}").unwrap();
     assert_eq!(html.matches("class=\"row").count(), 2, "{html}");
 }
