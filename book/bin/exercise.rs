@@ -89,7 +89,11 @@ fn list() -> Result {
         writeln!(out, "{name:18} {chapter:>2}  {grade:6} {size:>8} {task}")?;
     }
     let command = advice::aewalk("exercise NAME");
-    Ok(writeln!(out, "\nEdit {FOLDER}/starters/NAME.rs, and check it with: {command}")?)
+    writeln!(out, "\nEdit {FOLDER}/starters/NAME.rs, and check it with: {command}")?;
+    if checkout("NAME").is_err() {
+        writeln!(out, "Do that in a copy of aewalk: {}.", advice::GET_THE_SOURCES)?;
+    }
+    Ok(())
 }
 
 fn hint(exercise: &Exercise, number: usize) -> Result {

@@ -25,6 +25,14 @@ pub(crate) fn check_replayable(server: &Server, argv: &Argv) -> Result<CommandId
     if !command.flags.intersects(CommandFlags::EFFECTS) && !FRAMING.contains(&command.name) {
         return Err(format!("the command '{}' does not work on data", name()));
     }
+    // If it only failed, the commands after it would change the wrong database.
+    if id.is("select") && server.keyspace.parse_id(&argv[1]).is_err() {
+        let (db, most) =
+            (trace::printable(&argv[1][..argv[1].len().min(64)]), server.keyspace.count());
+        return Err(format!(
+            "it selects database '{db}', but the directive 'databases' allows only {most}"
+        ));
+    }
     Ok(id)
 }
 

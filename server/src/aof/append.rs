@@ -136,7 +136,14 @@ fn give_up(server: &Server, cause: &str) -> ! {
 
 /// Writes and syncs at once, whatever the policy, before the file is closed.
 pub(crate) fn sync_now(server: &mut Server) {
-    write_buffer(server);
+    if !write_buffer(server) {
+        let lacking = server.aof.buf.len();
+        serverLog!(
+            server.log,
+            Warning,
+            "The AOF lacks its last {lacking} bytes, which can't be written"
+        );
+    }
     if let Some(Err(error)) = server.aof.incr.as_ref().map(|incr| incr.file.sync_data()) {
         serverLog!(server.log, Warning, "Fail to fsync the AOF file: {}", strerror(&error));
     }

@@ -10,7 +10,7 @@ use networking::serverLog;
 use trace::Origin;
 
 use crate::aof::backgroundRewriteDoneHandler;
-use crate::rdb::backgroundSaveDoneHandler;
+use crate::rdb::{backgroundSaveDoneHandler, transient_done};
 use crate::replication::replicationStartPendingFork;
 use crate::state::Server;
 
@@ -183,6 +183,7 @@ fn child_ended(server: &mut Server, child: Child, outcome: Outcome) {
     server.children.active = None;
     updateDictResizePolicy(server);
     match child.kind {
+        ChildType::Rdb if server.rdb.transient => transient_done(server, child, outcome),
         ChildType::Rdb => backgroundSaveDoneHandler(server, child, outcome),
         ChildType::Aof => backgroundRewriteDoneHandler(server, child, outcome),
     }

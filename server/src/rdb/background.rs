@@ -32,7 +32,7 @@ pub(crate) fn save_if_due(server: &mut Server) {
 /// There must be no child yet.
 ///
 /// C: rdb.c:1466-1500
-pub(crate) fn rdbSaveBackground(server: &mut Server) -> io::Result<()> {
+pub(super) fn rdbSaveBackground(server: &mut Server) -> io::Result<()> {
     let _call = trace::call!();
     server.rdb.saves += 1;
     server.rdb.dirty_at_fork = server.dirty;
@@ -76,5 +76,5 @@ pub(crate) fn backgroundSaveDoneHandler(server: &mut Server, child: Child, outco
     if outcome != Outcome::Success {
         bg_unlink(server, &temp_file(child.pid));
     }
-    updateSlavesWaitingBgsave(server, outcome);
+    updateSlavesWaitingBgsave(server, outcome, &server.config.rdb.filename.clone());
 }

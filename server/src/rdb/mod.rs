@@ -4,6 +4,7 @@ mod background;
 pub(crate) mod format;
 mod load;
 mod save;
+mod transient;
 
 use networking::{ClientId, addReply, addReplyLongLong, addReplyStatus};
 
@@ -11,9 +12,11 @@ use crate::commands::{Argv, CommandResult, OK, SYNTAX_ERROR};
 use crate::persistence::{ChildType, kill_child};
 use crate::state::Server;
 use crate::util::is;
-pub(crate) use background::{backgroundSaveDoneHandler, rdbSaveBackground, save_if_due};
+use background::rdbSaveBackground;
+pub(crate) use background::{backgroundSaveDoneHandler, save_if_due};
 pub(crate) use load::{READ_BUFFER_SIZE, rdbLoad, rdbLoadRio};
 pub(crate) use save::{rdbSave, rdbSaveRio};
+pub(crate) use transient::{save_for_replicas, transient_done};
 
 const IN_PROGRESS: &str = "Background save already in progress";
 
@@ -33,6 +36,8 @@ pub(crate) struct Rdb {
     last_try: u64,
     /// One is to start as soon as there is no child.
     scheduled: bool,
+    /// The child is writing for replicas only.
+    pub(crate) transient: bool,
     pub(crate) last_duration: Option<u64>,
     pub(crate) saves: u64,
     pub(crate) last_load_keys_loaded: u64,

@@ -1,6 +1,8 @@
 //! Sending a snapshot to a replica: one piece each time that its socket has room.
 
 use std::io::{self, ErrorKind};
+use std::mem;
+use std::path::Path;
 
 use ae::handler;
 use anet::strerror;
@@ -23,11 +25,13 @@ pub(super) struct Bulk {
 /// The child has ended. Starts sending its file to the replicas that were waiting for it.
 ///
 /// C: replication.c:1559-1639
-pub(crate) fn updateSlavesWaitingBgsave(server: &mut Server, outcome: Outcome) {
+pub(crate) fn updateSlavesWaitingBgsave(server: &mut Server, outcome: Outcome, path: &Path) {
     for client in server.replicas_where(Replica::awaits_child) {
         let _call = trace::call!(client);
         let started = match outcome {
-            Outcome::Success => start_sending(server, client).map_err(|error| strerror(&error)),
+            Outcome::Success => {
+                start_sending(server, client, path).map_err(|error| strerror(&error))
+            }
             _ => Err("BGSAVE child returned an error".to_string()),
         };
         if let Err(cause) = started {
@@ -37,8 +41,8 @@ pub(crate) fn updateSlavesWaitingBgsave(server: &mut Server, outcome: Outcome) {
     }
 }
 
-fn start_sending(server: &mut Server, client: ClientId) -> io::Result<()> {
-    let file = server.disk.open(&server.config.rdb.filename)?;
+fn start_sending(server: &mut Server, client: ClientId, path: &Path) -> io::Result<()> {
+    let file = server.disk.open(path)?;
     let size = file.size()?;
     let preamble = format!("${size}\r\n").into_bytes();
     if let Some(replica) = server.replica_mut(client) {
@@ -95,8 +99,12 @@ fn replicaPutOnline(server: &mut Server, client: ClientId) {
     if replica.rdb_only {
         return freeClient(server, client);
     }
-    replica.state = ReplicaState::Online { since };
+    let before = mem::replace(&mut replica.state, ReplicaState::Online { since });
     // Only adding a handler can fail.
     let _ = link::when_writable(&mut server.net, client, None);
     link::release(&mut server.net, client);
+    // The file may have no name any more, and then closing it frees all its blocks.
+    if let ReplicaState::SendBulk(bulk) = before {
+        server.bio.bioCreateCloseJob(&server.disk, bulk.file);
+    }
 }

@@ -24,6 +24,7 @@ mod wait;
 
 use networking::{ClientId, ClientType, ConnectionType, freeClientAsync};
 
+use crate::persistence::{ChildType, kill_child};
 use crate::state::Server;
 pub(crate) use bookmark::{Bookmark, resume_from_bookmark};
 pub(crate) use bulk::updateSlavesWaitingBgsave;
@@ -144,6 +145,9 @@ pub(crate) fn release_link(server: &mut Server, client: ClientId) {
 /// For when snapshots get another name or folder. A transfer that is under way would look for its
 /// file there, and might find an older one. Its replica asks again.
 pub(crate) fn abandon_transfers(server: &mut Server) {
+    if server.rdb.transient {
+        kill_child(server, ChildType::Rdb);
+    }
     for client in server.replicas_where(Replica::awaits_child) {
         freeClientAsync(&mut server.net, client);
     }

@@ -7,7 +7,7 @@ use super::history::{Gap, Position, ReplId};
 use super::replicas::{Replica, ReplicaState};
 use crate::commands::{Argv, CommandResult};
 use crate::object::getLongLongFromObject;
-use crate::rdb::rdbSaveBackground;
+use crate::rdb::save_for_replicas;
 use crate::state::Server;
 use crate::util::is;
 
@@ -165,7 +165,7 @@ fn waiting_for_start(server: &Server) -> Vec<ClientId> {
 fn startBgsaveForReplication(server: &mut Server) {
     let _call = trace::call!();
     serverLog!(server.log, Notice, "Starting BGSAVE for SYNC with target: disk");
-    let started = rdbSaveBackground(server).is_ok();
+    let started = save_for_replicas(server).is_ok();
     for client in waiting_for_start(server) {
         if started {
             replicationSetupSlaveForFullResync(server, client, server.repl.offset());

@@ -198,6 +198,13 @@ fn a_single_file_aof_that_is_refused_is_not_moved() {
 }
 
 #[test]
+fn an_aof_for_more_databases_is_refused() {
+    let select = redisFormatCommandArgv(&["SELECT", "16"]);
+    let files = with_change(&aof(), INCR, |bytes| bytes.extend(&select));
+    assert_eq!(outcome("a database too many", AOF, &files), None);
+}
+
+#[test]
 fn lengths_that_no_file_could_fill_claim_no_memory() {
     let huge = b"\x81\0\0\x10\0\0\0\0\0";
     for record in [&b"\0"[..], b"\x01\x01k", b"\x04\x01k", b"\0\xc3\x01", b"\xfb\x01", b"\xfb"] {

@@ -40,6 +40,16 @@ fn too_big() -> String {
     format!("SET big {}", "x".repeat(2 * ROOM as usize))
 }
 
+#[test]
+fn a_shutdown_says_what_the_aof_could_not_be_given() {
+    let (_disk, mut server, mut client) = start(Aewalk, "--appendonly yes");
+    limit_files(&server, ROOM);
+    client.ok(&too_big());
+    server.signal(libc::SIGTERM);
+    assert!(server.wait().success());
+    server.wait_for_log("The AOF lacks its last 1000");
+}
+
 /// strace, attached to a server and to its threads and children.
 struct Strace(Process, Disk);
 

@@ -155,7 +155,7 @@ fn a_stream_that_cannot_be_followed_is_given_up_for_a_snapshot() {
         ("*1\r\n$8\r\nSHUTDOWN\r\n", "the command 'SHUTDOWN' does not work on data"),
         ("*1\r\n$3\r\nSET\r\n", "wrong number of arguments for 'SET'"),
         ("*1\r\n:1\r\n", "Protocol error"),
-        ("*2\r\n$6\r\nSELECT\r\n$2\r\n20\r\n", "has failed: '-ERR DB index is out of range'"),
+        ("*2\r\n$6\r\nSELECT\r\n$2\r\n20\r\n", "it selects database '20'"),
         (
             "*1\r\n$5\r\nMULTI\r\n*2\r\n$4\r\nLPOP\r\n$1\r\nn\r\n*1\r\n$4\r\nEXEC\r\n",
             "has failed: '-WRONGTYPE",

@@ -32,6 +32,9 @@ mod cuts;
 mod resume;
 mod stream;
 
+use std::thread;
+use std::time::Duration;
+
 use tests::{Launch, Program, Server, assert_same, contents, wait_until};
 
 /// Which program is at which end.
@@ -49,6 +52,10 @@ fn start(program: Program, arguments: &str) -> Server {
     }
     let server = launch.arguments(arguments).start();
     server.wait_for_log("Ready to accept connections");
+    // The first tick pings any replica, whatever the period. It is due after a millisecond, and a
+    // reply is written only after the timers that are due.
+    thread::sleep(Duration::from_millis(2));
+    server.client().run("PING");
     server
 }
 

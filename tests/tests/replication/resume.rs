@@ -12,6 +12,7 @@ test_pairs! {
     a_restarted_master_is_resumed_from_and_deletes_what_expired_meanwhile
     each_end_gives_up_on_a_silent_one
     the_backlog_is_not_made_too_small
+    a_master_without_save_points_keeps_no_snapshot_of_a_transfer
 }
 
 /// Has the master run the commands while the replica is away.
@@ -174,7 +175,7 @@ fn the_snapshot_that_flushall_writes_claims_no_offset() {
 
 #[test]
 fn an_old_file_is_not_sent_for_a_snapshot_that_has_been_renamed() {
-    let master = start(Program::Aewalk, "--enable-protected-configs yes");
+    let master = start(Program::Aewalk, "--enable-protected-configs yes --save 3600 1");
     run_all(&master, ["SET k old", "SAVE", "CONFIG SET dbfilename new.rdb", "SET k new"]);
     // Only the cron notices the end of the child, so there is time before the next tick.
     run_all(&master, ["CONFIG SET hz 1"]);
@@ -190,4 +191,16 @@ fn the_backlog_is_not_made_too_small(pair: Pair) {
     assert_eq!(size(), r#"["repl-backlog-size" "2"]"#);
     master.client().ok("CONFIG SET repl-backlog-size 1");
     assert_eq!(size(), r#"["repl-backlog-size" "16384"]"#);
+}
+
+fn a_master_without_save_points_keeps_no_snapshot_of_a_transfer(pair: Pair) {
+    let master = start(pair.master, "");
+    run_all(&master, ["SET k saved", "SAVE", "SET k newer"]);
+    let saved = std::fs::read(master.path("dump.rdb")).unwrap();
+    let replica = replica_of(&master, pair.replica, "");
+    assert_eq!(replica.client().text("GET k"), "newer");
+    assert_eq!(std::fs::read(master.path("dump.rdb")).unwrap(), saved);
+    assert_eq!(master.client().info("rdb_changes_since_last_save"), "1");
+    let names = std::fs::read_dir(master.path("")).unwrap().map(|it| it.unwrap().file_name());
+    assert_eq!(names.filter(|name| name.to_string_lossy().starts_with("temp-")).count(), 0);
 }

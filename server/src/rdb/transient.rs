@@ -1,0 +1,53 @@
+//! A snapshot that is only for replicas. A server without save points must not leave one behind,
+//! or its next start would bring back the data of that moment.
+
+use std::io;
+
+use anet::strerror;
+use networking::serverLog;
+
+use super::Purpose;
+use super::background::rdbSaveBackground;
+use super::save::{rdbSaveRio, temp_file};
+use crate::persistence::{Child, ChildType, Outcome, bg_unlink, redisFork};
+use crate::replication::updateSlavesWaitingBgsave;
+use crate::state::Server;
+use crate::util::shown;
+
+/// Starts a child whose file the waiting replicas will be sent. There must be no other.
+pub(crate) fn save_for_replicas(server: &mut Server) -> io::Result<()> {
+    if !server.config.rdb.save.is_empty() {
+        return rdbSaveBackground(server);
+    }
+    let started = redisFork(server, ChildType::Rdb, write_transient);
+    if let Err(error) = &started {
+        serverLog!(server.log, Warning, "Can't save in background: fork: {}", strerror(error));
+    }
+    server.rdb.transient = started.is_ok();
+    started
+}
+
+/// The file need not survive a crash, so it is neither synced nor renamed.
+fn write_transient(server: &Server, pid: u32) -> io::Result<()> {
+    let _call = trace::call!();
+    let path = temp_file(pid);
+    let file = server.disk.create(&path);
+    file.and_then(|mut file| rdbSaveRio(server, &mut file, Purpose::Snapshot)).inspect_err(
+        |error| {
+            let (path, cause) = (shown(&path), strerror(error));
+            serverLog!(server.log, Warning, "Write error saving DB for replicas ({path}): {cause}");
+        },
+    )
+}
+
+/// Each replica opens the file before it loses its name. This doesn't count as a save.
+pub(crate) fn transient_done(server: &mut Server, child: Child, outcome: Outcome) {
+    let _call = trace::call!();
+    server.rdb.transient = false;
+    if outcome == Outcome::Success {
+        serverLog!(server.log, Notice, "Background saving for replicas terminated with success");
+    }
+    let path = temp_file(child.pid);
+    updateSlavesWaitingBgsave(server, outcome, &path);
+    bg_unlink(server, &path);
+}
