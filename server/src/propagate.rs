@@ -118,6 +118,7 @@ fn propagateDeletion(server: &mut Server) {
 /// A command that has changed data, and has not said how to repeat it, is repeated as it came.
 ///
 /// C: server.c:3592-3604
+#[inline]
 pub(crate) fn afterCommand(
     server: &mut Server,
     client: ClientId,

@@ -46,6 +46,7 @@ impl Server {
     /// may declare its own.
     ///
     /// C: server.c:3657-3669
+    #[inline]
     pub(crate) fn getCommandFlags(
         &self,
         client: ClientId,

@@ -76,6 +76,7 @@ fn putClientInPendingWriteQueue<S: Host>(net: &mut Networking<S>, client: Client
 /// Fills the fixed buffer, and spills the rest into the list. Only the list counts against a limit.
 ///
 /// C: networking.c:383-399
+#[inline]
 pub(crate) fn _addReplyToBufferOrList<S: Host>(
     net: &mut Networking<S>,
     client: ClientId,
