@@ -90,7 +90,7 @@ fn list() -> Result {
     }
     let command = advice::aewalk("exercise NAME");
     writeln!(out, "\nEdit {FOLDER}/starters/NAME.rs, and check it with: {command}")?;
-    if checkout("NAME").is_err() {
+    if checkout().is_none() {
         writeln!(out, "Do that in a copy of aewalk: {}.", advice::GET_THE_SOURCES)?;
     }
     Ok(())
@@ -114,7 +114,13 @@ fn check(name: &str, arguments: &Arguments) -> Result {
     if arguments.measure && name != HAS_A_MEASUREMENT {
         return Err(format!("only {HAS_A_MEASUREMENT} has something to measure").into());
     }
-    let root = checkout(name)?;
+    let root = checkout().ok_or_else(|| {
+        let get = advice::GET_THE_SOURCES;
+        format!(
+            "an exercise is a file in aewalk's sources, and this folder is not among them\n  \
+             hint: in a checkout of aewalk, use `cargo run -- exercise {name}`\n  hint: {get}"
+        )
+    })?;
     let (file, example) = match arguments.solution {
         true => (format!("{FOLDER}/solutions/{name}.rs"), format!("{name}-solution")),
         false => (format!("{FOLDER}/starters/{name}.rs"), name.to_string()),
@@ -137,17 +143,10 @@ fn check(name: &str, arguments: &Arguments) -> Result {
 }
 
 /// The one that the user is in. The one that this program was built from may be cargo's own copy.
-fn checkout(name: &str) -> Result<PathBuf> {
+fn checkout() -> Option<PathBuf> {
     let here = env::current_dir().unwrap_or_default();
     let root = here.ancestors().find(|folder| folder.join(FOLDER).join("Cargo.toml").is_file());
-    root.map(Path::to_path_buf).ok_or_else(|| {
-        let get = advice::GET_THE_SOURCES;
-        format!(
-            "an exercise is a file in aewalk's sources, and this folder is not among them\n  \
-             hint: in a checkout of aewalk, use `cargo run -- exercise {name}`\n  hint: {get}"
-        )
-        .into()
-    })
+    root.map(Path::to_path_buf)
 }
 
 /// The program, or nothing if cargo has said why not.

@@ -13,7 +13,8 @@ const FRAMING: [&str; 8] =
 
 /// Finds the command, or says why it has no place in a stream of changes.
 pub(crate) fn check_replayable(server: &Server, argv: &Argv) -> Result<CommandId, String> {
-    let name = || trace::printable(&argv[0][..argv[0].len().min(64)]);
+    let shown = |word: &[u8]| trace::printable(&word[..word.len().min(64)]);
+    let name = || shown(&argv[0]);
     let id = server
         .commands
         .lookupCommand(argv)
@@ -27,8 +28,7 @@ pub(crate) fn check_replayable(server: &Server, argv: &Argv) -> Result<CommandId
     }
     // If it only failed, the commands after it would change the wrong database.
     if id.is("select") && server.keyspace.parse_id(&argv[1]).is_err() {
-        let (db, most) =
-            (trace::printable(&argv[1][..argv[1].len().min(64)]), server.keyspace.count());
+        let (db, most) = (shown(&argv[1]), server.keyspace.count());
         return Err(format!(
             "it selects database '{db}', but the directive 'databases' allows only {most}"
         ));

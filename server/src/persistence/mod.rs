@@ -13,7 +13,7 @@ use crate::commands::CommandResult;
 use crate::rdb::save_if_due;
 use crate::state::Server;
 use child::checkChildrenDone;
-pub(crate) use child::{Child, ChildType, Children, Outcome, kill_child, redisFork};
+pub(crate) use child::{Child, ChildType, Children, Outcome, Work, kill_child, redisFork};
 pub(crate) use disk::{Disk, DiskFile};
 pub(crate) use info::info_section;
 pub use loading::loadDataFromDisk;

@@ -6,7 +6,7 @@ use networking::serverLog;
 
 use super::save::{temp_file, write_snapshot};
 use crate::config::SavePoint;
-use crate::persistence::{Child, ChildType, Outcome, bg_unlink, redisFork};
+use crate::persistence::{Child, ChildType, Outcome, Work, bg_unlink, redisFork};
 use crate::replication::updateSlavesWaitingBgsave;
 use crate::state::Server;
 
@@ -37,18 +37,17 @@ pub(super) fn rdbSaveBackground(server: &mut Server) -> io::Result<()> {
     server.rdb.saves += 1;
     server.rdb.dirty_at_fork = server.dirty;
     server.rdb.last_try = server.net.unixtime;
-    match redisFork(server, ChildType::Rdb, write_snapshot) {
-        Ok(()) => {
-            server.rdb.scheduled = false;
-            Ok(())
-        }
-        Err(error) => {
-            let cause = anet::strerror(&error);
-            serverLog!(server.log, Warning, "Can't save in background: fork: {cause}");
-            server.rdb.failed = true;
-            Err(error)
-        }
-    }
+    fork_to_save(server, write_snapshot).inspect_err(|_| server.rdb.failed = true)?;
+    server.rdb.scheduled = false;
+    Ok(())
+}
+
+/// If there can be no child, the log says why.
+pub(super) fn fork_to_save(server: &mut Server, work: Work) -> io::Result<()> {
+    redisFork(server, ChildType::Rdb, work).inspect_err(|error| {
+        let cause = anet::strerror(error);
+        serverLog!(server.log, Warning, "Can't save in background: fork: {cause}");
+    })
 }
 
 /// C: rdb.c:3329-3349

@@ -7,9 +7,9 @@ use anet::strerror;
 use networking::serverLog;
 
 use super::Purpose;
-use super::background::rdbSaveBackground;
+use super::background::{fork_to_save, rdbSaveBackground};
 use super::save::{rdbSaveRio, temp_file};
-use crate::persistence::{Child, ChildType, Outcome, bg_unlink, redisFork};
+use crate::persistence::{Child, Outcome, bg_unlink};
 use crate::replication::updateSlavesWaitingBgsave;
 use crate::state::Server;
 use crate::util::shown;
@@ -19,12 +19,9 @@ pub(crate) fn save_for_replicas(server: &mut Server) -> io::Result<()> {
     if !server.config.rdb.save.is_empty() {
         return rdbSaveBackground(server);
     }
-    let started = redisFork(server, ChildType::Rdb, write_transient);
-    if let Err(error) = &started {
-        serverLog!(server.log, Warning, "Can't save in background: fork: {}", strerror(error));
-    }
-    server.rdb.transient = started.is_ok();
-    started
+    fork_to_save(server, write_transient)?;
+    server.rdb.transient = true;
+    Ok(())
 }
 
 /// The file need not survive a crash, so it is neither synced nor renamed.

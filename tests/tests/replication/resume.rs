@@ -2,7 +2,9 @@
 
 use tests::{Program, Server, run_all, wait_until};
 
-use crate::{Pair, assert_converges, bulk, catch_up, follow, replica_of, start, syncs};
+use crate::{
+    Pair, assert_converges, bulk, catch_up, follow, replica_of, start, syncs, temporary_files,
+};
 
 test_pairs! {
     the_backlog_bridges_a_gap_that_it_covers
@@ -201,6 +203,5 @@ fn a_master_without_save_points_keeps_no_snapshot_of_a_transfer(pair: Pair) {
     assert_eq!(replica.client().text("GET k"), "newer");
     assert_eq!(std::fs::read(master.path("dump.rdb")).unwrap(), saved);
     assert_eq!(master.client().info("rdb_changes_since_last_save"), "1");
-    let names = std::fs::read_dir(master.path("")).unwrap().map(|it| it.unwrap().file_name());
-    assert_eq!(names.filter(|name| name.to_string_lossy().starts_with("temp-")).count(), 0);
+    assert_eq!(temporary_files(&master), [""; 0]);
 }
