@@ -2,13 +2,13 @@
 
 use networking::{ClientId, addReplyError};
 
-use crate::blocked::handleClientsBlockedOnKeys;
+use crate::clients::blocked::handleClientsBlockedOnKeys;
+use crate::clients::monitor::replicationFeedMonitors;
+use crate::clients::multi::{must_queue, queueMultiCommand};
+use crate::clients::slowlog::slowlogPushEntryIfNeeded;
+use crate::commands::propagate::afterCommand;
+use crate::commands::reject::{check_may_run, reject_unknown, rejectCommand};
 use crate::commands::{Argv, CommandFlags, CommandId};
-use crate::monitor::replicationFeedMonitors;
-use crate::multi::{must_queue, queueMultiCommand};
-use crate::propagate::afterCommand;
-use crate::reject::{check_may_run, reject_unknown, rejectCommand};
-use crate::slowlog::slowlogPushEntryIfNeeded;
 use crate::state::Server;
 
 /// Runs the request, or tells the client why not.

@@ -6,15 +6,15 @@ use ae::{Again, ClientData, TimerId};
 use networking::{clientsCron, freeClientsInAsyncFreeQueue, handleClientsWithPendingWrites};
 use networking::{processUnblockedClients, serverLog};
 
-use crate::aof::flushAppendOnlyFile;
-use crate::debug;
-use crate::expire::{Cycle, activeExpireCycle};
+use crate::clients::timeout::handleBlockedClientsTimeout;
+use crate::keyspace::expire::{Cycle, activeExpireCycle};
+use crate::persistence::aof::flushAppendOnlyFile;
 use crate::persistence::persistence_cron;
+use crate::process::debug;
 use crate::replication::{processClientsWaitingReplicas, replicationCron, sendGetackToReplicas};
 use crate::sentinel::sentinelTimer;
 use crate::shutdown::shut_down_if_signalled;
 use crate::state::Server;
-use crate::timeout::handleBlockedClientsTimeout;
 
 pub(crate) const CONFIG_MAX_HZ: u32 = 500;
 

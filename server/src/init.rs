@@ -11,20 +11,20 @@ use networking::Networking;
 use siphasher::sip::SipHasher13;
 
 use crate::commands::populateCommandTable;
+use crate::commands::stats::Stats;
 use crate::config::Config;
 use crate::cron::{beforeSleep, serverCron};
-use crate::db::Keyspace;
-use crate::debug::applyWatchdogPeriod;
 use crate::environment::Environment;
-use crate::expire::ExpireCycle;
-use crate::listen::{self, Listeners};
-use crate::log::Logger;
-use crate::open_files::{CONFIG_FDSET_INCR, adjustOpenFilesLimit, fit_to_poller};
+use crate::keyspace::db::Keyspace;
+use crate::keyspace::expire::ExpireCycle;
+use crate::process::debug::applyWatchdogPeriod;
+use crate::process::listen::{self, Listeners};
+use crate::process::log::Logger;
+use crate::process::open_files::{CONFIG_FDSET_INCR, adjustOpenFilesLimit, fit_to_poller};
 use crate::replication::{Replication, assume_role};
 use crate::sentinel::sentinelIsRunning;
 use crate::signals::{SignalHandler, setupSignalHandlers};
 use crate::state::Server;
-use crate::stats::Stats;
 
 /// Why the server cannot start, in the words of its log.
 #[derive(Debug)]

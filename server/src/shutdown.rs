@@ -2,14 +2,14 @@
 
 use networking::{ClientId, addReply, serverLog};
 
-use crate::aof;
 use crate::commands::{Argv, CommandResult, OK, SYNTAX_ERROR};
-use crate::daemon::remove_pid_file;
-use crate::listen::closeListeningSockets;
+use crate::persistence::aof;
+use crate::persistence::rdb::rdbSave;
 use crate::persistence::{ChildType, kill_child};
-use crate::rdb::rdbSave;
+use crate::process::daemon::remove_pid_file;
+use crate::process::listen::closeListeningSockets;
 use crate::replication;
-use crate::script::BUSY_ERROR;
+use crate::scripting::script::BUSY_ERROR;
 use crate::state::Server;
 use crate::util::keyword;
 

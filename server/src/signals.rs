@@ -5,9 +5,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use signal_hook::consts::{SIGHUP, SIGINT, SIGPIPE, SIGTERM, SIGXFSZ};
 
-use crate::debug;
 use crate::init::StartupError;
-use crate::log::Logger;
+use crate::process::debug;
+use crate::process::log::Logger;
 
 /// The two signals that end the server.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -12,12 +12,12 @@ use networking::serverLog;
 use trace::Style;
 
 use crate::config::{self, Config, Invocation, Sources, TraceTarget};
-use crate::daemon::{createPidFile, daemonize};
 use crate::environment::Environment;
 use crate::init::{StartupError, initServer};
-use crate::listen::checkTcpBacklogSettings;
-use crate::log::Logger;
 use crate::persistence::loadDataFromDisk;
+use crate::process::daemon::{createPidFile, daemonize};
+use crate::process::listen::checkTcpBacklogSettings;
+use crate::process::log::Logger;
 use crate::state::Server;
 use crate::{REDIS_VERSION, util};
 

@@ -1,9 +1,16 @@
 //! What a command is, and how a request finds its command.
 
+pub(crate) mod client;
+pub(crate) mod connection;
 mod error;
+pub(crate) mod info;
 mod introspect;
+pub(crate) mod propagate;
+pub(crate) mod reject;
+pub(crate) mod replay;
 mod row;
 mod sentinel_table;
+pub(crate) mod stats;
 mod table;
 
 use foldhash::HashMap;

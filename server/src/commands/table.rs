@@ -4,14 +4,19 @@ use super::introspect::{commandCountCommand, commandDocsCommand, commandGetKeysC
 use super::introspect::{commandInfoCommand, commandListCommand, container_help};
 use super::row::{ALL_BUT_LAST, ALL_KEYS, KEY_VALUE_PAIRS, NO_KEYS, ONE_KEY, TWO_KEYS, commands};
 use super::{Command, CommandFlags, Group};
-use crate::db::{commands as db, scan};
-use crate::expire::commands as expire;
-use crate::pubsub::{self, subscribe};
-use crate::t_list::{self, ends};
-use crate::t_set::{self, algebra};
-use crate::t_string::{self, counter, range};
-use crate::{aof, rdb, replication, slowlog, t_hash, t_zset};
-use crate::{client, config, connection, debug, eval, info, monitor, multi, script, shutdown};
+use super::{client, connection, info};
+use crate::clients::pubsub::{self, subscribe};
+use crate::clients::{monitor, multi, slowlog};
+use crate::keyspace::db::{commands as db, scan};
+use crate::keyspace::expire::commands as expire;
+use crate::keyspace::t_list::{self, ends};
+use crate::keyspace::t_set::{self, algebra};
+use crate::keyspace::t_string::{self, counter, range};
+use crate::keyspace::{t_hash, t_zset};
+use crate::persistence::{aof, rdb};
+use crate::process::debug;
+use crate::scripting::{eval, script};
+use crate::{config, replication, shutdown};
 
 pub(crate) static COMMANDS: &[Command] = commands! {
     "ping" => connection::pingCommand, -1, [FAST WHILE_SUBSCRIBED], NO_KEYS,

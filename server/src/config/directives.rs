@@ -9,11 +9,11 @@ use super::kinds::{Addresses, Choice, FileName, Folder, Hz, Integer, Kind, Limit
 use super::kinds::{Mode, SavePoints, Text, YesNo, choose};
 use super::replication::{Master, updateReplBacklogSize};
 use super::{Allowed, Config, Fsync};
-use crate::aof::updateAppendonly;
-use crate::debug::applyWatchdogPeriod;
 use crate::environment::PollerKind;
-use crate::listen::changeBindAddr;
-use crate::open_files::updateMaxclients;
+use crate::persistence::aof::updateAppendonly;
+use crate::process::debug::applyWatchdogPeriod;
+use crate::process::listen::changeBindAddr;
+use crate::process::open_files::updateMaxclients;
 use crate::replication::abandon_transfers;
 use crate::state::Server;
 

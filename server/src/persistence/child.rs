@@ -9,8 +9,8 @@ use ae::syscall_result;
 use networking::serverLog;
 use trace::Origin;
 
-use crate::aof::backgroundRewriteDoneHandler;
-use crate::rdb::{backgroundSaveDoneHandler, transient_done};
+use crate::persistence::aof::backgroundRewriteDoneHandler;
+use crate::persistence::rdb::{backgroundSaveDoneHandler, transient_done};
 use crate::replication::replicationStartPendingFork;
 use crate::state::Server;
 

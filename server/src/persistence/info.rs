@@ -1,8 +1,8 @@
 //! The section `Persistence` of `INFO`.
 
 use super::ChildType;
-use crate::aof::aof_error;
-use crate::info::Fields;
+use crate::commands::info::Fields;
+use crate::persistence::aof::aof_error;
 use crate::state::Server;
 
 /// Client libraries wait for `loading:0` before they send anything else.

@@ -5,10 +5,10 @@ use std::time::Duration;
 
 use networking::{processEventsWhileBlocked, serverLog};
 
-use crate::aof::{aofOpenIfNeededOnServerStart, loadAppendOnlyFiles};
-use crate::db::Expiry;
 use crate::init::StartupError;
-use crate::rdb::{Purpose, rdbLoad};
+use crate::keyspace::db::Expiry;
+use crate::persistence::aof::{aofOpenIfNeededOnServerStart, loadAppendOnlyFiles};
+use crate::persistence::rdb::{Purpose, rdbLoad};
 use crate::replication::{replicationSendNewlineToMaster, resume_from_bookmark};
 use crate::shutdown::shut_down_if_signalled;
 use crate::state::Server;

@@ -1,16 +1,19 @@
 //! What `rdb` and `aof` have in common: the files, the child process, loading, and their turn in the
 //! cron. C has it in server.c.
 
+pub(crate) mod aof;
+pub(crate) mod bio;
 mod child;
 mod disk;
 mod info;
 mod loading;
+pub(crate) mod rdb;
 
 use std::path::Path;
 
-use crate::aof::{aof_error, report_fsync_error, rewrite_if_due};
 use crate::commands::CommandResult;
-use crate::rdb::save_if_due;
+use crate::persistence::aof::{aof_error, report_fsync_error, rewrite_if_due};
+use crate::persistence::rdb::save_if_due;
 use crate::state::Server;
 use child::checkChildrenDone;
 pub(crate) use child::{Child, ChildType, Children, Outcome, Work, kill_child, redisFork};

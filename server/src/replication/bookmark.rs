@@ -6,9 +6,9 @@ use std::mem;
 use networking::string2ll;
 
 use super::history::Position;
-use crate::db::{DbId, Expiry};
-use crate::propagate::{Grouping, propagatePendingCommands};
-use crate::sds::Sds;
+use crate::commands::propagate::{Grouping, propagatePendingCommands};
+use crate::keyspace::db::{DbId, Expiry};
+use crate::keyspace::sds::Sds;
 use crate::state::Server;
 
 #[derive(Default)]

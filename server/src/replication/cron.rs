@@ -7,7 +7,7 @@ use super::handshake::{connectWithMaster, give_up};
 use super::master::replicationSendAck;
 use super::replicas::{ReplicaState, replicationFeedSlaves};
 use super::sync::replicationStartPendingFork;
-use crate::aof::restartAOFAfterSYNC;
+use crate::persistence::aof::restartAOFAfterSYNC;
 use crate::state::Server;
 
 /// C: replication.c:3565-3760

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use crate::db::DbId;
+use crate::keyspace::db::DbId;
 
 /// The length of an id, in hexadecimal digits.
 pub(super) const CONFIG_RUN_ID_SIZE: usize = 40;

@@ -6,9 +6,9 @@ use super::Link;
 use super::history::CONFIG_RUN_ID_SIZE;
 use super::refuse::good_replicas;
 use super::replicas::ReplicaState;
+use crate::commands::info::Fields;
 use crate::commands::{Argv, CommandResult};
 use crate::config::MasterAddress;
-use crate::info::Fields;
 use crate::state::Server;
 
 impl Link {

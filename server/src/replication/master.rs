@@ -10,13 +10,13 @@ use super::handshake::{connectWithMaster, give_up};
 use super::history::ReplId;
 use super::replicas::{disconnectSlaves, feedReplicationBuffer};
 use super::socket::Socket;
-use crate::blocked::handleClientsBlockedOnKeys;
 use crate::call::call;
+use crate::clients::blocked::handleClientsBlockedOnKeys;
+use crate::clients::multi::{must_queue, queueMultiCommand};
 use crate::commands::Argv;
-use crate::db::Expiry;
-use crate::multi::{must_queue, queueMultiCommand};
-use crate::propagate::{KEPT_CAPACITY, catAppendOnlyGenericCommand};
-use crate::replay::check_replayable;
+use crate::commands::propagate::{KEPT_CAPACITY, catAppendOnlyGenericCommand};
+use crate::commands::replay::check_replayable;
+use crate::keyspace::db::Expiry;
 use crate::state::Server;
 
 /// Hands the socket to `networking`. From here on, its read handler is `readQueryFromClient`.

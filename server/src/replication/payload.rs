@@ -15,11 +15,11 @@ use super::history::{CONFIG_RUN_ID_SIZE, Position};
 use super::master::{replicationCreateMasterClient, replicationSendAck};
 use super::replicas::disconnectSlaves;
 use super::socket::{Fault, Socket, bad_protocol};
-use crate::aof::restartAOFAfterSYNC;
-use crate::db::DbId;
-use crate::multi::touchAllWatchedKeysInDb;
+use crate::clients::multi::touchAllWatchedKeysInDb;
+use crate::keyspace::db::DbId;
+use crate::persistence::aof::restartAOFAfterSYNC;
+use crate::persistence::rdb::{Purpose, rdbLoad};
 use crate::persistence::{ChildType, DiskFile, bg_unlink, kill_child};
-use crate::rdb::{Purpose, rdbLoad};
 use crate::state::Server;
 
 const SYNC: &str = "MASTER <-> REPLICA sync";

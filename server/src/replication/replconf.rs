@@ -5,7 +5,7 @@ use networking::{ClientId, addReply, freeClientAsync, serverLog, string2ll};
 use super::master::replicationSendAck;
 use crate::call::processCommand;
 use crate::commands::{Argv, CommandResult, ErrorReply, OK, SYNTAX_ERROR};
-use crate::object::getLongLongFromObject;
+use crate::keyspace::object::getLongLongFromObject;
 use crate::state::Server;
 use crate::util::{c_str, is, keyword};
 

@@ -3,8 +3,8 @@
 use networking::{ClientId, freeClient, link, serverLog};
 
 use super::bulk::Bulk;
-use crate::db::DbId;
-use crate::propagate::select_if_needed;
+use crate::commands::propagate::select_if_needed;
+use crate::keyspace::db::DbId;
 use crate::state::Server;
 
 pub(super) struct Replica {

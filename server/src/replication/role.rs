@@ -7,11 +7,11 @@ use networking::{queueClientForReprocessing, serverLog};
 
 use super::handshake::{cancelReplicationHandshake, connectWithMaster};
 use super::replicas::disconnectSlaves;
-use crate::blocked::unblockClientWaitingData;
+use crate::clients::blocked::unblockClientWaitingData;
+use crate::commands::propagate::{Grouping, propagatePendingCommands};
 use crate::commands::{Argv, CommandResult, OK};
 use crate::config::MasterAddress;
-use crate::db::Expiry;
-use crate::propagate::{Grouping, propagatePendingCommands};
+use crate::keyspace::db::Expiry;
 use crate::state::Server;
 
 const UNBLOCKED: &str = "-UNBLOCKED force unblock from blocking operation, instance state changed \

@@ -10,7 +10,7 @@ use anet::strerror;
 use networking::ConnectionType;
 
 use super::PROTO_IOBUF_LEN;
-use crate::propagate::catAppendOnlyGenericCommand;
+use crate::commands::propagate::catAppendOnlyGenericCommand;
 use crate::state::Server;
 
 /// No line of the handshake is longer.

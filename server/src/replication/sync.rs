@@ -6,8 +6,8 @@ use super::PROTO_IOBUF_LEN;
 use super::history::{Gap, Position, ReplId};
 use super::replicas::{Replica, ReplicaState};
 use crate::commands::{Argv, CommandResult};
-use crate::object::getLongLongFromObject;
-use crate::rdb::save_for_replicas;
+use crate::keyspace::object::getLongLongFromObject;
+use crate::persistence::rdb::save_for_replicas;
 use crate::state::Server;
 use crate::util::is;
 

@@ -6,8 +6,8 @@ use networking::{ClientId, addReplyLongLong, blockClient, queueClientForReproces
 
 use super::replicas::{ReplicaState, replicationFeedSlaves};
 use crate::commands::{Argv, CommandResult, ErrorReply};
-use crate::db::UnixMs;
-use crate::object::getLongLongFromObject;
+use crate::keyspace::db::UnixMs;
+use crate::keyspace::object::getLongLongFromObject;
 use crate::state::Server;
 
 const GETACK: &[u8] = b"*3\r\n$8\r\nREPLCONF\r\n$6\r\nGETACK\r\n$1\r\n*\r\n";

@@ -6,7 +6,7 @@ use super::addr::Addr;
 use super::instance::{InstanceId, Role};
 use super::scripts::sentinelScheduleScriptExecution;
 use super::state::Sentinel;
-use crate::pubsub::pubsubPublishMessageInternal;
+use crate::clients::pubsub::pubsubPublishMessageInternal;
 use crate::state::Server;
 
 /// Reports something about an instance. The message describes it, and ends with `detail`.

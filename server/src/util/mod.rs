@@ -1,6 +1,7 @@
 //! Reading arguments the way C does.
 
 mod glob;
+pub(crate) mod roster;
 
 use std::ffi::CString;
 use std::ops::Range;

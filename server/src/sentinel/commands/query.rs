@@ -7,8 +7,8 @@ use networking::{addReplyNull, addReplyNullArray, addReplyStatus};
 
 use super::describe::{addReplyDictOfRedisInstances, addReplySentinelRedisInstance};
 use super::named_master;
+use crate::commands::info::genRedisInfoString;
 use crate::commands::{Argv, CommandResult};
-use crate::info::genRedisInfoString;
 use crate::sentinel::mstime;
 use crate::state::Server;
 use crate::util::is;

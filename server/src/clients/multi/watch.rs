@@ -1,0 +1,100 @@
+//! `WATCH`: a transaction runs only if the keys that it was planned from have not changed.
+
+use std::collections::BTreeMap;
+use std::mem;
+
+use networking::{ClientId, addReply};
+
+use crate::commands::{Argv, CommandResult, OK};
+use crate::keyspace::db::DbId;
+use crate::state::Server;
+use crate::util::roster::Ticket;
+
+/// One client's watched keys.
+#[derive(Default)]
+pub(crate) struct Watches {
+    keys: BTreeMap<(DbId, Vec<u8>), WatchedKey>,
+    /// One of them has changed, so the next `EXEC` runs nothing.
+    pub(crate) dirty_cas: bool,
+}
+
+struct WatchedKey {
+    ticket: Ticket,
+    existed: bool,
+}
+
+/// C: multi.c:279-308
+fn watchForKey(server: &mut Server, client: ClientId, key: &[u8]) {
+    let (db, keyspace) = (server.db_of(client), &mut server.keyspace);
+    let watches = &mut server.net.clients[client].session.watches;
+    watches.keys.entry((db, key.to_vec())).or_insert_with(|| WatchedKey {
+        ticket: keyspace[db].watched_keys.join(key, client),
+        existed: keyspace.is_live(db, key),
+    });
+}
+
+/// C: multi.c:312-336
+pub(crate) fn unwatchAllKeys(server: &mut Server, client: ClientId) {
+    let keys = mem::take(&mut server.net.clients[client].session.watches.keys);
+    for ((db, key), watched) in keys {
+        server.keyspace[db].watched_keys.leave(&key, watched.ticket);
+    }
+}
+
+/// Tells the key's watchers that it has changed. They then stop watching, so each costs only the
+/// first writer anything.
+///
+/// C: multi.c:357-396
+pub(crate) fn touchWatchedKey(server: &mut Server, db: DbId, key: &[u8]) {
+    while let Some(watcher) = server.keyspace[db].watched_keys.first(key) {
+        let _call = trace::call!(key);
+        trace::fact!("its next EXEC will fail", client = watcher);
+        server.net.clients[watcher].session.watches.dirty_cas = true;
+        unwatchAllKeys(server, watcher);
+    }
+}
+
+/// Before one database, or all of them, is emptied.
+///
+/// C: multi.c:405-448
+pub(crate) fn touchAllWatchedKeysInDb(server: &mut Server, only: Option<DbId>) {
+    let mut doomed = Vec::new();
+    for db in server.keyspace.dbs().filter(|db| only.is_none_or(|id| id == db.id)) {
+        let live = db.watched_keys.names().filter(|key| server.keyspace.is_live(db.id, key));
+        doomed.extend(live.map(|key| (db.id, key.to_vec())));
+    }
+    for (db, key) in doomed {
+        touchWatchedKey(server, db, &key);
+    }
+}
+
+/// Expiry is a change that no command makes, and that may not have been noticed yet.
+///
+/// C: multi.c:340-353
+pub(super) fn isWatchedKeyExpired(server: &Server, client: ClientId) -> bool {
+    let mut keys = server.net.clients[client].session.watches.keys.iter();
+    keys.any(|((db, key), watched)| watched.existed && !server.keyspace.is_live(*db, key))
+}
+
+/// C: multi.c:450-465
+pub(crate) fn watchCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
+    let _call = trace::call!(client);
+    let session = &server.net.clients[client].session;
+    if session.transaction.is_some() {
+        return Err("WATCH inside MULTI is not allowed".into());
+    }
+    if !session.watches.dirty_cas {
+        argv[1..].iter().for_each(|key| watchForKey(server, client, key));
+    }
+    addReply(&mut server.net, client, OK);
+    Ok(())
+}
+
+/// C: multi.c:467-471
+pub(crate) fn unwatchCommand(server: &mut Server, client: ClientId, _argv: &Argv) -> CommandResult {
+    let _call = trace::call!(client);
+    unwatchAllKeys(server, client);
+    server.net.clients[client].session.watches.dirty_cas = false;
+    addReply(&mut server.net, client, OK);
+    Ok(())
+}

@@ -1,0 +1,61 @@
+//! When blocked clients give up. These are not timers of the loop: nothing wakes up for them.
+
+use std::collections::BTreeMap;
+
+use networking::{ClientId, addReplyNullArray};
+
+use crate::clients::blocked::unblockClient;
+use crate::commands::ErrorReply;
+use crate::keyspace::db::UnixMs;
+use crate::state::Server;
+use crate::util::string2ld;
+
+/// The blocked clients that have a deadline, earliest first. A client's number breaks a tie.
+#[derive(Default)]
+pub(crate) struct Timeouts(BTreeMap<(UnixMs, u64), ClientId>);
+
+impl Timeouts {
+    /// C: timeout.c:116-123
+    pub(crate) fn addClientToTimeoutTable(&mut self, client: ClientId, deadline: UnixMs) {
+        self.0.insert((deadline, client.number()), client);
+    }
+
+    /// C: timeout.c:127-134
+    pub(crate) fn removeClientFromTimeoutTable(&mut self, client: ClientId, deadline: UnixMs) {
+        self.0.remove(&(deadline, client.number()));
+    }
+
+    pub(crate) fn count(&self) -> usize {
+        self.0.len()
+    }
+}
+
+/// Answers the clients whose time is up. It looks only at those, and at one more.
+///
+/// C: timeout.c:138-156
+pub(crate) fn handleBlockedClientsTimeout(server: &mut Server) {
+    while let Some((&(deadline, _), &client)) = server.timeouts.0.first_key_value()
+        && deadline < server.net.el.clock().ustime().as_millis() as UnixMs
+    {
+        let _call = trace::call!(client);
+        addReplyNullArray(&mut server.net, client);
+        unblockClient(server, client);
+    }
+}
+
+/// The deadline that lies so many seconds ahead, or none for zero. It is rounded up, or a very
+/// short wait would become an endless one.
+///
+/// C: timeout.c:166-192
+pub(crate) fn getTimeoutFromObjectOrReply(
+    seconds: &[u8],
+    now: UnixMs,
+) -> Result<Option<UnixMs>, ErrorReply> {
+    let seconds = string2ld(seconds).ok_or("timeout is not a float or out of range")?;
+    let ms = (seconds * 1000.0).ceil();
+    // In C, a number that is too large for the conversion comes out negative.
+    if ms < 0.0 || ms >= i64::MAX as f64 {
+        return Err("timeout is negative".into());
+    }
+    Ok((ms > 0.0).then(|| now.saturating_add(ms as i64)))
+}

@@ -1,0 +1,160 @@
+//! The commands that work on keys of any type.
+
+use networking::{
+    ClientId, addReply, addReplyBulk, addReplyLongLong, addReplyNull, addReplyStatus,
+};
+
+use super::DbId;
+use crate::clients::multi::touchAllWatchedKeysInDb;
+use crate::commands::propagate::{Target, alsoPropagate};
+use crate::commands::{Argv, CommandResult, OK, SYNTAX_ERROR};
+use crate::keyspace::object::getObjectTypeName;
+use crate::persistence::rdb;
+use crate::state::Server;
+use crate::util::is;
+
+/// Also `UNLINK`, for which Redis frees large collections on another thread.
+///
+/// C: db.c:671-687
+pub(crate) fn delCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
+    let _call = trace::call!(client);
+    let db = server.db_of(client);
+    let mut deleted = 0;
+    for key in &argv[1..] {
+        deleted += i64::from(server.delete_key(db, key));
+    }
+    addReplyLongLong(&mut server.net, client, deleted);
+    Ok(())
+}
+
+/// C: db.c:699-707
+pub(crate) fn existsCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
+    let _call = trace::call!(client);
+    let db = server.db_of(client);
+    let mut count = 0;
+    for key in &argv[1..] {
+        count += i64::from(server.keyspace.lookupKeyRead(db, key).is_some());
+    }
+    addReplyLongLong(&mut server.net, client, count);
+    Ok(())
+}
+
+/// C: db.c:1053-1057
+pub(crate) fn typeCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
+    let _call = trace::call!(client);
+    let object = server.keyspace.lookupKeyRead(server.db_of(client), &argv[1]);
+    addReplyStatus(&mut server.net, client, getObjectTypeName(object));
+    Ok(())
+}
+
+/// C: db.c:709-724
+pub(crate) fn selectCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
+    let _call = trace::call!(client);
+    server.net.clients[client].session.db = server.keyspace.parse_id(&argv[1])?;
+    addReply(&mut server.net, client, OK);
+    Ok(())
+}
+
+/// C: db.c:726-736
+pub(crate) fn randomkeyCommand(
+    server: &mut Server,
+    client: ClientId,
+    _argv: &Argv,
+) -> CommandResult {
+    let _call = trace::call!(client);
+    match server.keyspace.dbRandomKey(server.db_of(client), &mut server.random) {
+        Some(key) => addReplyBulk(&mut server.net, client, key),
+        None => addReplyNull(&mut server.net, client),
+    }
+    Ok(())
+}
+
+/// Counts expired keys that have not been deleted yet.
+///
+/// C: db.c:1023-1025
+pub(crate) fn dbsizeCommand(server: &mut Server, client: ClientId, _argv: &Argv) -> CommandResult {
+    let _call = trace::call!(client);
+    let size = server.keyspace[server.db_of(client)].dict.dictSize();
+    addReplyLongLong(&mut server.net, client, size as i64);
+    Ok(())
+}
+
+/// C: db.c:632-652
+pub(crate) fn flushdbCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
+    let _call = trace::call!(client);
+    flush(server, client, argv, Some(server.db_of(client)))
+}
+
+/// C: db.c:657-668
+pub(crate) fn flushallCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
+    let _call = trace::call!(client);
+    flush(server, client, argv, None)?;
+    rdb::forget_flushed_data(server);
+    Ok(())
+}
+
+/// `ASYNC` is accepted, but the memory is freed at once either way.
+fn flush(server: &mut Server, client: ClientId, argv: &Argv, only: Option<DbId>) -> CommandResult {
+    match &argv[1..] {
+        [] => {}
+        [mode] if is(mode, "sync") || is(mode, "async") => {}
+        _ => return Err(SYNTAX_ERROR),
+    }
+    touchAllWatchedKeysInDb(server, only);
+    server.dirty += server.keyspace.emptyData(only) as u64;
+    // Even if there was nothing to delete here, a replica that takes writes may have something.
+    alsoPropagate(server, server.db_of(client), argv, Target::All);
+    addReply(&mut server.net, client, OK);
+    Ok(())
+}
+
+/// C: db.c:1162-1164
+pub(crate) fn renameCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
+    let _call = trace::call!(client);
+    let db = server.db_of(client);
+    server.keyspace.lookupKeyWrite(db, &argv[1]).ok_or("no such key")?;
+    relocate(server, (db, &argv[1]), (db, &argv[2]));
+    addReply(&mut server.net, client, OK);
+    Ok(())
+}
+
+/// C: db.c:1166-1168
+pub(crate) fn renamenxCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
+    let _call = trace::call!(client);
+    let db = server.db_of(client);
+    server.keyspace.lookupKeyWrite(db, &argv[1]).ok_or("no such key")?;
+    let free = server.keyspace.lookupKeyWrite(db, &argv[2]).is_none();
+    if free {
+        relocate(server, (db, &argv[1]), (db, &argv[2]));
+    }
+    addReplyLongLong(&mut server.net, client, free.into());
+    Ok(())
+}
+
+/// C: db.c:1170-1230
+pub(crate) fn moveCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
+    let _call = trace::call!(client);
+    let (from, to, key) = (server.db_of(client), server.keyspace.parse_id(&argv[2])?, &argv[1]);
+    if from == to {
+        return Err("source and destination objects are the same".into());
+    }
+    let possible = server.keyspace.lookupKeyWrite(from, key).is_some()
+        && server.keyspace.lookupKeyWrite(to, key).is_none();
+    if possible {
+        relocate(server, (from, key), (to, key));
+    }
+    addReplyLongLong(&mut server.net, client, possible.into());
+    Ok(())
+}
+
+/// Moves a value and its deadline to another name or database.
+fn relocate(server: &mut Server, from: (DbId, &[u8]), to: (DbId, &[u8])) {
+    let expire = server.keyspace[from.0].getExpire(from.1);
+    if from != to
+        && let Some(value) = server.keyspace[from.0].dbDelete(from.1)
+    {
+        server.keyspace.setKey(to.0, to.1, value, expire);
+        server.signalModifiedKey(from.0, from.1, 0);
+        server.signalModifiedKey(to.0, to.1, 1);
+    }
+}

@@ -1,0 +1,70 @@
+//! Lookups for the commands that work on one type, and what such a command owes after a change.
+
+use super::{DbId, Keyspace};
+use crate::clients::multi::touchWatchedKey;
+use crate::commands::ErrorReply;
+use crate::keyspace::object::Type;
+use crate::state::Server;
+
+impl Keyspace {
+    /// The key's value, for a command that reads.
+    pub(crate) fn read<T: Type>(&mut self, db: DbId, key: &[u8]) -> Result<Option<&T>, ErrorReply> {
+        self.lookupKeyRead(db, key).map(T::of).transpose()
+    }
+
+    /// The key's value, for a command that writes.
+    pub(crate) fn write<T: Type>(
+        &mut self,
+        db: DbId,
+        key: &[u8],
+    ) -> Result<Option<&mut T>, ErrorReply> {
+        self.lookupKeyWrite(db, key).map(T::of_mut).transpose()
+    }
+
+    /// As [`Keyspace::write`], but a missing key gets an empty value, which the caller must fill.
+    pub(crate) fn write_or_create<T: Type>(
+        &mut self,
+        db: DbId,
+        key: &[u8],
+    ) -> Result<&mut T, ErrorReply> {
+        if self.lookupKeyWrite(db, key).is_none() {
+            self.setKey(db, key, T::default().into_object(), None);
+        }
+        T::of_mut(self[db].dict.dictFind(key).expect("found or made just above"))
+    }
+}
+
+impl Server {
+    /// Every command that changes a key must call this. Unless it counts some `changes`, neither
+    /// the disk nor a replica will hear of it.
+    ///
+    /// C: db.c:556-559
+    pub(crate) fn signalModifiedKey(&mut self, db: DbId, key: &[u8], changes: usize) {
+        self.dirty += changes as u64;
+        touchWatchedKey(self, db, key);
+    }
+
+    /// After elements have been taken from a collection. One with none left is deleted.
+    pub(crate) fn signal_removal(
+        &mut self,
+        db: DbId,
+        key: &[u8],
+        removed: usize,
+        remaining: usize,
+    ) {
+        if remaining == 0 {
+            self.keyspace[db].dbDelete(key);
+        }
+        self.signalModifiedKey(db, key, removed);
+    }
+
+    /// Deletes the key on a client's behalf, and says whether it was there.
+    pub(crate) fn delete_key(&mut self, db: DbId, key: &[u8]) -> bool {
+        self.keyspace.expireIfNeeded(db, key);
+        let deleted = self.keyspace[db].dbDelete(key).is_some();
+        if deleted {
+            self.signalModifiedKey(db, key, 1);
+        }
+        deleted
+    }
+}

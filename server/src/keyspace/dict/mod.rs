@@ -1,0 +1,165 @@
+//! A hash table that changes size a bucket at a time.
+//!
+//! `HashMap` moves every entry at once when it grows, and with millions of keys no client would be
+//! served for as long as that took. This table keeps the old buckets beside the new ones, and each
+//! operation moves one more.
+
+mod rehash;
+mod scan;
+#[cfg(test)]
+mod tests;
+
+use std::{iter, mem};
+
+use siphasher::sip::SipHasher13;
+
+use crate::keyspace::sds::Sds;
+
+/// A chain of the entries whose hashes end in the same bits.
+type Bucket<V> = Option<Box<Entry<V>>>;
+
+#[derive(Clone)]
+struct Entry<V> {
+    key: Sds,
+    value: V,
+    next: Bucket<V>,
+}
+
+pub(crate) struct Dict<V> {
+    /// Where new entries go. Its length is zero or a power of two.
+    table: Vec<Bucket<V>>,
+    /// The buckets of the previous table that have not been moved yet. They leave from the end, so
+    /// the length is how far there is to go: C's `rehashidx`, counted backwards.
+    old: Vec<Bucket<V>>,
+    /// The length that `old` started with.
+    old_size: usize,
+    len: usize,
+    hasher: SipHasher13,
+    /// A child process shares the table's pages, and each one that is written to must be copied.
+    pub(crate) avoid_resize: bool,
+}
+
+impl<V: Clone> Dict<V> {
+    /// C: dict.c:105-111
+    pub(crate) fn dictCreate(seed: &[u8; 16]) -> Self {
+        let hasher = SipHasher13::new_with_key(seed);
+        Dict {
+            table: Vec::new(),
+            old: Vec::new(),
+            old_size: 0,
+            len: 0,
+            hasher,
+            avoid_resize: false,
+        }
+    }
+
+    /// Takes all the entries out, at no cost.
+    pub(crate) fn take(&mut self) -> Self {
+        let empty = Dict { table: Vec::new(), old: Vec::new(), old_size: 0, len: 0, ..*self };
+        std::mem::replace(self, empty)
+    }
+
+    /// The number of entries.
+    ///
+    /// C: dict.h:160-160
+    pub(crate) fn dictSize(&self) -> usize {
+        self.len
+    }
+
+    /// The number of buckets.
+    ///
+    /// C: dict.h:159-159
+    pub(crate) fn dictSlots(&self) -> usize {
+        self.table.len() + self.old.len()
+    }
+
+    /// C: dict.c:517-536
+    pub(crate) fn dictFind(&mut self, key: &[u8]) -> Option<&mut V> {
+        if self.len == 0 {
+            return None;
+        }
+        self._dictRehashStep();
+        let entry = self.link_to(key, self.hash(key)).as_deref_mut()?;
+        Some(&mut entry.value)
+    }
+
+    /// As [`Dict::dictFind`], but moves no bucket, so it can be used during a walk.
+    pub(crate) fn peek(&self, key: &[u8]) -> Option<&V> {
+        if self.len == 0 {
+            return None;
+        }
+        let hash = self.hash(key);
+        let old = self.old.get(hash & self.old_size.wrapping_sub(1)).into_iter().flat_map(chain);
+        let mut entries = old.chain(chain(&self.table[hash & (self.table.len() - 1)]));
+        Some(&entries.find(|entry| *entry.key == *key)?.value)
+    }
+
+    /// Adds the key or gives it a new value. Returns the value that it had.
+    ///
+    /// C: dict.c:367-388
+    pub(crate) fn dictReplace(&mut self, key: &[u8], value: V) -> Option<V> {
+        self._dictRehashStep();
+        let hash = self.hash(key);
+        if self.len > 0
+            && let Some(entry) = self.link_to(key, hash)
+        {
+            return Some(mem::replace(&mut entry.value, value));
+        }
+        self._dictExpandIfNeeded();
+        self.link(Box::new(Entry { key: Sds::new(key), value, next: None }), hash);
+        self.len += 1;
+        None
+    }
+
+    /// C: dict.c:444-446
+    pub(crate) fn dictDelete(&mut self, key: &[u8]) -> Option<V> {
+        if self.len == 0 {
+            return None;
+        }
+        self._dictRehashStep();
+        let link = self.link_to(key, self.hash(key));
+        let entry = link.take()?;
+        *link = entry.next;
+        self.len -= 1;
+        Some(entry.value)
+    }
+
+    /// C: dict.c:1075-1080
+    pub(crate) fn dictEmpty(&mut self) {
+        (self.table, self.old, self.len) = (Vec::new(), Vec::new(), 0);
+    }
+
+    fn hash(&self, key: &[u8]) -> usize {
+        self.hasher.hash(key) as usize
+    }
+
+    /// The pointer that leads to the key's entry, or else an empty one. The table must have buckets.
+    fn link_to(&mut self, key: &[u8], hash: usize) -> &mut Bucket<V> {
+        if let Some(bucket) = self.old.get_mut(hash & self.old_size.wrapping_sub(1)) {
+            let link = search(bucket, key);
+            if link.is_some() {
+                return link;
+            }
+        }
+        let index = hash & (self.table.len() - 1);
+        search(&mut self.table[index], key)
+    }
+
+    /// Puts the entry at the head of its chain in the new table.
+    fn link(&mut self, mut entry: Box<Entry<V>>, hash: usize) {
+        let index = hash & (self.table.len() - 1);
+        entry.next = self.table[index].take();
+        self.table[index] = Some(entry);
+    }
+}
+
+fn search<'a, V>(mut link: &'a mut Bucket<V>, key: &[u8]) -> &'a mut Bucket<V> {
+    while link.as_ref().is_some_and(|entry| *entry.key != *key) {
+        link = &mut link.as_mut().expect("tested just above").next;
+    }
+    link
+}
+
+fn chain<V>(bucket: &Bucket<V>) -> impl Iterator<Item = &Entry<V>> {
+    iter::successors(bucket.as_deref(), |entry| entry.next.as_deref())
+}

@@ -1,0 +1,35 @@
+//! `maxmemory`, with the one policy that evicts nothing: over the limit, the data may not grow.
+
+use networking::ClientId;
+
+use crate::clients::multi::must_queue;
+use crate::commands::{CommandFlags, CommandId, CommandResult};
+use crate::process::zmalloc::zmalloc_used_memory;
+use crate::state::Server;
+
+pub(crate) const OOM_ERROR: &str = "-OOM command not allowed when used memory > 'maxmemory'.";
+
+/// Refuses a command that needs memory, if the server is over its limit already. One that starts
+/// under the limit may end far above it.
+pub(crate) fn check_memory(
+    server: &mut Server,
+    client: ClientId,
+    id: CommandId,
+    flags: CommandFlags,
+) -> CommandResult {
+    // A running script keeps the verdict that it started with.
+    if server.net.is_busy() {
+        return Ok(());
+    }
+    let limit = server.net.settings.maxmemory;
+    server.pre_command_oom_state = limit > 0 && zmalloc_used_memory() > limit;
+    if !server.pre_command_oom_state {
+        return Ok(());
+    }
+    let transaction = server.net.clients[client].session.transaction.as_ref();
+    let needs_memory = flags.contains(CommandFlags::DENYOOM)
+        // The queue itself takes memory, whatever is in it.
+        || must_queue(server, client, id)
+        || (transaction.is_some() && (id.is("multi") || id.is("watch")));
+    if needs_memory { Err(OOM_ERROR.into()) } else { Ok(()) }
+}

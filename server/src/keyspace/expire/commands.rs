@@ -1,0 +1,223 @@
+//! The commands that set and read a key's deadline.
+
+use networking::{ClientId, addReplyLongLong};
+
+use crate::commands::propagate::{Target, alsoPropagate};
+use crate::commands::{Argv, CommandResult, ErrorReply};
+use crate::keyspace::db::{DbId, Expiry, UnixMs};
+use crate::keyspace::object::getLongLongFromObject;
+use crate::state::Server;
+use crate::util::{c_str, keyword};
+
+/// The four ways to state a deadline, by the names of `SET`'s options.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum TimeForm {
+    /// Seconds from now.
+    Ex,
+    /// Milliseconds from now.
+    Px,
+    /// Seconds since 1970.
+    ExAt,
+    /// Milliseconds since 1970.
+    PxAt,
+}
+
+impl TimeForm {
+    /// The date that `number` stands for, unless that overflows.
+    pub(crate) fn to_date(self, number: i64, now: UnixMs) -> Option<UnixMs> {
+        match self {
+            TimeForm::Ex => number.checked_mul(1000)?.checked_add(now),
+            TimeForm::Px => number.checked_add(now),
+            TimeForm::ExAt => number.checked_mul(1000),
+            TimeForm::PxAt => Some(number),
+        }
+    }
+
+    /// The reverse, to the nearest second.
+    fn express(self, when: UnixMs, now: UnixMs) -> i64 {
+        let seconds = |ms: i64| ms / 1000 + i64::from(ms % 1000 >= 500);
+        match self {
+            TimeForm::Ex => seconds(when - now),
+            TimeForm::Px => when - now,
+            TimeForm::ExAt => seconds(when),
+            TimeForm::PxAt => when,
+        }
+    }
+}
+
+/// C: networking.c:650-653
+pub(crate) fn invalid_expire_time(argv: &Argv) -> ErrorReply {
+    format!("invalid expire time in '{}' command", keyword(&argv[0])).into()
+}
+
+/// Gives an existing key a deadline. One that is already here deletes it.
+pub(crate) fn expire_at(server: &mut Server, db: DbId, key: &[u8], when: UnixMs) {
+    server.signalModifiedKey(db, key, 1);
+    if when <= server.keyspace.now && server.keyspace.expiry == Expiry::Delete {
+        server.keyspace[db].dbDelete(key);
+        alsoPropagate(server, db, &[b"DEL", key], Target::All);
+    } else {
+        server.keyspace[db].expires.dictReplace(key, when);
+        let mut date = itoa::Buffer::new();
+        alsoPropagate(server, db, &[b"PEXPIREAT", key, date.format(when).as_bytes()], Target::All);
+    }
+}
+
+/// Takes the key's deadline away, and says whether it had one.
+pub(crate) fn persist(server: &mut Server, db: DbId, key: &[u8]) -> bool {
+    server.keyspace.expireIfNeeded(db, key);
+    let removed = server.keyspace[db].expires.dictDelete(key).is_some();
+    if removed {
+        server.signalModifiedKey(db, key, 1);
+    }
+    removed
+}
+
+/// When a new deadline may replace the present one.
+#[derive(Default)]
+struct Conditions {
+    nx: bool,
+    xx: bool,
+    gt: bool,
+    lt: bool,
+}
+
+impl Conditions {
+    /// No deadline counts as later than any.
+    fn allow(&self, present: Option<UnixMs>, new: UnixMs) -> bool {
+        match present {
+            None => !self.xx && !self.gt,
+            Some(present) => !self.nx && (!self.gt || new > present) && (!self.lt || new < present),
+        }
+    }
+}
+
+/// C: expire.c:509-545
+fn parseExtendedExpireArgumentsOrReply(arguments: &Argv) -> Result<Conditions, ErrorReply> {
+    let mut conditions = Conditions::default();
+    for argument in arguments {
+        match keyword(argument).as_str() {
+            "nx" => conditions.nx = true,
+            "xx" => conditions.xx = true,
+            "gt" => conditions.gt = true,
+            "lt" => conditions.lt = true,
+            _ => return Err(ErrorReply::join(&[b"Unsupported option ", c_str(argument)])),
+        }
+    }
+    if conditions.nx && (conditions.xx || conditions.gt || conditions.lt) {
+        return Err("NX and XX, GT or LT options at the same time are not compatible".into());
+    }
+    if conditions.gt && conditions.lt {
+        return Err("GT and LT options at the same time are not compatible".into());
+    }
+    Ok(conditions)
+}
+
+/// C: expire.c:560-676
+fn expireGenericCommand(
+    server: &mut Server,
+    client: ClientId,
+    argv: &Argv,
+    form: TimeForm,
+) -> CommandResult {
+    let (db, key) = (server.db_of(client), &argv[1]);
+    let keyspace = &mut server.keyspace;
+    let conditions = parseExtendedExpireArgumentsOrReply(&argv[3..])?;
+    let when = form.to_date(getLongLongFromObject(&argv[2])?, keyspace.now);
+    let when = when.ok_or_else(|| invalid_expire_time(argv))?;
+
+    let applies = keyspace.lookupKeyWrite(db, key).is_some()
+        && conditions.allow(keyspace[db].getExpire(key), when);
+    if applies {
+        expire_at(server, db, key, when);
+    }
+    addReplyLongLong(&mut server.net, client, applies.into());
+    Ok(())
+}
+
+/// C: expire.c:679-681
+pub(crate) fn expireCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
+    let _call = trace::call!(client);
+    expireGenericCommand(server, client, argv, TimeForm::Ex)
+}
+
+/// C: expire.c:689-691
+pub(crate) fn pexpireCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
+    let _call = trace::call!(client);
+    expireGenericCommand(server, client, argv, TimeForm::Px)
+}
+
+/// C: expire.c:684-686
+pub(crate) fn expireatCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
+    let _call = trace::call!(client);
+    expireGenericCommand(server, client, argv, TimeForm::ExAt)
+}
+
+/// C: expire.c:694-696
+pub(crate) fn pexpireatCommand(
+    server: &mut Server,
+    client: ClientId,
+    argv: &Argv,
+) -> CommandResult {
+    let _call = trace::call!(client);
+    expireGenericCommand(server, client, argv, TimeForm::PxAt)
+}
+
+/// Answers -2 for a missing key, and -1 for one without a deadline.
+///
+/// C: expire.c:699-720
+fn ttlGenericCommand(
+    server: &mut Server,
+    client: ClientId,
+    key: &[u8],
+    form: TimeForm,
+) -> CommandResult {
+    let db = server.db_of(client);
+    let keyspace = &mut server.keyspace;
+    let ttl = match keyspace.lookupKeyRead(db, key) {
+        None => -2,
+        Some(_) => keyspace[db].getExpire(key).map_or(-1, |when| form.express(when, keyspace.now)),
+    };
+    addReplyLongLong(&mut server.net, client, ttl);
+    Ok(())
+}
+
+/// C: expire.c:723-725
+pub(crate) fn ttlCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
+    let _call = trace::call!(client);
+    ttlGenericCommand(server, client, &argv[1], TimeForm::Ex)
+}
+
+/// C: expire.c:728-730
+pub(crate) fn pttlCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
+    let _call = trace::call!(client);
+    ttlGenericCommand(server, client, &argv[1], TimeForm::Px)
+}
+
+/// C: expire.c:733-735
+pub(crate) fn expiretimeCommand(
+    server: &mut Server,
+    client: ClientId,
+    argv: &Argv,
+) -> CommandResult {
+    let _call = trace::call!(client);
+    ttlGenericCommand(server, client, &argv[1], TimeForm::ExAt)
+}
+
+/// C: expire.c:738-740
+pub(crate) fn pexpiretimeCommand(
+    server: &mut Server,
+    client: ClientId,
+    argv: &Argv,
+) -> CommandResult {
+    let _call = trace::call!(client);
+    ttlGenericCommand(server, client, &argv[1], TimeForm::PxAt)
+}
+
+/// C: expire.c:743-756
+pub(crate) fn persistCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
+    let _call = trace::call!(client);
+    let removed = persist(server, server.db_of(client), &argv[1]);
+    addReplyLongLong(&mut server.net, client, removed.into());
+    Ok(())
+}

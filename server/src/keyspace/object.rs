@@ -1,0 +1,91 @@
+//! What a key can hold, and arguments as numbers.
+
+use networking::string2ll;
+
+use crate::commands::ErrorReply;
+use crate::keyspace::sds::Sds;
+use crate::keyspace::t_hash::Hash;
+use crate::keyspace::t_list::List;
+use crate::keyspace::t_set::Set;
+use crate::keyspace::t_zset::SortedSet;
+use crate::util::{string2d, string2ld};
+
+/// The collections are boxed, so that a table's entry is no larger than a string needs. One that is
+/// stored is never empty.
+#[derive(Clone)]
+pub(crate) enum Object {
+    String(Sds),
+    List(Box<List>),
+    Hash(Box<Hash>),
+    Set(Box<Set>),
+    SortedSet(Box<SortedSet>),
+}
+
+/// One of the types that an [`Object`] can have. Asking an object for another is Redis's
+/// `WRONGTYPE` error.
+pub(crate) trait Type: Default + 'static {
+    fn of(object: &Object) -> Result<&Self, ErrorReply>;
+    fn of_mut(object: &mut Object) -> Result<&mut Self, ErrorReply>;
+    fn into_object(self) -> Object;
+}
+
+const WRONG_TYPE: &str = "-WRONGTYPE Operation against a key holding the wrong kind of value";
+
+macro_rules! types {
+    ($($variant:ident: $type:ty),*) => {$(
+        impl Type for $type {
+            fn of(object: &Object) -> Result<&Self, ErrorReply> {
+                let Object::$variant(value) = object else { return Err(WRONG_TYPE.into()) };
+                Ok(value)
+            }
+
+            fn of_mut(object: &mut Object) -> Result<&mut Self, ErrorReply> {
+                let Object::$variant(value) = object else { return Err(WRONG_TYPE.into()) };
+                Ok(value)
+            }
+
+            fn into_object(self) -> Object {
+                Object::$variant(self.into())
+            }
+        }
+    )*};
+}
+
+types!(String: Sds, List: List, Hash: Hash, Set: Set, SortedSet: SortedSet);
+
+/// What `TYPE` answers.
+///
+/// C: db.c:1031-1051
+pub(crate) fn getObjectTypeName(object: Option<&Object>) -> &'static str {
+    match object {
+        None => "none",
+        Some(Object::String(_)) => "string",
+        Some(Object::List(_)) => "list",
+        Some(Object::Hash(_)) => "hash",
+        Some(Object::Set(_)) => "set",
+        Some(Object::SortedSet(_)) => "zset",
+    }
+}
+
+/// C: object.c:847-864
+pub(crate) fn getLongLongFromObject(text: &[u8]) -> Result<i64, ErrorReply> {
+    string2ll(text).ok_or_else(|| "value is not an integer or out of range".into())
+}
+
+/// A count, which may be zero.
+///
+/// C: object.c:909-915
+pub(crate) fn getPositiveLongFromObjectOrReply(text: &[u8]) -> Result<usize, ErrorReply> {
+    let count = string2ll(text).and_then(|number| usize::try_from(number).ok());
+    count.ok_or_else(|| "value is out of range, must be positive".into())
+}
+
+/// C: object.c:779-797
+pub(crate) fn getDoubleFromObject(text: &[u8]) -> Result<f64, ErrorReply> {
+    string2d(text).ok_or_else(|| "value is not a valid float".into())
+}
+
+/// C: object.c:813-831
+pub(crate) fn getLongDoubleFromObject(text: &[u8]) -> Result<f64, ErrorReply> {
+    string2ld(text).ok_or_else(|| "value is not a valid float".into())
+}

@@ -1,0 +1,194 @@
+//! Hashes: a key that holds fields, each with a value.
+
+use indexmap::IndexMap;
+use networking::{ClientId, Networking, addReply, addReplyArrayLen, addReplyBulk};
+use networking::{addReplyLongLong, addReplyMapLen, addReplyNull, string2ll};
+
+use crate::commands::{Argv, CommandResult, ErrorReply, OK, arity_error};
+use crate::keyspace::object::getLongLongFromObject;
+use crate::keyspace::sds::Sds;
+use crate::state::Server;
+use crate::util::keyword;
+
+pub(crate) type Hash = IndexMap<Sds, Sds>;
+
+/// Up to this size Redis stores a hash as a list, so its fields keep the order that they came in.
+const ORDERED_FIELDS: usize = 512;
+
+/// Stores the pairs that follow the key, and counts the fields that are new.
+fn set_fields(server: &mut Server, client: ClientId, argv: &Argv) -> Result<i64, ErrorReply> {
+    let (db, key) = (server.db_of(client), &argv[1]);
+    let (pairs, []) = argv[2..].as_chunks() else { return Err(arity_error(&keyword(&argv[0]))) };
+    let hash = server.keyspace.write_or_create::<Hash>(db, key)?;
+    let before = hash.len();
+    for [field, value] in pairs {
+        hash.insert(Sds::keep(field), Sds::keep(value));
+    }
+    let created = hash.len() - before;
+    server.signalModifiedKey(db, key, pairs.len());
+    Ok(created as i64)
+}
+
+/// C: t_hash.c:600-627
+pub(crate) fn hsetCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
+    let _call = trace::call!(client);
+    let created = set_fields(server, client, argv)?;
+    addReplyLongLong(&mut server.net, client, created);
+    Ok(())
+}
+
+pub(crate) fn hmset_command(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
+    let _call = trace::call!(client);
+    set_fields(server, client, argv)?;
+    addReply(&mut server.net, client, OK);
+    Ok(())
+}
+
+/// C: t_hash.c:584-598
+pub(crate) fn hsetnxCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
+    let _call = trace::call!(client);
+    let hash = server.keyspace.write::<Hash>(server.db_of(client), &argv[1])?;
+    let present = hash.is_some_and(|hash| hash.contains_key(&*argv[2]));
+    let created = if present { 0 } else { set_fields(server, client, argv)? };
+    addReplyLongLong(&mut server.net, client, created);
+    Ok(())
+}
+
+/// C: t_hash.c:629-662
+pub(crate) fn hincrbyCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
+    let _call = trace::call!(client);
+    let (db, key) = (server.db_of(client), &argv[1]);
+    let incr = getLongLongFromObject(&argv[3])?;
+    // Neither error can happen to a hash that is new, so none is left empty.
+    let hash = server.keyspace.write_or_create::<Hash>(db, key)?;
+    let old = hash.get(&*argv[2]).map_or(Some(0), |value| string2ll(value));
+    let old = old.ok_or("hash value is not an integer")?;
+    let new = old.checked_add(incr).ok_or("increment or decrement would overflow")?;
+    hash.insert(Sds::keep(&argv[2]), Sds::from_integer(new));
+    server.signalModifiedKey(db, key, 1);
+    addReplyLongLong(&mut server.net, client, new);
+    Ok(())
+}
+
+/// C: t_hash.c:761-787
+pub(crate) fn hdelCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
+    let _call = trace::call!(client);
+    let (db, key) = (server.db_of(client), &argv[1]);
+    let mut deleted = 0;
+    if let Some(hash) = server.keyspace.write::<Hash>(db, key)? {
+        for field in &argv[2..] {
+            let value = match hash.len() {
+                ..=ORDERED_FIELDS => hash.shift_remove(&**field),
+                _ => hash.swap_remove(&**field),
+            };
+            deleted += usize::from(value.is_some());
+        }
+        if hash.len() < hash.capacity() / 4 {
+            hash.shrink_to(hash.len() * 2);
+        }
+        if deleted > 0 {
+            let remaining = hash.len();
+            server.signal_removal(db, key, deleted, remaining);
+        }
+    }
+    addReplyLongLong(&mut server.net, client, deleted as i64);
+    Ok(())
+}
+
+/// C: t_hash.c:716-735
+fn addHashFieldToReply(
+    net: &mut Networking<Server>,
+    client: ClientId,
+    hash: Option<&Hash>,
+    field: &[u8],
+) {
+    match hash.and_then(|hash| hash.get(field)) {
+        Some(value) => addReplyBulk(net, client, value),
+        None => addReplyNull(net, client),
+    }
+}
+
+/// C: t_hash.c:737-744
+pub(crate) fn hgetCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
+    let _call = trace::call!(client);
+    let hash = server.keyspace.read::<Hash>(server.db_of(client), &argv[1])?;
+    addHashFieldToReply(&mut server.net, client, hash, &argv[2]);
+    Ok(())
+}
+
+/// C: t_hash.c:746-759
+pub(crate) fn hmgetCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
+    let _call = trace::call!(client);
+    let hash = server.keyspace.read::<Hash>(server.db_of(client), &argv[1])?;
+    addReplyArrayLen(&mut server.net, client, argv.len() - 2);
+    for field in &argv[2..] {
+        addHashFieldToReply(&mut server.net, client, hash, field);
+    }
+    Ok(())
+}
+
+/// C: t_hash.c:875-881
+pub(crate) fn hexistsCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
+    let _call = trace::call!(client);
+    let hash = server.keyspace.read::<Hash>(server.db_of(client), &argv[1])?;
+    let present = hash.is_some_and(|hash| hash.contains_key(&*argv[2]));
+    addReplyLongLong(&mut server.net, client, present.into());
+    Ok(())
+}
+
+/// C: t_hash.c:789-796
+pub(crate) fn hlenCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
+    let _call = trace::call!(client);
+    let hash = server.keyspace.read::<Hash>(server.db_of(client), &argv[1])?;
+    addReplyLongLong(&mut server.net, client, hash.map_or(0, Hash::len) as i64);
+    Ok(())
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Part {
+    Fields,
+    Values,
+    Both,
+}
+
+/// C: t_hash.c:825-861
+fn genericHgetallCommand(
+    server: &mut Server,
+    client: ClientId,
+    key: &[u8],
+    part: Part,
+) -> CommandResult {
+    let hash = server.keyspace.read::<Hash>(server.db_of(client), key)?;
+    let (net, len) = (&mut server.net, hash.map_or(0, Hash::len));
+    match part {
+        Part::Both => addReplyMapLen(net, client, len),
+        _ => addReplyArrayLen(net, client, len),
+    }
+    for (field, value) in hash.into_iter().flatten() {
+        if part != Part::Values {
+            addReplyBulk(net, client, field);
+        }
+        if part != Part::Fields {
+            addReplyBulk(net, client, value);
+        }
+    }
+    Ok(())
+}
+
+/// C: t_hash.c:863-865
+pub(crate) fn hkeysCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
+    let _call = trace::call!(client);
+    genericHgetallCommand(server, client, &argv[1], Part::Fields)
+}
+
+/// C: t_hash.c:867-869
+pub(crate) fn hvalsCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
+    let _call = trace::call!(client);
+    genericHgetallCommand(server, client, &argv[1], Part::Values)
+}
+
+/// C: t_hash.c:871-873
+pub(crate) fn hgetallCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
+    let _call = trace::call!(client);
+    genericHgetallCommand(server, client, &argv[1], Part::Both)
+}

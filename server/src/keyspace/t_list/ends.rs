@@ -1,0 +1,205 @@
+//! Lists as queues: pushing, popping, and waiting for something to pop.
+
+use networking::{ClientId, addReplyArrayLen, addReplyBulk, addReplyLongLong};
+use networking::{addReplyNull, addReplyNullArray};
+
+use super::{End, List, release_spare_room};
+use crate::clients::blocked::blockForKeys;
+use crate::clients::timeout::getTimeoutFromObjectOrReply;
+use crate::commands::propagate::{Target, alsoPropagate};
+use crate::commands::{Argv, CommandResult, ErrorReply, SYNTAX_ERROR, arity_error};
+use crate::keyspace::db::DbId;
+use crate::keyspace::object::getPositiveLongFromObjectOrReply;
+use crate::keyspace::sds::Sds;
+use crate::state::Server;
+use crate::util::keyword;
+
+/// C: t_list.c:236-263
+fn pushGenericCommand(
+    server: &mut Server,
+    client: ClientId,
+    argv: &Argv,
+    end: End,
+) -> CommandResult {
+    let (db, key) = (server.db_of(client), &argv[1]);
+    let list = server.keyspace.write_or_create::<List>(db, key)?;
+    for element in &argv[2..] {
+        end.push(list, Sds::keep(element));
+    }
+    addReplyLongLong(&mut server.net, client, list.len() as i64);
+    server.signalModifiedKey(db, key, argv.len() - 2);
+    Ok(())
+}
+
+/// C: t_list.c:266-268
+pub(crate) fn lpushCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
+    let _call = trace::call!(client);
+    pushGenericCommand(server, client, argv, End::Head)
+}
+
+/// C: t_list.c:271-273
+pub(crate) fn rpushCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
+    let _call = trace::call!(client);
+    pushGenericCommand(server, client, argv, End::Tail)
+}
+
+/// Takes one element, if the key exists.
+fn pop(server: &mut Server, db: DbId, key: &[u8], end: End) -> Result<Option<Sds>, ErrorReply> {
+    let Some(list) = server.keyspace.write::<List>(db, key)? else { return Ok(None) };
+    let element = end.pop(list);
+    let remaining = release_spare_room(list);
+    server.signal_removal(db, key, 1, remaining);
+    Ok(element)
+}
+
+/// C: t_list.c:489-534
+fn popGenericCommand(
+    server: &mut Server,
+    client: ClientId,
+    argv: &Argv,
+    end: End,
+) -> CommandResult {
+    let (db, key) = (server.db_of(client), &argv[1]);
+    match &argv[2..] {
+        [] => match pop(server, db, key, end)? {
+            Some(element) => addReplyBulk(&mut server.net, client, element),
+            None => addReplyNull(&mut server.net, client),
+        },
+        [count] => {
+            let count = getPositiveLongFromObjectOrReply(count)?;
+            let Some(list) = server.keyspace.write::<List>(db, key)? else {
+                addReplyNullArray(&mut server.net, client);
+                return Ok(());
+            };
+            let count = count.min(list.len());
+            addReplyArrayLen(&mut server.net, client, count);
+            for element in (0..count).map_while(|_| end.pop(list)) {
+                addReplyBulk(&mut server.net, client, element);
+            }
+            if count > 0 {
+                let remaining = release_spare_room(list);
+                server.signal_removal(db, key, count, remaining);
+            }
+        }
+        _ => return Err(arity_error(&keyword(&argv[0]))),
+    }
+    Ok(())
+}
+
+/// C: t_list.c:578-580
+pub(crate) fn lpopCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
+    let _call = trace::call!(client);
+    popGenericCommand(server, client, argv, End::Head)
+}
+
+/// C: t_list.c:583-585
+pub(crate) fn rpopCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
+    let _call = trace::call!(client);
+    popGenericCommand(server, client, argv, End::Tail)
+}
+
+/// C: t_list.c:845-886
+fn lmoveGenericCommand(
+    server: &mut Server,
+    client: ClientId,
+    argv: &Argv,
+    (from, to): (End, End),
+) -> CommandResult {
+    let (db, source, destination) = (server.db_of(client), &argv[1], &argv[2]);
+    if server.keyspace.write::<List>(db, source)?.is_none() {
+        addReplyNull(&mut server.net, client);
+        return Ok(());
+    }
+    // First, so that a destination of the wrong type costs the source nothing.
+    server.keyspace.write_or_create::<List>(db, destination)?;
+
+    let list = server.keyspace.write_or_create::<List>(db, source)?;
+    let element = from.pop(list).expect("a stored list is not empty");
+    // A list that is rotated is never empty, and so keeps its deadline.
+    let remaining = release_spare_room(list) + usize::from(**source == **destination);
+    addReplyBulk(&mut server.net, client, &element);
+    to.push(server.keyspace.write_or_create(db, destination)?, element);
+    server.signalModifiedKey(db, destination, 0);
+    server.signal_removal(db, source, 1, remaining);
+    Ok(())
+}
+
+/// C: t_list.c:889-896
+pub(crate) fn lmoveCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
+    let _call = trace::call!(client);
+    let end = |argument| match keyword(argument).as_str() {
+        "left" => Ok(End::Head),
+        "right" => Ok(End::Tail),
+        _ => Err(SYNTAX_ERROR),
+    };
+    lmoveGenericCommand(server, client, argv, (end(&argv[3])?, end(&argv[4])?))
+}
+
+/// C: t_list.c:913-915
+pub(crate) fn rpoplpushCommand(
+    server: &mut Server,
+    client: ClientId,
+    argv: &Argv,
+) -> CommandResult {
+    let _call = trace::call!(client);
+    lmoveGenericCommand(server, client, argv, (End::Tail, End::Head))
+}
+
+/// Answers with the key and one of its elements, if it has any. Says whether it did.
+///
+/// C: t_list.c:942-1020
+pub(crate) fn serveClientBlockedOnList(
+    server: &mut Server,
+    client: ClientId,
+    key: &[u8],
+    end: End,
+) -> Result<bool, ErrorReply> {
+    let db = server.db_of(client);
+    let Some(element) = pop(server, db, key, end)? else { return Ok(false) };
+    let plain_pop: &[u8] = match end {
+        End::Head => b"LPOP",
+        End::Tail => b"RPOP",
+    };
+    alsoPropagate(server, db, &[plain_pop, key], Target::All);
+    addReplyArrayLen(&mut server.net, client, 2);
+    addReplyBulk(&mut server.net, client, key);
+    addReplyBulk(&mut server.net, client, element);
+    Ok(true)
+}
+
+/// Pops from the first key that exists. If none does, it returns without a reply.
+///
+/// C: t_list.c:1031-1095
+fn blockingPopGenericCommand(
+    server: &mut Server,
+    client: ClientId,
+    argv: &Argv,
+    end: End,
+) -> CommandResult {
+    let (keys, timeout) = (&argv[1..argv.len() - 1], &argv[argv.len() - 1]);
+    let deadline = getTimeoutFromObjectOrReply(timeout, server.keyspace.now)?;
+    for key in keys {
+        if serveClientBlockedOnList(server, client, key, end)? {
+            return Ok(());
+        }
+    }
+    if !server.may_block(client) {
+        // No other client can push before the transaction ends, so waiting would be in vain.
+        addReplyNullArray(&mut server.net, client);
+    } else {
+        blockForKeys(server, client, argv, end, deadline);
+    }
+    Ok(())
+}
+
+/// C: t_list.c:1098-1100
+pub(crate) fn blpopCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
+    let _call = trace::call!(client);
+    blockingPopGenericCommand(server, client, argv, End::Head)
+}
+
+/// C: t_list.c:1103-1105
+pub(crate) fn brpopCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
+    let _call = trace::call!(client);
+    blockingPopGenericCommand(server, client, argv, End::Tail)
+}

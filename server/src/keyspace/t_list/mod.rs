@@ -1,0 +1,151 @@
+//! Lists: the commands that read one or change it in place.
+
+pub(crate) mod ends;
+
+use std::collections::VecDeque;
+
+use networking::{
+    ClientId, addReply, addReplyArrayLen, addReplyBulk, addReplyLongLong, addReplyNull,
+};
+
+use crate::commands::{Argv, CommandResult, ErrorReply, OK};
+use crate::keyspace::object::getLongLongFromObject;
+use crate::keyspace::sds::Sds;
+use crate::state::Server;
+use crate::util::index_range;
+
+pub(crate) type List = VecDeque<Sds>;
+
+/// The element that an index names. A negative one counts from the end.
+fn position(list: &List, index: &[u8]) -> Result<Option<usize>, ErrorReply> {
+    let index = getLongLongFromObject(index)?;
+    let position = if index < 0 { list.len() as i64 + index } else { index };
+    Ok(usize::try_from(position).ok().filter(|&position| position < list.len()))
+}
+
+/// C: t_list.c:331-335
+pub(crate) fn llenCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
+    let _call = trace::call!(client);
+    let list = server.keyspace.read::<List>(server.db_of(client), &argv[1])?;
+    addReplyLongLong(&mut server.net, client, list.map_or(0, List::len) as i64);
+    Ok(())
+}
+
+/// C: t_list.c:338-362
+pub(crate) fn lindexCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
+    let _call = trace::call!(client);
+    let element = match server.keyspace.read::<List>(server.db_of(client), &argv[1])? {
+        Some(list) => position(list, &argv[2])?.map(|position| &list[position]),
+        None => None,
+    };
+    match element {
+        Some(element) => addReplyBulk(&mut server.net, client, element),
+        None => addReplyNull(&mut server.net, client),
+    }
+    Ok(())
+}
+
+/// C: t_list.c:588-599
+pub(crate) fn lrangeCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
+    let _call = trace::call!(client);
+    let (start, end) = (getLongLongFromObject(&argv[2])?, getLongLongFromObject(&argv[3])?);
+    let empty = List::new();
+    let list = server.keyspace.read::<List>(server.db_of(client), &argv[1])?.unwrap_or(&empty);
+    let range = index_range(start, end, list.len());
+    addReplyArrayLen(&mut server.net, client, range.len());
+    for element in list.range(range) {
+        addReplyBulk(&mut server.net, client, element);
+    }
+    Ok(())
+}
+
+/// C: t_list.c:365-389
+pub(crate) fn lsetCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
+    let _call = trace::call!(client);
+    let (db, key) = (server.db_of(client), &argv[1]);
+    let list = server.keyspace.write::<List>(db, key)?.ok_or("no such key")?;
+    let position = position(list, &argv[2])?.ok_or("index out of range")?;
+    list[position] = Sds::keep(&argv[3]);
+    server.signalModifiedKey(db, key, 1);
+    addReply(&mut server.net, client, OK);
+    Ok(())
+}
+
+/// C: t_list.c:602-646
+pub(crate) fn ltrimCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
+    let _call = trace::call!(client);
+    let (db, key) = (server.db_of(client), &argv[1]);
+    let (start, end) = (getLongLongFromObject(&argv[2])?, getLongLongFromObject(&argv[3])?);
+    if let Some(list) = server.keyspace.write::<List>(db, key)? {
+        let kept = index_range(start, end, list.len());
+        let removed = list.len() - kept.len();
+        list.truncate(kept.end);
+        list.drain(..kept.start);
+        let remaining = release_spare_room(list);
+        server.signal_removal(db, key, removed, remaining);
+    }
+    addReply(&mut server.net, client, OK);
+    Ok(())
+}
+
+/// Removes the first `count` matches, or the last if it is negative, or all if it is zero.
+///
+/// C: t_list.c:761-803
+pub(crate) fn lremCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
+    let _call = trace::call!(client);
+    let (db, key, unwanted) = (server.db_of(client), &argv[1], &*argv[3]);
+    let count = getLongLongFromObject(&argv[2])?;
+    let mut removed = 0;
+    if let Some(list) = server.keyspace.write::<List>(db, key)? {
+        let from = if count < 0 { End::Tail } else { End::Head };
+        let most = if count == 0 { u64::MAX } else { count.unsigned_abs() };
+        // Only the part that is searched moves, so removing near an end of a long list is quick.
+        let mut passed = Vec::new();
+        while removed < most
+            && let Some(element) = from.pop(list)
+        {
+            if *element == *unwanted {
+                removed += 1;
+            } else {
+                passed.push(element);
+            }
+        }
+        passed.into_iter().rev().for_each(|element| from.push(list, element));
+        if removed > 0 {
+            let remaining = release_spare_room(list);
+            server.signal_removal(db, key, removed as usize, remaining);
+        }
+    }
+    addReplyLongLong(&mut server.net, client, removed as i64);
+    Ok(())
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum End {
+    Head,
+    Tail,
+}
+
+impl End {
+    fn push(self, list: &mut List, element: Sds) {
+        match self {
+            End::Head => list.push_front(element),
+            End::Tail => list.push_back(element),
+        }
+    }
+
+    fn pop(self, list: &mut List) -> Option<Sds> {
+        match self {
+            End::Head => list.pop_front(),
+            End::Tail => list.pop_back(),
+        }
+    }
+}
+
+/// Lets a list that has become much shorter give its memory back. Returns its length.
+fn release_spare_room(list: &mut List) -> usize {
+    if list.len() < list.capacity() / 4 {
+        list.shrink_to(list.len() * 2);
+    }
+    list.len()
+}

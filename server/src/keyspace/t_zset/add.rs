@@ -1,0 +1,113 @@
+//! `ZADD` and `ZINCRBY`.
+
+use networking::{Argument, ClientId, addReplyDouble, addReplyLongLong, addReplyNull};
+
+use super::SortedSet;
+use crate::commands::{Argv, CommandResult, ErrorReply, SYNTAX_ERROR};
+use crate::keyspace::object::getDoubleFromObject;
+use crate::keyspace::sds::Sds;
+use crate::state::Server;
+use crate::util::is;
+
+#[derive(Clone, Copy, Default)]
+struct Options {
+    /// Only add, or only update.
+    nx: bool,
+    xx: bool,
+    /// Only raise a score, or only lower it.
+    gt: bool,
+    lt: bool,
+    /// Count the updated members in the reply too.
+    ch: bool,
+    /// Add to the score, and answer with the sum.
+    incr: bool,
+}
+
+/// Takes the options off the front, and returns the pairs of score and member behind them.
+fn parse_options<'a>(
+    mut arguments: &'a Argv,
+    options: &mut Options,
+) -> Result<&'a [[Argument; 2]], ErrorReply> {
+    let Options { nx, xx, gt, lt, ch, incr } = options;
+    let mut flags = [("nx", nx), ("xx", xx), ("gt", gt), ("lt", lt), ("ch", ch), ("incr", incr)];
+    while let [first, rest @ ..] = arguments
+        && let Some((_, flag)) = flags.iter_mut().find(|(name, _)| is(first, name))
+    {
+        (**flag, arguments) = (true, rest);
+    }
+    let (pairs @ [_, ..], []) = arguments.as_chunks() else { return Err(SYNTAX_ERROR) };
+    let Options { nx, xx, gt, lt, incr, .. } = *options;
+    if nx && xx {
+        Err("XX and NX options at the same time are not compatible".into())
+    } else if (nx && (gt || lt)) || (gt && lt) {
+        Err("GT, LT, and/or NX options at the same time are not compatible".into())
+    } else if incr && pairs.len() > 1 {
+        Err("INCR option supports a single increment-element pair".into())
+    } else {
+        Ok(pairs)
+    }
+}
+
+/// The score that a member is to have, or none if the options forbid a change.
+fn new_score(old: Option<f64>, given: f64, options: Options) -> Result<Option<f64>, ErrorReply> {
+    let Some(old) = old else { return Ok((!options.xx).then_some(given)) };
+    if options.nx {
+        return Ok(None);
+    }
+    let new = if options.incr { old + given } else { given };
+    if new.is_nan() {
+        return Err("resulting score is not a number (NaN)".into());
+    }
+    let forbidden = (options.gt && new <= old) || (options.lt && new >= old);
+    Ok((!forbidden).then_some(new))
+}
+
+/// C: t_zset.c:1666-1792
+fn zaddGenericCommand(
+    server: &mut Server,
+    client: ClientId,
+    argv: &Argv,
+    mut options: Options,
+) -> CommandResult {
+    let (db, key) = (server.db_of(client), &argv[1]);
+    let pairs = parse_options(&argv[2..], &mut options)?;
+    // One bad score must stop the command before it has changed anything.
+    let scores = pairs.iter().map(|[score, _]| getDoubleFromObject(score));
+    let scores: Vec<f64> = scores.collect::<Result<_, _>>()?;
+
+    let (mut added, mut updated, mut last_score) = (0, 0, None);
+    if !options.xx || server.keyspace.write::<SortedSet>(db, key)?.is_some() {
+        let zset = server.keyspace.write_or_create::<SortedSet>(db, key)?;
+        for (given, [_, member]) in scores.into_iter().zip(pairs) {
+            let old = zset.score(member);
+            last_score = new_score(old, given, options)?;
+            if let Some(score) = last_score.filter(|&score| old != Some(score)) {
+                // Adding zero turns -0 into 0, as storing it in a small set does in Redis.
+                zset.insert(Sds::keep(member), score + 0.0);
+                *(if old.is_none() { &mut added } else { &mut updated }) += 1;
+            }
+        }
+    }
+    if added + updated > 0 {
+        server.signalModifiedKey(db, key, (added + updated) as usize);
+    }
+    match (options.incr, last_score) {
+        (true, Some(score)) => addReplyDouble(&mut server.net, client, score),
+        (true, None) => addReplyNull(&mut server.net, client),
+        (false, _) if options.ch => addReplyLongLong(&mut server.net, client, added + updated),
+        (false, _) => addReplyLongLong(&mut server.net, client, added),
+    }
+    Ok(())
+}
+
+/// C: t_zset.c:1794-1796
+pub(crate) fn zaddCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
+    let _call = trace::call!(client);
+    zaddGenericCommand(server, client, argv, Options::default())
+}
+
+/// C: t_zset.c:1798-1800
+pub(crate) fn zincrbyCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
+    let _call = trace::call!(client);
+    zaddGenericCommand(server, client, argv, Options { incr: true, ..Options::default() })
+}

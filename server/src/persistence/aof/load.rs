@@ -1,0 +1,174 @@
+//! Getting the data back by running the commands again, for a client that has no socket.
+
+use std::io::{self, BufRead, BufReader, Seek, SeekFrom};
+use std::path::{Path, PathBuf};
+
+use anet::strerror;
+use networking::{ClientId, create_socketless_client, link, serverLog};
+
+use super::files::{aofLoadManifestFromDisk, aofUpgradePrepare, cannot, old_style_manifest};
+use super::parse::{ParseError, Parser};
+use crate::commands::replay::{check_replayable, replay};
+use crate::keyspace::db::DbId;
+use crate::persistence::rdb::{Purpose, READ_BUFFER_SIZE, rdbLoadRio};
+use crate::persistence::{log_load_time, rdbLoadProgressCallback, startLoading, stopLoading};
+use crate::state::Server;
+use crate::util::shown;
+
+const COMMANDS_PER_TURN: u64 = 1024;
+
+/// How a file ended.
+enum End {
+    Whole,
+    /// In the middle of a command or of a transaction, which began at this offset.
+    CutAt(u64),
+}
+
+/// Loads the base and then the increments. Says whether there were any.
+///
+/// C: aof.c:1634-1757
+pub(crate) fn loadAppendOnlyFiles(server: &mut Server) -> Result<bool, String> {
+    let _call = trace::call!();
+    server.aof.manifest = aofLoadManifestFromDisk(server)?;
+    let old_style = has_only_old_style_file(server);
+    let config = &server.config.aof;
+    let paths: Vec<PathBuf> = match old_style {
+        true => vec![config.filename.clone()],
+        false => server.aof.manifest.files().map(|entry| entry.path(config)).collect(),
+    };
+    if paths.is_empty() {
+        return Ok(false);
+    }
+
+    let measure =
+        |path: &PathBuf| server.disk.size(path).map_err(cannot("open the AOF file", path));
+    let total = paths.iter().map(measure).sum::<Result<u64, _>>()?;
+    startLoading(server, total);
+    let loaded = load_each(server, &paths);
+    stopLoading(server);
+    loaded?;
+    server.aof.base_size = server.disk.size(&paths[0]).unwrap_or(0);
+    if old_style {
+        aofUpgradePrepare(server)?;
+    }
+    Ok(true)
+}
+
+/// An upgrade that was interrupted has written its manifest, but has not moved the file.
+fn has_only_old_style_file(server: &Server) -> bool {
+    let (config, manifest) = (&server.config.aof, &server.aof.manifest);
+    let moved = server.disk.exists(&config.dirname.join(&config.filename));
+    server.disk.exists(&config.filename)
+        && (manifest.files().next().is_none()
+            || (*manifest == old_style_manifest(config) && !moved))
+}
+
+fn load_each(server: &mut Server, paths: &[PathBuf]) -> Result<(), String> {
+    let client = create_socketless_client(&mut server.net, "aof");
+    link::obey(&mut server.net, client);
+    for (index, path) in paths.iter().enumerate() {
+        let (start, name) = (server.net.el.clock().getMonotonicUs(), shown(path));
+        let bad = |cause| format!("Bad file format reading the append only file {name}: {cause}");
+        if let End::CutAt(offset) = loadSingleAppendOnlyFile(server, client, path).map_err(bad)? {
+            let cut = format!(
+                "Unexpected end of file reading the append only file {name}: at offset {offset}"
+            );
+            if index + 1 < paths.len() {
+                return Err(format!("{cut}. The truncated file is not the last file."));
+            }
+            if !server.config.aof.load_truncated {
+                return Err(format!(
+                    "{cut}. To load what comes before, set aof-load-truncated yes."
+                ));
+            }
+            cut_off_tail(server, path, offset).map_err(cannot("truncate", path))?;
+        }
+        log_load_time(server, &name, start);
+        server.aof.current_size += server.disk.size(path).unwrap_or(0);
+        if let Some(loading) = &mut server.loading {
+            loading.earlier_files = server.aof.current_size;
+        }
+    }
+    Ok(())
+}
+
+/// C: aof.c:1384-1631
+fn loadSingleAppendOnlyFile(
+    server: &mut Server,
+    client: ClientId,
+    path: &Path,
+) -> Result<End, String> {
+    let _call = trace::call!(file = path);
+    let io_error = |error: io::Error| strerror(&error);
+    let file = server.disk.open(path).map_err(io_error)?;
+    let size = file.size().map_err(io_error)?;
+    let mut input = BufReader::with_capacity(READ_BUFFER_SIZE, file);
+    let preamble = match input.fill_buf().map_err(io_error)?.starts_with(b"REDIS") {
+        true => rdbLoadRio(server, &mut input, size, Purpose::AofBase)?,
+        false => 0,
+    };
+    server.net.clients[client].session.db = DbId::default();
+    replay_commands(server, client, Parser::new(input, preamble, size))
+}
+
+fn replay_commands(
+    server: &mut Server,
+    client: ClientId,
+    mut parser: Parser<impl BufRead>,
+) -> Result<End, String> {
+    let (mut valid_up_to, mut count) = (parser.offset, 0);
+    loop {
+        let offset = parser.offset;
+        let argv = match parser.next_command() {
+            Ok(Some(argv)) => argv,
+            Ok(None) if valid_up_to == offset => return Ok(End::Whole),
+            Ok(None) | Err(ParseError::Truncated) => return Ok(End::CutAt(valid_up_to)),
+            Err(ParseError::Malformed(at, fault)) => {
+                return Err(format!("at offset {at}: {fault}"));
+            }
+            Err(ParseError::Io(error)) => {
+                return Err(format!("at offset {offset}: {}", strerror(&error)));
+            }
+        };
+        let id = check_replayable(server, &argv)
+            .map_err(|cause| format!("at offset {offset}: {cause}"))?;
+        replay(server, client, id, &argv);
+        // Until its `EXEC`, a transaction has only been queued.
+        if server.net.clients[client].session.transaction.is_none() {
+            valid_up_to = parser.offset;
+        }
+        count += 1;
+        if count % COMMANDS_PER_TURN == 0 {
+            rdbLoadProgressCallback(server, parser.offset);
+        }
+    }
+}
+
+/// New commands must not follow half of an old one. But a damaged length looks just like a cut, and
+/// then whole commands lie behind it, so the bytes are first copied to a file of their own.
+fn cut_off_tail(server: &Server, path: &Path, offset: u64) -> io::Result<()> {
+    let named =
+        |suffix: String| PathBuf::from([path.as_os_str(), suffix.as_ref()].join("".as_ref()));
+    let (mut copy, mut number) = (named(".tail-1".into()), 1);
+    while server.disk.exists(&copy) {
+        number += 1;
+        copy = named(format!(".tail-{number}"));
+    }
+    let mut file = server.disk.open(path)?;
+    file.seek(SeekFrom::Start(offset))?;
+    server.disk.replace(&copy, &named(".temp".into()), |out| io::copy(&mut file, out).map(drop))?;
+    server.disk.append(path)?.truncate(offset)?;
+
+    let (name, copy) = (shown(path), shown(&copy));
+    serverLog!(
+        server.log,
+        Warning,
+        "!!! Truncating the AOF {name} at offset {offset} !!! The rest is in {copy}"
+    );
+    serverLog!(
+        server.log,
+        Warning,
+        "AOF {name} loaded anyway because aof-load-truncated is enabled"
+    );
+    Ok(())
+}

@@ -1,0 +1,127 @@
+//! Reading lengths, strings and scores. `what` names the field, for `aewalk rdb`.
+
+use std::io::BufRead;
+
+use super::error::RdbError;
+use super::explain::quoted;
+use super::input::Input;
+use super::lzf::{self, lzf_decompress};
+use super::{RDB_6BITLEN, RDB_14BITLEN, RDB_32BITLEN, RDB_64BITLEN, RDB_ENCVAL};
+use super::{RDB_ENC_INT8, RDB_ENC_INT16, RDB_ENC_INT32, RDB_ENC_LZF};
+use crate::keyspace::sds::Sds;
+use crate::util::strtod;
+
+pub(super) enum Length {
+    Plain(u64),
+    /// No length, but one of the `RDB_ENC_*` forms of a string.
+    Encoded(u8),
+}
+
+impl<R: BufRead> Input<R> {
+    /// C: rdb.c:207-241
+    #[inline]
+    pub(super) fn rdbLoadLenByRef(&mut self) -> Result<Length, RdbError> {
+        let first = self.byte()?;
+        let low_bits = first & 0x3f;
+        Ok(Length::Plain(match (first >> 6, first) {
+            (RDB_6BITLEN, _) => low_bits.into(),
+            (RDB_14BITLEN, _) => u16::from_be_bytes([low_bits, self.byte()?]).into(),
+            (RDB_ENCVAL, _) => return Ok(Length::Encoded(low_bits)),
+            (_, RDB_32BITLEN) => u32::from_be_bytes(self.array()?).into(),
+            (_, RDB_64BITLEN) => u64::from_be_bytes(self.array()?),
+            _ => return self.corrupt(format!("unknown length encoding {first:#04x}")),
+        }))
+    }
+
+    /// C: rdb.c:247-252
+    pub(super) fn rdbLoadLen(&mut self, what: &str) -> Result<u64, RdbError> {
+        let Length::Plain(len) = self.rdbLoadLenByRef()? else {
+            return self.corrupt(format!("a string stands where a number should ({what})"));
+        };
+        self.explain(|| format!("{what}: {len}"));
+        Ok(len)
+    }
+
+    /// C: rdb.c:510-562
+    pub(super) fn rdbGenericLoadStringObject(&mut self, what: &str) -> Result<Sds, RdbError> {
+        match self.rdbLoadLenByRef()? {
+            Length::Plain(len) => self.load_plain_string(len, what),
+            Length::Encoded(RDB_ENC_LZF) => self.rdbLoadLzfStringObject(what),
+            Length::Encoded(encoding) => self.rdbLoadIntegerObject(encoding, what),
+        }
+    }
+
+    /// The bytes of a string whose length has just been read.
+    pub(super) fn load_plain_string(&mut self, len: u64, what: &str) -> Result<Sds, RdbError> {
+        let string = self.string(len)?;
+        self.explain(|| format!("{what}: length {len}, {}", quoted(&string)));
+        Ok(string)
+    }
+
+    /// C: rdb.c:283-323
+    fn rdbLoadIntegerObject(&mut self, encoding: u8, what: &str) -> Result<Sds, RdbError> {
+        match encoding {
+            RDB_ENC_INT8 => self.load_integer(1, what),
+            RDB_ENC_INT16 => self.load_integer(2, what),
+            RDB_ENC_INT32 => self.load_integer(4, what),
+            _ => self.corrupt(format!("unknown string encoding {encoding}")),
+        }
+    }
+
+    /// As text, a signed integer of `size` bytes, from 1 to 8, with the lowest first.
+    pub(super) fn load_integer(&mut self, size: u64, what: &str) -> Result<Sds, RdbError> {
+        self.load_signed(size, what).map(Sds::from_integer)
+    }
+
+    pub(super) fn load_signed(&mut self, size: u64, what: &str) -> Result<i64, RdbError> {
+        let number = self.with(size, |bytes| {
+            let mut wide = [0; 8];
+            wide[8 - bytes.len()..].copy_from_slice(bytes);
+            i64::from_le_bytes(wide) >> (64 - 8 * size)
+        })?;
+        self.explain(|| format!("{what}: {}-bit integer, {number}", 8 * size));
+        Ok(number)
+    }
+
+    /// C: rdb.c:383-430
+    pub(super) fn rdbLoadLzfStringObject(&mut self, what: &str) -> Result<Sds, RdbError> {
+        self.explain(|| format!("{what}: compressed with LZF"));
+        let compressed_len = self.rdbLoadLen("length in the file")?;
+        let len = self.rdbLoadLen("length in memory")?;
+        self.ensure(compressed_len)?;
+        if len > compressed_len.saturating_mul(lzf::MAX_RATIO) {
+            return self.corrupt(format!("{compressed_len} bytes of LZF can't stand for {len}"));
+        }
+        let out = self.reserve(len)?;
+        let out = self.with(compressed_len, |bytes| lzf_decompress(bytes, out, len as usize))?;
+        let Some(string) = out else { return self.corrupt("invalid LZF compressed string") };
+        self.explain(|| format!("stands for {}", quoted(&string)));
+        Ok(Sds::Heap(string))
+    }
+
+    /// A score as Redis wrote it before 4.0: as text, but for three lengths that are values.
+    ///
+    /// C: rdb.c:604-619
+    pub(super) fn rdbLoadDoubleValue(&mut self) -> Result<f64, RdbError> {
+        let score = match self.byte()? {
+            255 => f64::NEG_INFINITY,
+            254 => f64::INFINITY,
+            253 => f64::NAN,
+            len => self.with(len.into(), parse_score)?,
+        };
+        self.explain(|| format!("score: as text, {score:?}"));
+        Ok(score)
+    }
+
+    /// C: rdb.c:633-637
+    pub(super) fn rdbLoadBinaryDoubleValue(&mut self) -> Result<f64, RdbError> {
+        let score = f64::from_le_bytes(self.array()?);
+        self.explain(|| format!("score: 64-bit float, {score:?}"));
+        Ok(score)
+    }
+}
+
+/// NaN if the text is not a number.
+pub(super) fn parse_score(text: &[u8]) -> f64 {
+    strtod(text).filter(|_| !text.is_empty()).unwrap_or(f64::NAN)
+}

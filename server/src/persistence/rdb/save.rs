@@ -1,0 +1,86 @@
+//! Writing a snapshot, in whichever process calls for it.
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use anet::strerror;
+use networking::serverLog;
+
+use super::Purpose;
+use super::format::{Options, RdbWriter};
+use crate::REDIS_VERSION;
+use crate::process::zmalloc::zmalloc_used_memory;
+use crate::replication::Bookmark;
+use crate::state::Server;
+use crate::util::shown;
+
+pub(super) fn temp_file(pid: u32) -> PathBuf {
+    format!("temp-{pid}.rdb").into()
+}
+
+/// Saves in this process, which serves nobody meanwhile.
+///
+/// C: rdb.c:1393-1464
+pub(crate) fn rdbSave(server: &mut Server) -> io::Result<()> {
+    let _call = trace::call!();
+    write_snapshot(server, server.pid())?;
+    server.rdb.dirty_at_save = server.dirty;
+    server.rdb.lastsave = server.updateCachedTime().as_secs();
+    server.rdb.failed = false;
+    Ok(())
+}
+
+/// Replaces the snapshot. If that fails, the old one is as it was, and the log says why.
+pub(super) fn write_snapshot(server: &Server, pid: u32) -> io::Result<()> {
+    let _call = trace::call!();
+    let target = &server.config.rdb.filename;
+    let result = server
+        .disk
+        .replace(target, &temp_file(pid), |file| rdbSaveRio(server, file, Purpose::Snapshot));
+    if let Err(error) = &result {
+        let (path, cause) = (shown(target), strerror(error));
+        let folder = if server.sandboxed { ".".into() } else { shown(&server.config.dir) };
+        serverLog!(server.log, Warning, "Write error saving DB on disk ({folder}/{path}): {cause}");
+        return result;
+    }
+    serverLog!(server.log, Notice, "DB saved on disk");
+    Ok(())
+}
+
+/// Writes every key of every database, expired or not.
+///
+/// C: rdb.c:1323-1361
+pub(crate) fn rdbSaveRio(server: &Server, out: impl Write, purpose: Purpose) -> io::Result<()> {
+    let _call = trace::call!();
+    let config = &server.config.rdb;
+    let options = Options { compression: config.compression, checksum: config.checksum };
+    let mut rdb = RdbWriter::new(out, options);
+    rdbSaveInfoAuxFields(server, &mut rdb, purpose)?;
+    for db in server.keyspace.dbs().filter(|db| db.dict.dictSize() > 0) {
+        rdb.select_db(db.id.index(), db.dict.dictSize(), db.expires.dictSize())?;
+        for (key, value) in db.dict.iter() {
+            rdb.rdbSaveKeyValuePair(key, value, db.expires.peek(key).copied())?;
+        }
+    }
+    rdb.finish().map(drop)
+}
+
+/// C: rdb.c:1162-1183
+fn rdbSaveInfoAuxFields(
+    server: &Server,
+    rdb: &mut RdbWriter<impl Write>,
+    purpose: Purpose,
+) -> io::Result<()> {
+    // In a sandbox the memory is mostly somebody else's, and differs from run to run.
+    let used_memory = if server.sandboxed { 0 } else { zmalloc_used_memory() };
+    rdb.rdbSaveAuxField("redis-ver", REDIS_VERSION)?;
+    rdb.rdbSaveAuxField("redis-bits", usize::BITS.to_string())?;
+    rdb.rdbSaveAuxField("ctime", server.net.unixtime.to_string())?;
+    rdb.rdbSaveAuxField("used-mem", used_memory.to_string())?;
+    if purpose == Purpose::Snapshot {
+        for (name, value) in Bookmark::rdbPopulateSaveInfo(server) {
+            rdb.rdbSaveAuxField(name, value)?;
+        }
+    }
+    rdb.rdbSaveAuxField("aof-base", if purpose == Purpose::AofBase { "1" } else { "0" })
+}

@@ -1,0 +1,147 @@
+//! `EVAL` and `SCRIPT`: the scripts that the server has been given, by their SHA-1.
+
+mod shebang;
+
+use std::collections::HashMap;
+use std::rc::Rc;
+
+use networking::{ClientId, addReply, addReplyArrayLen, addReplyBulk, addReplyLongLong};
+
+use crate::clients::monitor::replicationFeedMonitors;
+use crate::commands::{Argv, CommandId, CommandResult, ErrorReply, OK};
+use crate::keyspace::object::getLongLongFromObject;
+use crate::scripting::script::{ScriptRun, scriptPrepareForRun, scriptResetRun};
+use crate::scripting::script_lua::Interpreter;
+use crate::state::Server;
+use crate::util::{is, keyword};
+pub(crate) use shebang::ScriptFlags;
+use shebang::evalExtractShebangFlags;
+
+const NO_SCRIPT: &str = "-NOSCRIPT No matching script. Please use EVAL.";
+
+#[derive(Default)]
+pub(crate) struct Scripting {
+    /// Made for the first script. A running script needs both it and the server, so it is shared.
+    interpreter: Option<Rc<Interpreter>>,
+    /// The interpreter holds their code under the same names.
+    scripts: HashMap<String, ScriptFlags>,
+    /// The client without a socket that runs their commands.
+    pub(crate) client: Option<ClientId>,
+    pub(crate) running: Option<ScriptRun>,
+}
+
+impl Scripting {
+    pub(crate) fn count(&self) -> usize {
+        self.scripts.len()
+    }
+
+    pub(crate) fn is_its_client(&self, client: ClientId) -> bool {
+        self.client == Some(client)
+    }
+
+    /// What the script of an `EVAL` or `EVALSHA` says about itself.
+    pub(crate) fn declared_flags(&self, id: CommandId, argv: &Argv) -> Option<ScriptFlags> {
+        match id.command().name {
+            "eval" => evalExtractShebangFlags(&argv[1]).ok().map(|(flags, _)| flags),
+            "evalsha" => self.scripts.get(&keyword(&argv[1])).copied(),
+            _ => None,
+        }
+    }
+
+    /// Compiles a script unless it is known already, and returns its name.
+    ///
+    /// C: eval.c:423-471
+    fn luaCreateFunction(&mut self, body: &[u8]) -> Result<String, ErrorReply> {
+        let sha = sha1hex(body);
+        if !self.scripts.contains_key(&sha) {
+            let (flags, code) = evalExtractShebangFlags(body)?;
+            self.interpreter()?.compile(&sha, code)?;
+            self.scripts.insert(sha.clone(), flags);
+        }
+        Ok(sha)
+    }
+
+    fn interpreter(&mut self) -> Result<Rc<Interpreter>, ErrorReply> {
+        match &self.interpreter {
+            Some(interpreter) => Ok(interpreter.clone()),
+            None => Ok(self.interpreter.insert(Rc::new(Interpreter::new()?)).clone()),
+        }
+    }
+}
+
+/// C: eval.c:112-127
+pub(crate) fn sha1hex(bytes: &[u8]) -> String {
+    sha1_smol::Sha1::from(bytes).digest().to_string()
+}
+
+/// The keys, and the other arguments.
+fn split_arguments(argv: &Argv) -> Result<(&Argv, &Argv), ErrorReply> {
+    let count = usize::try_from(getLongLongFromObject(&argv[2])?);
+    let parts = argv[3..].split_at_checked(count.map_err(|_| "Number of keys can't be negative")?);
+    parts.ok_or_else(|| "Number of keys can't be greater than number of args".into())
+}
+
+/// C: eval.c:489-556
+fn evalGenericCommand(
+    server: &mut Server,
+    client: ClientId,
+    sha: &str,
+    (keys, arguments): (&Argv, &Argv),
+) -> CommandResult {
+    let flags = *server.scripting.scripts.get(sha).ok_or(NO_SCRIPT)?;
+    let interpreter = server.scripting.interpreter()?;
+    scriptPrepareForRun(server, client, sha, flags)?;
+    let result = interpreter.luaCallFunction(server, keys, arguments);
+    scriptResetRun(server);
+    result
+}
+
+/// The monitors hear of a script first, so that its commands appear below it.
+///
+/// C: eval.c:558-566
+pub(crate) fn evalCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
+    let _call = trace::call!(client);
+    replicationFeedMonitors(server, client, argv);
+    let arguments = split_arguments(argv)?;
+    let sha = server.scripting.luaCreateFunction(&argv[1])?;
+    evalGenericCommand(server, client, &sha, arguments)
+}
+
+/// C: eval.c:572-590
+pub(crate) fn evalShaCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
+    let _call = trace::call!(client);
+    replicationFeedMonitors(server, client, argv);
+    if argv[1].len() != 40 {
+        return Err(NO_SCRIPT.into());
+    }
+    evalGenericCommand(server, client, &keyword(&argv[1]), split_arguments(argv)?)
+}
+
+pub(crate) fn script_load(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
+    let _call = trace::call!(client);
+    let sha = server.scripting.luaCreateFunction(&argv[2])?;
+    addReplyBulk(&mut server.net, client, sha);
+    Ok(())
+}
+
+pub(crate) fn script_exists(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
+    let _call = trace::call!(client);
+    addReplyArrayLen(&mut server.net, client, argv[2..].len());
+    for sha in &argv[2..] {
+        let known = server.scripting.scripts.contains_key(&keyword(sha));
+        addReplyLongLong(&mut server.net, client, known.into());
+    }
+    Ok(())
+}
+
+pub(crate) fn script_flush(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
+    let _call = trace::call!(client);
+    match &argv[2..] {
+        [] => {}
+        [mode] if is(mode, "sync") || is(mode, "async") => {}
+        _ => return Err("SCRIPT FLUSH only support SYNC|ASYNC option".into()),
+    }
+    (server.scripting.scripts, server.scripting.interpreter) = (HashMap::new(), None);
+    addReply(&mut server.net, client, OK);
+    Ok(())
+}
