@@ -1,17 +1,14 @@
-//! The work that no client asks for: once per iteration, and some times per second.
+//! The periodic work that no client asks for. It runs `hz` times per second, from a timer.
 
 use std::time::Duration;
 
 use ae::{Again, ClientData, TimerId};
-use networking::{clientsCron, freeClientsInAsyncFreeQueue, handleClientsWithPendingWrites};
-use networking::{processUnblockedClients, serverLog};
+use networking::{clientsCron, serverLog};
 
-use crate::clients::timeout::handleBlockedClientsTimeout;
 use crate::keyspace::expire::{Cycle, activeExpireCycle};
-use crate::persistence::aof::flushAppendOnlyFile;
 use crate::persistence::persistence_cron;
 use crate::process::debug;
-use crate::replication::{processClientsWaitingReplicas, replicationCron, sendGetackToReplicas};
+use crate::replication::replicationCron;
 use crate::sentinel::sentinelTimer;
 use crate::shutdown::shut_down_if_signalled;
 use crate::state::Server;
@@ -23,26 +20,6 @@ const MAX_CLIENTS_PER_CLOCK_TICK: usize = 200;
 
 /// How many databases one tick looks at.
 pub(crate) const CRON_DBS_PER_CALL: usize = 16;
-
-/// Runs before every poll. The loop may then sleep for long, so nothing that is owed can wait.
-///
-/// C: server.c:1560-1688
-pub(crate) fn beforeSleep(server: &mut Server) {
-    let _call = trace::call!();
-    // In the middle of a script or a load, nothing may touch the data.
-    if !server.net.is_busy() {
-        handleBlockedClientsTimeout(server);
-        activeExpireCycle(server, Cycle::Fast);
-        processClientsWaitingReplicas(server);
-        processUnblockedClients(server);
-        sendGetackToReplicas(server);
-    }
-    // Before the writes, so that no client hears of a change that the file does not have.
-    flushAppendOnlyFile(server);
-    handleClientsWithPendingWrites(&mut server.net);
-    // After the writes, since a last reply marks its client for closing.
-    freeClientsInAsyncFreeQueue(server);
-}
 
 /// The server's one timer. Each job does a bounded share of its work, and the rest next time.
 ///

@@ -10,10 +10,11 @@ use anet::strerror;
 use networking::Networking;
 use siphasher::sip::SipHasher13;
 
+use crate::before_sleep::beforeSleep;
 use crate::commands::populateCommandTable;
 use crate::commands::stats::Stats;
 use crate::config::Config;
-use crate::cron::{beforeSleep, serverCron};
+use crate::cron::serverCron;
 use crate::environment::Environment;
 use crate::keyspace::db::Keyspace;
 use crate::keyspace::expire::ExpireCycle;

@@ -1,11 +1,13 @@
 //! The server: it starts the loop, gives it a timer and a hook, and runs the commands that
-//! `networking` hands it. Mirrors Redis's server.c; the other C files are modules of the same name.
+//! `networking` hands it. The files at the top mirror Redis's server.c. Its satellites keep their C
+//! files' names, in folders that say what they are for.
 //!
-//! To follow the loop, read `startup`, `init`, `cron` and `call`, in that order.
+//! To follow the loop, read `startup`, `init`, `before_sleep`, `cron` and `call`, in that order.
 //!
 //! This crate installs a global allocator, which counts the memory in use for `INFO` and `maxmemory`.
 
 // The story of server.c.
+mod before_sleep;
 mod call;
 mod cron;
 mod environment;

@@ -1,11 +1,13 @@
 //! What a command is, and how a request finds its command.
 
+mod auth;
 pub(crate) mod client;
-pub(crate) mod connection;
 mod error;
 pub(crate) mod info;
 mod introspect;
+mod ping;
 pub(crate) mod propagate;
+mod quit;
 pub(crate) mod reject;
 pub(crate) mod replay;
 mod row;

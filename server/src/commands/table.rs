@@ -4,7 +4,7 @@ use super::introspect::{commandCountCommand, commandDocsCommand, commandGetKeysC
 use super::introspect::{commandInfoCommand, commandListCommand, container_help};
 use super::row::{ALL_BUT_LAST, ALL_KEYS, KEY_VALUE_PAIRS, NO_KEYS, ONE_KEY, TWO_KEYS, commands};
 use super::{Command, CommandFlags, Group};
-use super::{client, connection, info};
+use super::{auth, client, info, ping, quit};
 use crate::clients::pubsub::{self, subscribe};
 use crate::clients::{monitor, multi, slowlog};
 use crate::keyspace::db::{commands as db, scan};
@@ -19,22 +19,22 @@ use crate::scripting::{eval, script};
 use crate::{config, replication, shutdown};
 
 pub(crate) static COMMANDS: &[Command] = commands! {
-    "ping" => connection::pingCommand, -1, [FAST WHILE_SUBSCRIBED], NO_KEYS,
+    "ping" => ping::pingCommand, -1, [FAST WHILE_SUBSCRIBED], NO_KEYS,
         Connection, "1.0.0", "[message]", "Answers PONG, or the message.";
-    "echo" => connection::echoCommand, 2, [LOADING STALE FAST], NO_KEYS,
+    "echo" => ping::echoCommand, 2, [LOADING STALE FAST], NO_KEYS,
         Connection, "1.0.0", "message", "Answers with the message.";
-    "quit" => connection::quitCommand, -1,
+    "quit" => quit::quitCommand, -1,
         [NOSCRIPT LOADING STALE FAST NO_AUTH ALLOW_BUSY NEVER_QUEUED WHILE_SUBSCRIBED], NO_KEYS,
         Connection, "1.0.0", "", "Closes the connection once every reply is sent.";
-    "reset" => connection::resetCommand, 1,
+    "reset" => quit::resetCommand, 1,
         [NOSCRIPT LOADING STALE FAST NO_AUTH ALLOW_BUSY NEVER_QUEUED WHILE_SUBSCRIBED], NO_KEYS,
         Connection, "6.2.0", "", "Returns the connection to the state of a new one.";
     "select" => db::selectCommand, 2, [LOADING STALE FAST], NO_KEYS,
         Connection, "1.0.0", "index", "Switches to another database.";
-    "auth" => connection::authCommand, -2, [NOSCRIPT LOADING STALE FAST NO_AUTH ALLOW_BUSY],
+    "auth" => auth::authCommand, -2, [NOSCRIPT LOADING STALE FAST NO_AUTH ALLOW_BUSY],
         NO_KEYS,
         Connection, "1.0.0", "[username] password", "Logs in. The only user is default.";
-    "hello" => connection::helloCommand, -1, [NOSCRIPT LOADING STALE FAST NO_AUTH ALLOW_BUSY],
+    "hello" => auth::helloCommand, -1, [NOSCRIPT LOADING STALE FAST NO_AUTH ALLOW_BUSY],
         NO_KEYS,
         Connection, "6.0.0", "[2|3 [AUTH username password] [SETNAME name]]",
         "Chooses the protocol, and describes the server.";
@@ -57,7 +57,7 @@ pub(crate) static COMMANDS: &[Command] = commands! {
     "client|help" => container_help, 2, [LOADING STALE], NO_KEYS,
         Connection, "5.0.0", "", "Lists the subcommands.";
 
-    "time" => connection::timeCommand, 1, [LOADING STALE FAST], NO_KEYS,
+    "time" => ping::timeCommand, 1, [LOADING STALE FAST], NO_KEYS,
         Server, "2.6.0", "", "Gives the date in seconds and microseconds.";
     "info" => info::infoCommand, -1, [LOADING STALE ACL_DANGEROUS], NO_KEYS,
         Server, "1.0.0", "[section ...]", "Reports the server's state and counters.";

@@ -1,73 +1,14 @@
-//! The commands that open, test and end a conversation.
+//! `AUTH` and `HELLO`: logging in, and choosing the protocol.
 
-use networking::{ClientId, Host, Resp, close_after_reply, string2ll};
-use networking::{addReply, addReplyArrayLen, addReplyBulk, addReplyLongLong};
-use networking::{addReplyMapLen, addReplyStatus};
+use networking::{ClientId, Resp, string2ll};
+use networking::{addReply, addReplyArrayLen, addReplyBulk, addReplyLongLong, addReplyMapLen};
 use subtle::ConstantTimeEq;
 
+use super::client::clientSetName;
+use super::{Argv, CommandResult, ErrorReply, OK, SYNTAX_ERROR};
 use crate::REDIS_VERSION;
-use crate::clients::pubsub::subscribe::may_only_listen;
-use crate::commands::client::clientSetName;
-use crate::commands::{Argv, CommandResult, ErrorReply, OK, SYNTAX_ERROR, arity_error};
-use crate::keyspace::db::DbId;
 use crate::state::Server;
 use crate::util::{c_str, is};
-
-/// C: server.c:4360-4380
-pub(crate) fn pingCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
-    let _call = trace::call!(client);
-    match &argv[1..] {
-        [_, _, ..] => return Err(arity_error("ping")),
-        _ if may_only_listen(server, client) => pong_as_message(server, client, argv),
-        [] => addReply(&mut server.net, client, b"+PONG\r\n"),
-        [message] => addReplyBulk(&mut server.net, client, message),
-    }
-    Ok(())
-}
-
-fn pong_as_message(server: &mut Server, client: ClientId, argv: &Argv) {
-    addReplyArrayLen(&mut server.net, client, 2);
-    addReplyBulk(&mut server.net, client, "pong");
-    addReplyBulk(&mut server.net, client, argv.get(1).map_or(&[][..], |message| message));
-}
-
-/// C: server.c:4382-4384
-pub(crate) fn echoCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
-    let _call = trace::call!(client);
-    addReplyBulk(&mut server.net, client, &argv[1]);
-    Ok(())
-}
-
-/// C: server.c:4386-4395
-pub(crate) fn timeCommand(server: &mut Server, client: ClientId, _argv: &Argv) -> CommandResult {
-    let _call = trace::call!(client);
-    let now = server.net.el.clock().ustime();
-    addReplyArrayLen(&mut server.net, client, 2);
-    addReplyBulk(&mut server.net, client, now.as_secs().to_string());
-    addReplyBulk(&mut server.net, client, now.subsec_micros().to_string());
-    Ok(())
-}
-
-/// C: networking.c:2930-2933
-pub(crate) fn quitCommand(server: &mut Server, client: ClientId, _argv: &Argv) -> CommandResult {
-    let _call = trace::call!(client);
-    addReply(&mut server.net, client, OK);
-    close_after_reply(&mut server.net, client);
-    Ok(())
-}
-
-/// Makes the connection as good as new.
-///
-/// C: networking.c:2913-2927
-pub(crate) fn resetCommand(server: &mut Server, client: ClientId, _argv: &Argv) -> CommandResult {
-    let _call = trace::call!(client);
-    server.release_client(client);
-    let c = &mut server.net.clients[client];
-    (c.session.db, c.resp, c.name) = (DbId::default(), Resp::Two, None);
-    c.authenticated = server.config.requirepass.is_empty();
-    addReplyStatus(&mut server.net, client, "RESET");
-    Ok(())
-}
 
 /// C: acl.c:3003-3038
 pub(crate) fn authCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
