@@ -109,7 +109,7 @@ class Frame:
         return self.is_server() and self.function.name not in ACCESSORS
 
     def is_runner(self):
-        return bool(self.path) and self.path.startswith("book/lib/runner/")
+        return bool(self.path) and self.path.startswith("book/runner/src/play/")
 
     def is_play(self):
         """Whether it is the runner's outermost call, which holds the scenario."""

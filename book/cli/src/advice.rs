@@ -3,10 +3,6 @@
 use std::env;
 use std::path::Path;
 
-/// For whatever can't work from an installed program alone.
-pub(crate) const GET_THE_SOURCES: &str = "the sources are in a release archive's folder `source`. \
-    After `cargo install`, clone the URL that `cargo install --list` shows";
-
 /// The command for `aewalk ARGUMENTS`.
 pub(crate) fn aewalk(arguments: &str) -> String {
     match arguments {

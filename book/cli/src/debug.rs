@@ -1,12 +1,4 @@
 //! `aewalk debug`: plays a scenario under gdb or lldb.
-//!
-//! This side checks what it can and starts the debugger. The commands inside are the Python in
-//! `book/debugger`, which the debugger fetches from this executable, so no file is ever written.
-
-mod build;
-mod debugger;
-mod functions;
-mod script;
 
 use std::env;
 use std::ffi::OsString;
@@ -16,10 +8,10 @@ use std::path::PathBuf;
 
 use aewalk::Scenario;
 use clap::ValueEnum;
+use debugger::Kind;
 use server::PollerKind;
 
 use crate::{ReplyPathName, Result};
-use debugger::{Debugger, Kind};
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
@@ -52,13 +44,10 @@ fn poller_name(name: &str) -> std::result::Result<String, String> {
 
 pub(crate) fn main(arguments: &Arguments) -> Result {
     if let Some(kind) = arguments.script {
-        return Ok(io::stdout().write_all(script::script(kind).as_bytes())?);
+        return Ok(io::stdout().write_all(debugger::script(kind).as_bytes())?);
     }
     let scenario = arguments.scenario.as_ref().expect("clap requires it without --script");
     Scenario::find(scenario)?;
-    arguments.breaks.iter().try_for_each(|name| functions::check(name))?;
-    build::check()?;
-    let debugger = Debugger::find(arguments.lldb)?;
 
     let mut program = vec![env::current_exe()?.into_os_string(), "run".into()];
     if let Some(poller) = &arguments.poller {
@@ -69,7 +58,8 @@ pub(crate) fn main(arguments: &Arguments) -> Result {
     }
     program.push(scenario.into());
 
+    let Arguments { breaks, lldb, debugger_args, .. } = arguments;
     // The debugger takes this process's place, and with it the terminal and Ctrl-C.
-    let error = debugger.session(&arguments.breaks, &arguments.debugger_args, &program).exec();
+    let error = debugger::session(breaks, *lldb, debugger_args, &program)?.exec();
     Err(format!("cannot start the debugger: {}", anet::strerror(&error)).into())
 }

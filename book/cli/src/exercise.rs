@@ -12,7 +12,7 @@ use trace::{Paint, Style, printable};
 
 use crate::{Result, advice};
 
-const PAGE: &str = include_str!("../en/exercises.md");
+const PAGE: &str = include_str!("../../en/exercises.md");
 const FOLDER: &str = "book/exercises";
 const HAS_A_MEASUREMENT: &str = "timer-heap";
 
@@ -91,7 +91,7 @@ fn list() -> Result {
     let command = advice::aewalk("exercise NAME");
     writeln!(out, "\nEdit {FOLDER}/starters/NAME.rs, and check it with: {command}")?;
     if checkout().is_none() {
-        writeln!(out, "Do that in a copy of aewalk: {}.", advice::GET_THE_SOURCES)?;
+        writeln!(out, "Do that in a copy of aewalk: {}.", debugger::GET_THE_SOURCES)?;
     }
     Ok(())
 }
@@ -115,7 +115,7 @@ fn check(name: &str, arguments: &Arguments) -> Result {
         return Err(format!("only {HAS_A_MEASUREMENT} has something to measure").into());
     }
     let root = checkout().ok_or_else(|| {
-        let get = advice::GET_THE_SOURCES;
+        let get = debugger::GET_THE_SOURCES;
         format!(
             "an exercise is a file in aewalk's sources, and this folder is not among them\n  \
              hint: in a checkout of aewalk, use `cargo run -- exercise {name}`\n  hint: {get}"
@@ -176,7 +176,7 @@ mod tests {
         let rust = files.filter(|file| file.path().extension().is_some_and(|it| it == "rs"));
         assert_eq!(exercises().count(), rust.count());
 
-        let summary = include_str!("../en/SUMMARY.md");
+        let summary = include_str!("../../en/SUMMARY.md");
         let chapters: Vec<&str> = summary.lines().filter(|line| line.starts_with("- ")).collect();
         for exercise @ Exercise { name, chapter, .. } in exercises() {
             assert!(exercise.hints().len() >= 2, "{name}");

@@ -2,13 +2,11 @@
 
 mod advice;
 mod book;
-mod cli;
+mod client;
 mod debug;
 mod exercise;
 mod failover;
-mod own_program;
 mod rdb;
-mod sources;
 mod tour;
 
 use std::env;
@@ -54,7 +52,7 @@ enum Command {
     #[command(hide = true)]
     Record,
     /// Talk to a running server, as redis-cli does
-    Cli(cli::Arguments),
+    Cli(client::Arguments),
     /// Start a master, two replicas and a sentinel, kill the master, and tell what follows
     Failover,
     /// Print a snapshot byte by byte, with what each field means
@@ -106,8 +104,8 @@ fn main() -> ExitCode {
         Some(Command::Compare { scenario }) => compare(&scenario),
         Some(Command::Book(arguments)) => book::main(&arguments),
         Some(Command::Exercise(arguments)) => exercise::main(&arguments),
-        Some(Command::Record) => book::record_in_this_process(),
-        Some(Command::Cli(arguments)) => cli::main(&arguments),
+        Some(Command::Record) => site::record_in_this_process(),
+        Some(Command::Cli(arguments)) => client::main(&arguments),
         Some(Command::Failover) => failover::main(),
         Some(Command::Rdb { file }) => rdb::main(&file),
     };

@@ -75,7 +75,7 @@ impl Debugger {
 }
 
 fn root() -> &'static Path {
-    Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap()
+    Path::new(env!("CARGO_MANIFEST_DIR")).ancestors().nth(2).unwrap()
 }
 
 fn debug(arguments: &str) -> Command {
@@ -147,7 +147,7 @@ impl<'a> Walk<'a> {
 
 /// Names and texts.
 fn walks() -> Vec<(String, String)> {
-    let paths = fs::read_dir(root().join("book/walks")).unwrap().map(|it| it.unwrap().path());
+    let paths = fs::read_dir(root().join("book/data/walks")).unwrap().map(|it| it.unwrap().path());
     let paths = paths.filter(|path| path.extension().is_some_and(|it| it == "walk"));
     let walks: Vec<_> =
         paths.map(|path| (path.display().to_string(), fs::read_to_string(path).unwrap())).collect();

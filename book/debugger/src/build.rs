@@ -3,14 +3,15 @@
 use std::fs;
 use std::path::Path;
 
-use crate::advice::GET_THE_SOURCES;
-use crate::sources;
+/// Advice for whatever can't work from an installed program alone.
+pub const GET_THE_SOURCES: &str = "the sources are in a release archive's folder `source`. \
+    After `cargo install`, clone the URL that `cargo install --list` shows";
 
 const FROM_A_CHECKOUT: &str = "in a checkout of aewalk, use `cargo run -- debug SCENARIO`";
 
 /// The workspace that this executable was compiled from, where a debugger looks for its source.
 pub(super) fn root() -> &'static Path {
-    Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("book/ is inside the workspace")
+    Path::new(env!("CARGO_MANIFEST_DIR")).ancestors().nth(2).expect("this is book/debugger")
 }
 
 pub(super) fn check() -> Result<(), String> {

@@ -20,8 +20,10 @@ const GDB_LOAD: &str = "python import subprocess; exec(subprocess.check_output(\
 const LLDB_LOAD: &str = "script import subprocess; exec(subprocess.check_output(\
     [lldb.debugger.GetSelectedTarget().executable.fullpath, 'debug', '--script', 'lldb']))";
 
+/// Which debugger.
 #[derive(Clone, Copy, ValueEnum)]
-pub(super) enum Kind {
+#[expect(missing_docs, reason = "the names say it")]
+pub enum Kind {
     Gdb,
     Lldb,
 }

@@ -5,8 +5,6 @@ use std::collections::BTreeSet;
 use serde::Serialize;
 use trace::printable;
 
-use crate::sources;
-
 const MOST_SUGGESTIONS: usize = 4;
 
 /// The fields of `Function` in `book/debugger/project.py`.

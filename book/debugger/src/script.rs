@@ -8,21 +8,22 @@ use super::{build, functions};
 /// A module's name and text.
 type Module = (&'static str, &'static str);
 
-const LOADER: &str = include_str!("../../debugger/loader.py");
+const LOADER: &str = include_str!("../loader.py");
 
 /// Each imports only those before it.
 const SHARED: [Module; 6] = [
-    ("project", include_str!("../../debugger/project.py")),
-    ("values", include_str!("../../debugger/values.py")),
-    ("state", include_str!("../../debugger/state.py")),
-    ("views", include_str!("../../debugger/views.py")),
-    ("stepping", include_str!("../../debugger/stepping.py")),
-    ("commands", include_str!("../../debugger/commands.py")),
+    ("project", include_str!("../project.py")),
+    ("values", include_str!("../values.py")),
+    ("state", include_str!("../state.py")),
+    ("views", include_str!("../views.py")),
+    ("stepping", include_str!("../stepping.py")),
+    ("commands", include_str!("../commands.py")),
 ];
-const GDB: Module = ("in_gdb", include_str!("../../debugger/in_gdb.py"));
-const LLDB: Module = ("in_lldb", include_str!("../../debugger/in_lldb.py"));
+const GDB: Module = ("in_gdb", include_str!("../in_gdb.py"));
+const LLDB: Module = ("in_lldb", include_str!("../in_lldb.py"));
 
-pub(super) fn script(kind: Kind) -> String {
+/// The Python program that adds the helper commands to a debugger of this kind.
+pub fn script(kind: Kind) -> String {
     let adapter = match kind {
         Kind::Gdb => GDB,
         Kind::Lldb => LLDB,

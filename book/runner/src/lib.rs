@@ -1,20 +1,13 @@
-//! Scenarios: short scripts of what clients do, played against the real server on a manual clock.
+//! Scenarios: short scripts of what clients do. This crate parses them, plays them against the real
+//! server on a manual clock, and compares its system calls with redis-server's.
 //!
-//! ```
-//! use aewalk::{Options, Scenario};
-//!
-//! let script = "alice: connect\nalice: command ECHO hi\nalice: expect \"$2\\r\\nhi\\r\\n\"";
-//! let scenario = Scenario::parse("echo", script.as_bytes())?;
-//! let run = aewalk::run(&scenario, &Options::default());
-//! assert!(run.text(trace::Style::default()).contains("readQueryFromClient(alice)"));
-//! run.outcome?;
-//! # Ok::<(), aewalk::ScenarioError>(())
-//! ```
+//! The package `aewalk` re-exports it, with an example. It is a crate of its own so that the
+//! snapshot tests need not compile the book's builder.
 
 mod compare;
-mod runner;
+mod play;
 mod scenario;
 
 pub use compare::{Comparison, check_comparable, compare};
-pub use runner::{Options, Run, run};
+pub use play::{Options, Run, run};
 pub use scenario::{Scenario, ScenarioError};

@@ -1,47 +1,31 @@
-//! `aewalk book`: builds the site, and writes it to a folder or serves it.
+//! The book as a web site. This crate expands the chapters' directives, has mdBook render them, and
+//! writes the result to a folder or serves it. `aewalk book` is its command line.
 
 mod links;
 mod page;
 mod panels;
+mod rdb_dump;
 mod recording;
 mod serve;
 mod site;
 
 use std::fs;
 use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use trace::printable;
 
-use crate::Result;
-pub(crate) use serve::record_in_this_process;
+pub use rdb_dump::dump_rdb;
+pub use serve::{record_in_this_process, serve};
 use site::Site;
+
+type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
 
 /// The commit of Redis that the `C:` lines refer to: its tag 7.0.15.
 const REDIS_COMMIT: &str = "f35f36a265403c07b119830aa4bb3b7d71653ec9";
 
-#[derive(clap::Args)]
-pub(crate) struct Arguments {
-    /// The port on 127.0.0.1 to serve on, or 0 for any free one
-    #[arg(long, default_value_t = 3000)]
-    port: u16,
-    /// A checkout of Redis 7.0.15, to show the C from instead of GitHub
-    #[arg(long, value_name = "DIR")]
-    redis_src: Option<PathBuf>,
-    /// Write a static site into this folder, and serve nothing
-    #[arg(long, value_name = "DIR", conflicts_with_all = ["port", "redis_src"])]
-    build: Option<PathBuf>,
-}
-
-pub(crate) fn main(arguments: &Arguments) -> Result {
-    match &arguments.build {
-        Some(folder) => write(folder),
-        None => serve::serve(arguments.port, arguments.redis_src.as_deref()),
-    }
-}
-
-/// Overwrites an earlier build, but nothing else, and deletes no file.
-fn write(folder: &Path) -> Result {
+/// Writes a static site. It overwrites an earlier build, but nothing else, and deletes no file.
+pub fn write(folder: &Path) -> Result {
     let shown = printable(folder.as_os_str().as_encoded_bytes());
     let in_use = fs::read_dir(folder).is_ok_and(|mut entries| entries.next().is_some());
     if in_use && !folder.join(site::SETTINGS).exists() {

@@ -1,35 +1,13 @@
-//! `aewalk rdb`: prints a snapshot byte by byte, with what each field means.
+//! A snapshot byte by byte, with what each field means, for `aewalk rdb` and for the book.
 
-use std::fs::{self, File};
-use std::io::{self, BufRead, BufReader, BufWriter, Write};
-use std::path::Path;
+use std::io::{self, BufRead, Write};
 
 use server::{RdbField, explain_rdb};
-use trace::printable;
-
-use crate::Result;
 
 const BYTES_PER_LINE: usize = 8;
 
-pub(crate) fn main(path: &Path) -> Result {
-    let name = printable(path.as_os_str().as_encoded_bytes());
-    let metadata = fs::metadata(path).map_err(|error| format!("{name}: {error}"))?;
-    if !metadata.is_file() {
-        return Err(format!("{name} is not a regular file").into());
-    }
-    let file = File::open(path).map_err(|error| format!("{name}: {error}"))?;
-    let mut out = BufWriter::new(io::stdout().lock());
-    let fault = dump(BufReader::new(file), metadata.len(), &mut out)?;
-    out.flush()?;
-    fault.map_or(Ok(()), |fault| Err(format!("{name}: {fault}").into()))
-}
-
 /// Prints as far as the file can be read, and returns the fault that stopped it, if any.
-pub(crate) fn dump(
-    file: impl BufRead,
-    len: u64,
-    out: &mut impl Write,
-) -> io::Result<Option<String>> {
+pub fn dump_rdb(file: impl BufRead, len: u64, out: &mut impl Write) -> io::Result<Option<String>> {
     let width = len.to_string().len();
     let mut printed = Ok(());
     let outcome = explain_rdb(file, len, |field| {

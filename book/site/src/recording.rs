@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 use std::mem;
 
-use aewalk::{Options, Run, Scenario};
 use networking::ReplyPath;
+use runner::{Options, Run, Scenario};
 use serde::Serialize;
 use server::PollerKind;
 use trace::{Event, Kind, Line, Paint};
@@ -70,14 +70,14 @@ pub(super) fn record_all(scenario: &Scenario) -> Recordings {
     let poller =
         POLLERS.iter().find(|(_, kind)| Some(*kind) == own.poller).unwrap_or(&POLLERS[0]).0;
     let path = if own.reply_path == Some(ReplyPath::Handler) { "handler" } else { "direct" };
-    let run = aewalk::run(scenario, &own);
+    let run = runner::run(scenario, &own);
     let mut variants = BTreeMap::from([(format!("{poller}/{path}"), record(scenario, &run))]);
     for &(poller_name, poller) in POLLERS.iter().filter(|_| run.events.len() <= LONG_RUN) {
         for &(path_name, path) in REPLY_PATHS {
             let mut options = Options::default();
             (options.poller, options.reply_path) = (Some(poller), Some(path));
             let variant = variants.entry(format!("{poller_name}/{path_name}"));
-            variant.or_insert_with(|| record(scenario, &aewalk::run(scenario, &options)));
+            variant.or_insert_with(|| record(scenario, &runner::run(scenario, &options)));
         }
     }
     Recordings {
@@ -99,7 +99,7 @@ pub(super) fn annotated(run: &Run) -> impl Iterator<Item = (&Event, Option<Line>
         if let (Some(line), Some(depth)) = (&mut line, depth) {
             line.depth = line.depth.min(depth);
             // The book has no pages for the runner's own files.
-            line.source.take_if(|source| source.file.starts_with("book/lib/"));
+            line.source.take_if(|source| source.file.starts_with("book/runner/"));
         }
         (event, line, depth.is_some())
     })

@@ -4,13 +4,13 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::{fs, io};
 
-use aewalk::Scenario;
 use mdbook_driver::MDBook;
+use runner::Scenario;
 use serde_json::json;
 
 use super::page::{self, Labels};
 use super::{REDIS_COMMIT, links, recording};
-use crate::{Result, sources};
+use crate::Result;
 
 static BOOK: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/book.rs"));
 

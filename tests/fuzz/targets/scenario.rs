@@ -3,7 +3,7 @@
 #![no_main]
 
 libfuzzer_sys::fuzz_target!(|file: &[u8]| {
-    if let Err(error) = aewalk::Scenario::parse("fuzz", file) {
+    if let Err(error) = runner::Scenario::parse("fuzz", file) {
         assert!(error.to_string().chars().all(|it| it == '\n' || !it.is_control()), "{error:?}");
     }
 });

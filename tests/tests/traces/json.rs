@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use aewalk::Scenario;
+use runner::Scenario;
 use serde_json::Value;
 
 use crate::{built_in, play};

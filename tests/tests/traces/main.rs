@@ -1,21 +1,18 @@
-//! The scenarios, played against the server: their traces, and what holds for any scenario.
-//!
-//! After a change that is meant to alter a trace, run `INSTA_UPDATE=always cargo test --test traces`
-//! and read the difference with `git diff`.
+//! The scenarios, played against the server: what their traces must hold. The traces themselves are
+//! in `tests/snapshots`.
 
 mod disk;
 mod json;
 mod persistence;
 mod properties;
 mod replication;
-mod runner;
 mod servers;
-mod snapshots;
+mod steps;
 
 use std::path::Path;
 use std::sync::{Mutex, PoisonError};
 
-use aewalk::{Options, Run, Scenario};
+use runner::{Options, Run, Scenario};
 use server::PollerKind;
 
 const POLLERS: &[PollerKind] = &[
@@ -32,7 +29,7 @@ fn play(scenario: &Scenario, poller: Option<PollerKind>) -> Run {
     let _turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
     let mut options = Options::default();
     options.poller = poller;
-    aewalk::run(scenario, &options)
+    runner::run(scenario, &options)
 }
 
 fn play_text(script: &str) -> Run {

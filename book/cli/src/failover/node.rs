@@ -12,7 +12,7 @@ use socket2::{Domain, Socket, Type};
 use trace::printable;
 
 use super::wait::{PATIENCE, Waiter};
-use crate::{Result, own_program};
+use crate::Result;
 
 /// Another program may take a free port before the server does.
 const ATTEMPTS: usize = 3;
@@ -55,7 +55,7 @@ impl Node {
     pub(super) fn run(&mut self, waiter: &Waiter) -> Result {
         self.end_process();
         let log = File::create(self.folder.join("log"))?;
-        let mut command = own_program::command()?;
+        let mut command = launch::own_program()?;
         // Under this name, this program is the server.
         command.arg0("aewalk-server").arg("server.conf").args(self.flags).current_dir(&self.folder);
         command.stdin(Stdio::null()).stdout(log.try_clone()?).stderr(log).process_group(0);

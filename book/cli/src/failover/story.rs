@@ -8,7 +8,7 @@ use trace::{Paint, Style, printable};
 
 use super::node::Node;
 use super::wait::{POLL_PERIOD, Waiter};
-use crate::{Result, cli};
+use crate::{Result, client};
 
 /// The places of the first master and the sentinel, with the replicas between them.
 const A: usize = 0;
@@ -122,8 +122,8 @@ impl Story<'_> {
     fn command(&self, place: usize, command: &str) -> Result<String> {
         let node = &self.nodes[place];
         let reply = match node.ask(command)? {
-            Reply::Array(items) => items.iter().map(cli::format).collect::<Vec<_>>().join(" "),
-            reply => cli::format(&reply),
+            Reply::Array(items) => items.iter().map(client::format).collect::<Vec<_>>().join(" "),
+            reply => client::format(&reply),
         };
         let line = self.style.paint(Paint::Outside, &format!("{}> {command}", node.name));
         writeln!(io::stdout(), "    {line}\n    {reply}")?;

@@ -1,4 +1,4 @@
-//! Runs the checks of `book/tests/browser` in headless Chromium.
+//! Runs the checks of `book/site/browser-tests` in headless Chromium.
 
 use std::path::Path;
 use std::process::Command;
@@ -6,7 +6,7 @@ use std::process::Command;
 use crate::{Listening, aewalk, redis_stand_in, stdout};
 
 #[test]
-#[ignore = "needs chromium, node, and `npm install` in book/tests/browser"]
+#[ignore = "needs chromium, node, and `npm install` in book/site/browser-tests"]
 fn the_pages_work_in_a_browser() {
     let (site, redis) = (tempfile::tempdir().unwrap(), redis_stand_in());
     stdout(&aewalk(&["book", "--build"]).arg(site.path()).output().unwrap());
@@ -14,7 +14,7 @@ fn the_pages_work_in_a_browser() {
 
     let output = Command::new("node")
         .args(["--test", "book.test.mjs"])
-        .current_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/browser"))
+        .current_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("../site/browser-tests"))
         .env("STATIC_SITE", site.path())
         .env("SERVED_SITE", format!("http://127.0.0.1:{}/", book.port))
         .output()

@@ -32,10 +32,10 @@ fn every_scenario_that_can_be_compared_agrees() {
 #[test]
 #[ignore = "needs strace and redis-server"]
 fn the_comparisons_in_the_book_are_still_true() {
-    assert_eq!(compare("ping"), include_str!("../../comparisons/ping.txt"));
-    let full_socket = compare("comparisons/full-socket.scenario");
+    assert_eq!(compare("ping"), include_str!("../../../data/comparisons/ping.txt"));
+    let full_socket = compare("../data/comparisons/full-socket.scenario");
     assert!(full_socket.contains("EPOLLIN|EPOLLOUT"), "{full_socket}");
-    assert_eq!(full_socket, include_str!("../../comparisons/full-socket.txt"));
+    assert_eq!(full_socket, include_str!("../../../data/comparisons/full-socket.txt"));
 }
 
 #[test]

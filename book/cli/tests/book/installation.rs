@@ -60,7 +60,7 @@ fn commit_the_working_tree(repository: &Path) {
         cd "$0" && export GIT_CONFIG_GLOBAL=/dev/null && git init -q && git add -A &&
         git -c user.name=test -c user.email=test@localhost commit -qm test"#;
     let mut shell = Command::new("sh");
-    shell.args(["-c", script]).arg(repository).current_dir("..");
+    shell.args(["-c", script]).arg(repository).current_dir("../..");
     stdout(&shell.output().unwrap());
 }
 
@@ -68,7 +68,7 @@ fn commit_the_working_tree(repository: &Path) {
 /// since it assumes that what it has fetched with git never changes.
 fn copy_compiled_dependencies(to: &Path) {
     let from = Path::new(env!("CARGO_BIN_EXE_aewalk")).parent().unwrap();
-    let lock = include_str!("../../../Cargo.lock");
+    let lock = include_str!("../../../../Cargo.lock");
     let fetched = lock.split("[[package]]").filter(|package| package.contains("\nsource = "));
     let names: HashSet<&str> = fetched.filter_map(|package| package.split('"').nth(1)).collect();
 

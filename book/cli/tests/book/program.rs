@@ -95,7 +95,7 @@ fn cli_keeps_listening_after_subscribe() {
 
 #[test]
 fn rdb_prints_every_byte_and_stops_at_a_fault() {
-    let small = include_bytes!("../../files/small.rdb");
+    let small = include_bytes!("../../../data/files/small.rdb");
     let folder = tempfile::tempdir().unwrap();
     let rdb = |bytes: &[u8]| {
         fs::write(folder.path().join("dump.rdb"), bytes).unwrap();

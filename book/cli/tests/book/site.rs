@@ -31,7 +31,7 @@ fn the_site_builds_anywhere_and_over_an_earlier_build_only() {
 
 /// The chapters' names and texts, without the introduction and the reference.
 fn chapters() -> Vec<(String, String)> {
-    let edition = Path::new(env!("CARGO_MANIFEST_DIR")).join("en");
+    let edition = Path::new(env!("CARGO_MANIFEST_DIR")).join("../en");
     let summary = fs::read_to_string(edition.join("SUMMARY.md")).unwrap();
     let parts =
         summary.split_once("# Reference").unwrap().0.lines().filter(|it| it.starts_with("- "));
@@ -56,7 +56,7 @@ fn every_chapter_has_the_parts_that_the_introduction_promises() {
 #[test]
 fn every_scenario_that_a_page_says_to_run_exists() {
     let mut mentions = 0;
-    for entry in fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("en")).unwrap() {
+    for entry in fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("../en")).unwrap() {
         let text = fs::read_to_string(entry.unwrap().path()).unwrap();
         for opening in ["-- run ", "-- debug ", "playground.html?"] {
             for rest in text.split(opening).skip(1).filter(|it| it.starts_with(char::is_lowercase))

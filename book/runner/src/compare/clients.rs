@@ -10,7 +10,7 @@ use hiredis::redisFormatCommandArgv;
 use socket2::SockRef;
 
 use super::process::Traced;
-use crate::runner::CHUNK;
+use crate::play::CHUNK;
 use crate::scenario::{Action, ClientAction, Hangup, Scenario, ScenarioError, Step};
 
 struct Client {

@@ -12,43 +12,49 @@ static SOLUTIONS: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/solutio
 
 static ITEMS: LazyLock<Vec<Item>> = LazyLock::new(|| files().flat_map(index).collect());
 
+/// A Rust file.
 #[derive(Clone, Copy)]
-pub(crate) struct File {
+pub struct File {
     /// From the workspace's root.
-    pub(crate) path: &'static str,
-    pub(crate) text: &'static str,
+    pub path: &'static str,
+    /// As it was when the program was built.
+    pub text: &'static str,
 }
 
 /// A function, a type, a constant or a macro. Lines are counted from 1.
-pub(crate) struct Item {
-    pub(crate) name: String,
-    pub(crate) file: File,
+pub struct Item {
+    /// Without a path.
+    pub name: String,
+    /// Where it is.
+    pub file: File,
     /// With its comments and attributes.
-    pub(crate) lines: RangeInclusive<usize>,
+    pub lines: RangeInclusive<usize>,
     /// The line that holds its name.
-    pub(crate) name_line: usize,
+    pub name_line: usize,
     /// The line of a function's first statement.
-    pub(crate) body_line: Option<usize>,
+    pub body_line: Option<usize>,
     /// The first paragraph of its comment, or nothing.
-    pub(crate) summary: String,
-    pub(crate) twin: Option<Twin>,
+    pub summary: String,
+    /// Its counterpart in Redis, if it has one.
+    pub twin: Option<Twin>,
 }
 
 /// Where the same function is in Redis, from the `C:` line of its comment.
 #[derive(Clone)]
-pub(crate) struct Twin {
+pub struct Twin {
     /// `ae.c`, or `hiredis/read.c`.
-    pub(crate) file: String,
-    pub(crate) lines: RangeInclusive<usize>,
+    pub file: String,
+    /// Counted from 1.
+    pub lines: RangeInclusive<usize>,
 }
 
 /// Every Rust file but the tests.
-pub(crate) fn files() -> impl Iterator<Item = File> {
+pub fn files() -> impl Iterator<Item = File> {
     rust_files(FILES)
 }
 
 /// The solutions of the exercises. The book shows them whole, and they are not indexed.
-pub(crate) fn solutions() -> impl Iterator<Item = File> {
+pub fn solutions() -> impl Iterator<Item = File> {
     rust_files(SOLUTIONS)
 }
 
@@ -59,7 +65,7 @@ fn rust_files(table: &'static [(&str, &[u8])]) -> impl Iterator<Item = File> {
 }
 
 /// In the order of their files and lines.
-pub(crate) fn items() -> &'static [Item] {
+pub fn items() -> &'static [Item] {
     &ITEMS
 }
 

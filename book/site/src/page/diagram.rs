@@ -1,12 +1,12 @@
 //! A scenario as a sequence diagram: its clients, the kernel, the loop, and the server's handlers.
 
-use aewalk::{Run, Scenario};
+use runner::{Run, Scenario};
 use trace::{Change, Kind};
 
 use super::excerpt::Request;
 use super::html::{Labels, escape};
 use super::{Result, exchange};
-use crate::book::recording::annotated;
+use crate::recording::annotated;
 
 /// The calls that are drawn, from the loop to the server.
 const HANDLERS: &[&str] = &[

@@ -4,13 +4,13 @@ use std::cell::RefCell;
 use std::collections::HashMap;
 use std::rc::Rc;
 
-use aewalk::{Options, Run, Scenario};
+use runner::{Options, Run, Scenario};
 use trace::Line;
 
 use super::html::{Labels, escape};
 use super::snippet::source_link;
 use super::{Result, find_parts};
-use crate::book::recording::{POLLERS, REPLY_PATHS, annotated, paint_name};
+use crate::recording::{POLLERS, REPLY_PATHS, annotated, paint_name};
 
 thread_local! {
     /// By their command. A chapter quotes one run many times.
@@ -62,7 +62,7 @@ impl<'a> Request<'a> {
         if let Some(run) = RUNS.with_borrow(|runs| runs.get(&self.command()).cloned()) {
             return Ok(run);
         }
-        let run = aewalk::run(self.scenario, &self.options);
+        let run = runner::run(self.scenario, &self.options);
         run.outcome.clone().map_err(|error| error.to_string())?;
         let run = Rc::new(if self.options.poller.is_some() { run } else { run.portable() });
         RUNS.with_borrow_mut(|runs| runs.insert(self.command(), run.clone()));

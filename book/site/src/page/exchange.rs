@@ -1,12 +1,12 @@
 //! Several servers as a sequence diagram: what passes between them, and what each logs.
 
-use aewalk::{Run, Scenario};
+use runner::{Run, Scenario};
 use trace::Kind;
 
 use super::diagram::{Drawing, LETTER_WIDTH, PADDING, Row, Side, WIDTH};
 use super::html::escape;
 use super::{Result, find_parts};
-use crate::book::recording::annotated;
+use crate::recording::annotated;
 
 const MARGIN: usize = 50;
 /// How many digits a server's or a stream's id has, and how many of them are drawn.
@@ -144,7 +144,7 @@ fn entries<'a>(scenario: &'a Scenario, run: &'a Run) -> Vec<(String, Entry<'a>)>
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::book::page::scenario;
+    use crate::page::scenario;
 
     #[test]
     fn a_label_breaks_after_a_message_else_after_a_word_else_anywhere() {
@@ -173,7 +173,7 @@ mod tests {
     fn a_label_stays_between_its_lanes() {
         for name in ["full-sync", "sentinel-hello"] {
             let scenario = scenario(name).unwrap();
-            let run = aewalk::run(&scenario, &scenario.options());
+            let run = runner::run(&scenario, &scenario.options());
             let Drawing { lanes, rows } = drawing(&scenario, &run, &[]).unwrap();
             for row in rows {
                 let (Row::Band(text) | Row::Arrow { text, .. } | Row::Beside { text, .. }) = &row;

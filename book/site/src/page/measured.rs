@@ -1,8 +1,8 @@
-//! The benchmark's results, from `book/measurements`, so that no figure is ever retyped.
+//! The benchmark's results, from `book/data/measurements`, so that no figure is ever retyped.
 
 use super::Result;
 use super::html::escape;
-use crate::book::site::embedded;
+use crate::site::embedded;
 
 /// The plot's area, inside its labels.
 const LEFT: f64 = 60.0;
@@ -15,7 +15,7 @@ const CLASSES: [&str; 3] = ["outside", "syscall", "state"];
 
 /// The heading, and the other rows.
 fn read(name: &str) -> Result<(Vec<&'static str>, Vec<Vec<&'static str>>)> {
-    let path = format!("book/measurements/{name}.tsv");
+    let path = format!("book/data/measurements/{name}.tsv");
     let text = embedded(&path).ok_or(format!("there is no file {path}"))?;
     let mut rows = text.lines().map(|line| line.split('\t').collect());
     Ok((rows.next().ok_or(format!("{path} is empty"))?, rows.collect()))

@@ -19,8 +19,8 @@ mod transcript;
 
 use std::path::Path;
 
-use aewalk::Scenario;
 use networking::sdssplitargs;
+use runner::Scenario;
 
 pub(super) use highlight::highlight;
 pub(super) use html::Labels;

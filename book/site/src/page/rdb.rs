@@ -1,15 +1,15 @@
-//! What `aewalk rdb` prints for a file in `book/files`.
+//! What `aewalk rdb` prints for a file in `book/data/files`.
 
 use super::transcript::listing;
 use super::{Result, find_parts};
-use crate::book::site::embedded_bytes;
+use crate::site::embedded_bytes;
 
 /// All of it, or the parts that `words` name.
 pub(super) fn dump(name: &str, words: &[&str]) -> Result {
-    let path = format!("book/files/{name}.rdb");
+    let path = format!("book/data/files/{name}.rdb");
     let file = embedded_bytes(&path).ok_or(format!("there is no file {path}"))?;
     let mut output = Vec::new();
-    let fault = crate::rdb::dump(file, file.len() as u64, &mut output);
+    let fault = crate::dump_rdb(file, file.len() as u64, &mut output);
     if let Some(fault) = fault.map_err(|error| error.to_string())? {
         return Err(format!("{path}: {fault}"));
     }

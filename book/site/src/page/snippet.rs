@@ -3,8 +3,8 @@
 use super::highlight::{Token, highlight, tokens};
 use super::html::{Labels, escape};
 use super::{Result, find_parts};
-use crate::book::REDIS_COMMIT;
-use crate::sources::{self, File, Item, Twin};
+use crate::REDIS_COMMIT;
+use sources::{File, Item, Twin};
 
 /// Names that the book uses although nothing here has them: Redis's own, from other versions or
 /// from parts that are not built.

@@ -3,13 +3,13 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use aewalk::Scenario;
+use runner::Scenario;
 
 use super::Result;
 use super::highlight::{Token, tokens};
 use super::html::Labels;
 use super::snippet::{permalink, source_link};
-use crate::sources::{self, Item, Twin};
+use sources::{Item, Twin};
 
 pub(super) fn table(name: &str, labels: &Labels) -> Result {
     let heading = labels.get(&format!("table.{name}"))?;

@@ -1,5 +1,5 @@
 use super::*;
-use crate::book::site::embedded;
+use crate::site::embedded;
 
 fn expand_text(chapter: &str) -> Result {
     expand(chapter, &Labels::parse(embedded("book/en/labels.json").unwrap()).unwrap())
@@ -39,7 +39,9 @@ fn a_part_runs_on_until_its_brackets_close() {
 #[test]
 fn a_snapshot_is_shown_whole_or_in_part() {
     let whole = expand_text("{{#rdb small}}").unwrap();
-    assert!(whole.contains("CRC-64") && whole.contains("cargo run -- rdb book/files/small.rdb"));
+    assert!(
+        whole.contains("CRC-64") && whole.contains("cargo run -- rdb book/data/files/small.rdb")
+    );
     let html = expand_text("{{#rdb small signature .. version}}").unwrap();
     assert_eq!(html.matches("class=\"row").count(), 2, "{html}");
 }

@@ -1,10 +1,10 @@
 //! Files that are shown as they are: a scenario, a session in the debugger, and a comparison.
 
-use aewalk::Scenario;
+use runner::Scenario;
 
 use super::Result;
 use super::html::escape;
-use crate::book::site::embedded;
+use crate::site::embedded;
 
 pub(super) fn script(scenario: &Scenario) -> String {
     let class = |line: &str| match line.trim().split(' ').next() {
@@ -16,7 +16,7 @@ pub(super) fn script(scenario: &Scenario) -> String {
 }
 
 pub(super) fn walk(name: &str) -> Result {
-    let path = format!("book/walks/{name}.walk");
+    let path = format!("book/data/walks/{name}.walk");
     let text = embedded(&path).ok_or(format!("there is no file {path}"))?;
     let class = |line: &str| match line.split(' ').next() {
         Some("$" | "(gdb)") => "typed",
@@ -27,7 +27,7 @@ pub(super) fn walk(name: &str) -> Result {
 }
 
 pub(super) fn comparison(name: &str) -> Result {
-    let path = format!("book/comparisons/{name}.txt");
+    let path = format!("book/data/comparisons/{name}.txt");
     let text = embedded(&path).ok_or(format!("there is no file {path}"))?;
     Ok(listing(&path, text, |line| if line.contains('(') { "syscall" } else { "typed" }))
 }

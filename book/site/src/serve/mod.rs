@@ -5,19 +5,18 @@ mod sandbox;
 
 use std::collections::BTreeSet;
 use std::io::{self, Write};
-use std::net::{Ipv4Addr, TcpListener, TcpStream};
+use std::net::{TcpListener, TcpStream};
 use std::path::Path;
 use std::sync::Mutex;
 use std::{fs, thread};
 
-use anet::strerror;
 use trace::printable;
 
 use super::page::redis_path;
 use super::site::Site;
-use crate::{Result, advice, sources};
+use crate::Result;
 use http::{Request, Response};
-pub(crate) use sandbox::record_in_this_process;
+pub use sandbox::record_in_this_process;
 
 /// A browser opens about six connections, some of which it only keeps in reserve.
 const THREADS: usize = 16;
@@ -29,11 +28,8 @@ struct Server {
     running: Mutex<()>,
 }
 
-pub(super) fn serve(port: u16, redis_source: Option<&Path>) -> Result {
-    let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, port)).map_err(|error| {
-        let (cause, command) = (strerror(&error), advice::aewalk("book --port 0"));
-        format!("Can't listen on port {port}: {cause}. Choose another: {command}")
-    })?;
+/// Builds the site, and serves it until the process ends. `redis_source` is a checkout of Redis.
+pub fn serve(listener: TcpListener, redis_source: Option<&Path>) -> Result {
     let twins = redis_source.map(read_twins).transpose()?;
     let mut site = Site::build()?;
     site.enable("canRun");

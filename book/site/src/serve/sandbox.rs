@@ -7,10 +7,10 @@ use std::io::{self, Read, Write};
 use std::process::Stdio;
 use std::thread;
 
-use aewalk::Scenario;
+use runner::Scenario;
 
-use crate::book::recording::record_all;
-use crate::{Result, own_program};
+use crate::Result;
+use crate::recording::record_all;
 
 const SECONDS: u32 = 10;
 const MEMORY: u64 = 1024 * 1024 * 1024;
@@ -19,7 +19,7 @@ const MEMORY: u64 = 1024 * 1024 * 1024;
 pub(super) fn record_in_child(script: &[u8]) -> std::result::Result<Vec<u8>, String> {
     let run = || {
         let folder = tempfile::tempdir()?;
-        let mut command = own_program::command()?;
+        let mut command = launch::own_program()?;
         command.arg("record").current_dir(folder.path()).env("TMPDIR", folder.path());
         // glibc would set aside 64 MB of addresses for each server's thread.
         command.env("MALLOC_ARENA_MAX", "1");
@@ -45,7 +45,7 @@ pub(super) fn record_in_child(script: &[u8]) -> std::result::Result<Vec<u8>, Str
 }
 
 /// The child's side: a scenario on standard input, and its recordings on standard output.
-pub(crate) fn record_in_this_process() -> Result {
+pub fn record_in_this_process() -> Result {
     // SAFETY: the kernel reads one `rlimit` at a time. The alarm's signal ends the process.
     unsafe {
         libc::signal(libc::SIGALRM, libc::SIG_DFL);

@@ -56,7 +56,7 @@ pub(crate) fn main() -> ExitCode {
             let table = measure();
             println!("\n{name}\n{table}");
             if !flags.is_empty() {
-                fs::write(root.join(format!("book/measurements/{name}.tsv")), table.to_tsv())
+                fs::write(root.join(format!("book/data/measurements/{name}.tsv")), table.to_tsv())
                     .unwrap();
             }
         }
