@@ -1,14 +1,26 @@
-//! What a server takes from the world around it.
+//! Everything that a server takes from the world around it: the poller, the clock, the sockets and
+//! the operating system. A scenario replaces these, and runs the same server.
 
+use std::any::Any;
+use std::io;
 use std::os::fd::OwnedFd;
 use std::path::PathBuf;
 use std::str::FromStr;
-use std::{io, process};
+use std::sync::Arc;
 
 use ae::{Clock, Poller};
-use networking::{CT_SOCKET, ConnectionType};
+use networking::{CT_SOCKET, ClientId, ConnectionType};
 
-use crate::persistence::Disk;
+use crate::config::Config;
+use crate::init::StartupError;
+use crate::persistence::bio::Worker;
+use crate::persistence::child::{Outcome, Work};
+use crate::persistence::disk::Volume;
+use crate::process::log::Logger;
+use crate::process::os::RealOs;
+use crate::process::sandbox::Sandbox;
+use crate::signals::SignalHandler;
+use crate::state::Server;
 
 /// The pollers. Redis picks one when it is compiled; here the `poller` directive does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -77,12 +89,7 @@ pub struct Environment {
     pub(crate) connection_type: &'static ConnectionType,
     /// Keys the hash function, so that nobody can choose keys that collide.
     pub(crate) seed: [u8; 16],
-    pub(crate) exit: fn(i32) -> !,
-    pub(crate) sandboxed: bool,
-    pub(crate) connect: Connect,
-    /// The port that a sandboxed server tells others, in place of the one that it really has.
-    pub(crate) port: Option<u16>,
-    pub(crate) disk: Disk,
+    pub(crate) os: Box<dyn Os>,
 }
 
 impl Environment {
@@ -90,20 +97,11 @@ impl Environment {
     pub(crate) fn process(poller: PollerKind) -> io::Result<Self> {
         let mut seed = [0; 16];
         getrandom::fill(&mut seed).map_err(|error| io::Error::other(error.to_string()))?;
-        Ok(Environment {
-            poller: poller.create()?,
-            clock: Clock::system(),
-            connection_type: &CT_SOCKET,
-            seed,
-            exit: process::exit,
-            sandboxed: false,
-            connect: |host, port| Ok(anet::anetTcpNonBlockConnect(host, port)?),
-            port: None,
-            disk: Disk::Real,
-        })
+        let (poller, clock) = (poller.create()?, Clock::system());
+        Ok(Environment { poller, clock, connection_type: &CT_SOCKET, seed, os: Box::new(RealOs) })
     }
 
-    /// For a server that is a guest in its process, and behaves alike on every run.
+    /// For a server that shares its process with other code, and behaves alike on every run.
     ///
     /// It listens on a free port of 127.0.0.1, logs only to the trace, and calls `exit` to end. It
     /// sets no signal handler or limit, and refuses whatever would reach the process or its files.
@@ -113,28 +111,105 @@ impl Environment {
         connection_type: &'static ConnectionType,
         exit: fn(i32) -> !,
     ) -> Self {
-        Environment {
-            poller,
-            clock,
-            connection_type,
-            seed: [0; 16],
-            exit,
-            sandboxed: true,
-            connect: |_, _| Err(io::Error::from_raw_os_error(libc::ECONNREFUSED)),
-            port: None,
-            disk: Disk::Absent,
-        }
+        let os = Box::new(Sandbox::new(exit));
+        Environment { poller, clock, connection_type, seed: [0; 16], os }
     }
 
     /// Lets a sandboxed server reach others, but only through `connect`. It takes `port` for its
     /// own, so that what it tells them is the same on every run. Servers with different values of
     /// `life` draw different random numbers, and so get different ids.
-    pub fn on_network(self, port: u16, connect: Connect, life: u64) -> Self {
-        Environment { connect, port: Some(port), seed: u128::from(life).to_le_bytes(), ..self }
+    pub fn on_network(mut self, port: u16, connect: Connect, life: u64) -> Self {
+        let sandbox = self.as_sandbox();
+        (sandbox.port, sandbox.connect) = (Some(port), connect);
+        Environment { seed: u128::from(life).to_le_bytes(), ..self }
     }
 
     /// Gives a sandboxed server a folder for its files. Without one, it can open none.
-    pub fn on_disk(self, folder: PathBuf, condition: fn() -> DiskCondition) -> Self {
-        Environment { disk: Disk::Sandbox(folder, condition), ..self }
+    pub fn on_disk(mut self, folder: PathBuf, condition: fn() -> DiskCondition) -> Self {
+        let sandbox = self.as_sandbox();
+        (sandbox.folder, sandbox.disk_condition) = (Some(folder), condition);
+        self
     }
+
+    fn as_sandbox(&mut self) -> &mut Sandbox {
+        let os: &mut dyn Any = self.os.as_mut();
+        os.downcast_mut().expect("other crates can make no other kind of environment")
+    }
+}
+
+/// What the server asks of the operating system, apart from polling and its clients' sockets.
+/// [`RealOs`] does it for real, and [`Sandbox`] stands in for it.
+///
+/// The methods with a body are those that only a sandbox has a use for.
+pub(crate) trait Os: Any {
+    fn open_log(&self, config: &Config) -> Logger;
+
+    /// `setupSignalHandlers`. Returns what the handlers share with the server.
+    fn setup_signal_handlers(&self, log: Arc<Logger>) -> Result<SignalHandler, StartupError>;
+
+    /// `adjustOpenFilesLimit`. Returns how many of the clients there are descriptors for.
+    fn adjust_open_files_limit(&self, clients: usize, log: &Logger) -> Result<usize, StartupError>;
+
+    /// `listenToPort`. Returns the TCP listeners.
+    fn listen_to_port(&self, config: &Config, log: &Logger) -> Result<Vec<OwnedFd>, StartupError>;
+
+    /// Starts an outgoing connection, without waiting for it.
+    fn connect(&self, host: &str, port: u16) -> io::Result<OwnedFd>;
+
+    /// Where the data files are.
+    fn volume(&self) -> Arc<dyn Volume>;
+
+    /// A background thread of that name.
+    fn bio_worker(&self, name: &'static str) -> Box<dyn Worker>;
+
+    /// Starts a child process that does `work` and exits. Returns its process id.
+    fn fork(&self, server: &mut Server, work: Work) -> io::Result<u32>;
+
+    /// How the child has ended, or `None` if it is still running. It never blocks.
+    fn try_wait(&self, pid: u32) -> io::Result<Option<Outcome>>;
+
+    /// Ends the child, and returns once it is gone.
+    fn kill(&self, pid: u32);
+
+    /// The server's own process id.
+    fn pid(&self) -> u32;
+
+    /// The figure for the memory in use that a snapshot records.
+    fn used_memory(&self) -> u64;
+
+    fn exit(&self, status: i32) -> !;
+
+    /// Overrides settings that this system decides.
+    fn adapt(&self, _config: &mut Config) {}
+
+    /// The most that `CONFIG SET maxclients` may ask for.
+    fn maxclients_ceiling(&self) -> usize {
+        usize::MAX
+    }
+
+    /// Lets the child that `fork` has just started run. A real one runs by itself.
+    fn yield_to_child(&self, _server: &Server, _work: Work, _pid: u32) {}
+
+    /// Whether a command may change a setting that reaches the process, the network or files.
+    fn permit_outside_access(&self) -> Result<(), &'static str> {
+        Ok(())
+    }
+
+    /// Whether `DEBUG` may crash the process.
+    fn permit_crash(&self) -> Result<(), &'static str> {
+        Ok(())
+    }
+
+    /// How replies show the address of a client that has connected from `peer`.
+    fn client_address(&self, _client: ClientId, peer: &str) -> String {
+        peer.to_string()
+    }
+
+    /// Which of these lines of `INFO` are shown.
+    fn info_section(&self, lines: String) -> String {
+        lines
+    }
+
+    /// Notes that a script has run some more instructions. A real clock has moved by itself.
+    fn charge_script_time(&self, _clock: &Clock) {}
 }

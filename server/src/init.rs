@@ -1,6 +1,7 @@
-//! Builds a server, and gives its loop the three things that drive everything else: a timer, a
-//! handler per listener, and a hook.
+//! Builds a server, and registers the three things that drive everything else: the cron's timer, an
+//! accept handler per listener, and the before-sleep hook.
 
+use std::rc::Rc;
 use std::sync::Arc;
 use std::time::Duration;
 use std::{error, fmt, io};
@@ -15,16 +16,16 @@ use crate::commands::populateCommandTable;
 use crate::commands::stats::Stats;
 use crate::config::Config;
 use crate::cron::serverCron;
-use crate::environment::Environment;
+use crate::environment::{Environment, Os};
 use crate::keyspace::db::Keyspace;
 use crate::keyspace::expire::ExpireCycle;
+use crate::persistence::Disk;
+use crate::persistence::bio::Bio;
 use crate::process::debug::applyWatchdogPeriod;
 use crate::process::listen::{self, Listeners};
-use crate::process::log::Logger;
-use crate::process::open_files::{CONFIG_FDSET_INCR, adjustOpenFilesLimit, fit_to_poller};
+use crate::process::open_files::{CONFIG_FDSET_INCR, fit_to_poller};
 use crate::replication::{Replication, assume_role};
 use crate::sentinel::sentinelIsRunning;
-use crate::signals::{SignalHandler, setupSignalHandlers};
 use crate::state::Server;
 
 /// Why the server cannot start, in the words of its log.
@@ -46,36 +47,33 @@ impl fmt::Display for StartupError {
 
 impl error::Error for StartupError {}
 
-/// Makes a server that is listening, but serves nobody until its loop runs.
+/// Makes a server: its loop, its listeners and its databases. It serves nobody until the loop runs.
 ///
 /// C: server.c:2448-2683
 pub fn initServer(mut config: Config, env: Environment) -> Result<Server, StartupError> {
     let _call = trace::call!();
+    let os: Rc<dyn Os> = env.os.into();
+    os.adapt(&mut config);
     if config.sentinel_mode && config.repl.master.is_some() {
         return Err(StartupError("A sentinel holds no data, so it can't have replicaof.".into()));
     }
-    let log =
-        Arc::new(if env.sandboxed { Logger::trace_only(&config) } else { Logger::new(&config) });
-    let signals = SignalHandler::new(log.clone(), env.exit);
 
-    config.port = env.port.unwrap_or(config.port);
-    if env.sandboxed && !config.rdb.save_given {
-        config.rdb.save.clear();
-    }
+    let log = Arc::new(os.open_log(&config));
+    let signals = os.setup_signal_handlers(log.clone())?;
+
     config.net.maxclients = fit_to_poller(config.net.maxclients, env.poller.as_ref(), &log);
-    if !env.sandboxed {
-        setupSignalHandlers(&signals)?;
-        config.net.maxclients = adjustOpenFilesLimit(config.net.maxclients, &log)?;
-    }
-
+    config.net.maxclients = os.adjust_open_files_limit(config.net.maxclients, &log)?;
     let setsize = config.net.maxclients + CONFIG_FDSET_INCR;
     let el = aeCreateEventLoop(env.poller, env.clock, setsize).map_err(StartupError::event_loop)?;
     let mut net = Networking::new(el, env.connection_type, log.clone());
     net.settings = config.net_settings();
 
-    let listeners = Listeners::open(&mut net, &config, &log, env.sandboxed)?;
+    let tcp = os.listen_to_port(&config, &log)?;
+    let unix = listen::unix_socket(&config)?;
+    let listeners = Listeners::new(&mut net, tcp, unix)?;
+
     let keyspace = Keyspace::new(config.databases, env.seed)?;
-    // Clients see what is drawn, so a generator gets a hash of the seed and not the seed.
+    // Clients can see random numbers, so each generator gets a hash of the secret seed instead.
     let seed_for = |purpose| SipHasher13::new_with_key(&env.seed).hash(purpose);
 
     let mut server = Server {
@@ -94,8 +92,8 @@ pub fn initServer(mut config: Config, env: Environment) -> Result<Server, Startu
         scripting: Default::default(),
         dirty: 0,
         propagation: Default::default(),
-        disk: env.disk,
-        bio: Default::default(),
+        disk: Disk::new(os.volume()),
+        bio: Bio::bioInit(os.as_ref()),
         children: Default::default(),
         loading: None,
         rdb: Default::default(),
@@ -108,9 +106,7 @@ pub fn initServer(mut config: Config, env: Environment) -> Result<Server, Startu
         cronloops: 0,
         run_id: String::new(),
         security_warning_time: 0,
-        sandboxed: env.sandboxed,
-        exit: env.exit,
-        connect: env.connect,
+        os,
         sentinel: Default::default(),
         config,
     };

@@ -55,7 +55,7 @@ pub(crate) fn shutdownCommand(server: &mut Server, client: ClientId, argv: &Argv
         return Err(BUSY_ERROR.into());
     }
     match prepareForShutdown(server, flags) {
-        Ok(()) => (server.exit)(0),
+        Ok(()) => server.os.exit(0),
         Err(ShutdownRefused) => Err("Errors trying to SHUTDOWN. Check logs.".into()),
     }
 }
@@ -74,7 +74,7 @@ fn abortShutdown(server: &mut Server, client: ClientId) -> CommandResult {
 pub(crate) fn shut_down_if_signalled(server: &mut Server) {
     if server.signals.shutdown_asap() && prepareForShutdown(server, ShutdownFlags::empty()).is_ok()
     {
-        (server.exit)(0);
+        server.os.exit(0);
     }
 }
 

@@ -32,8 +32,8 @@ impl SignalHandler {
         SignalHandler { shutdown_asap: Arc::default(), log, exit_now }
     }
 
-    /// Leaves a note for the next `serverCron`. A SIGINT that finds one there exits at once, as the
-    /// way out of a loop that is stuck.
+    /// Sets the flag `shutdown_asap`, which the next `serverCron` acts on. If it is set already, a
+    /// SIGINT exits at once, so that a second Ctrl-C ends a server whose loop is stuck.
     ///
     /// This may run between any two instructions, so it takes no lock and allocates nothing.
     ///
@@ -54,12 +54,14 @@ impl SignalHandler {
         self.shutdown_asap.load(Ordering::Relaxed)
     }
 
-    /// Takes the note away, and says whether there was one.
+    /// Clears the flag, and says whether it was set.
     pub(crate) fn cancel_shutdown(&self) -> bool {
         self.shutdown_asap.swap(false, Ordering::Relaxed)
     }
 }
 
+/// Installs the handlers for shutting down and for crashes, and ignores three other signals.
+///
 /// C: server.c:6338-6360
 pub(crate) fn setupSignalHandlers(handler: &SignalHandler) -> Result<(), StartupError> {
     // Each would end the process: when its terminal closes, on a write to a client that has gone,

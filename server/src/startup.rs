@@ -39,7 +39,8 @@ command line, in that order. It adds these:
 Example: aewalk-server --port 7777 --trace -
 ";
 
-/// The whole of `aewalk-server`. Once the loop runs, only a shutdown ends it, by exiting.
+/// Runs `aewalk-server`: reads the configuration, makes the server, loads its data and starts the
+/// loop. Once that runs, only a shutdown ends it, by exiting the process.
 ///
 /// C: server.c:6856-7174
 pub fn main() -> ExitCode {
@@ -72,7 +73,7 @@ pub fn main() -> ExitCode {
     }
 }
 
-/// Whatever can go wrong while there is still a terminal to say so.
+/// Reads the configuration, and then daemonizes. In that order, errors still reach the terminal.
 fn prepare_process(sources: &Sources) -> Result<Config, String> {
     let config = config::loadServerConfig(sources).map_err(|error| error.to_string())?;
     start_trace(&config)?;

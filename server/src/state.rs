@@ -1,6 +1,7 @@
 //! C's global `server`, as a value that is passed down.
 
 use std::net::SocketAddr;
+use std::rc::Rc;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -19,7 +20,7 @@ use crate::commands::propagate::Propagation;
 use crate::commands::stats::Stats;
 use crate::commands::{Argv, Command, CommandTable};
 use crate::config::Config;
-use crate::environment::Connect;
+use crate::environment::Os;
 use crate::keyspace::db::{DbId, Keyspace};
 use crate::keyspace::expire::ExpireCycle;
 use crate::persistence::aof::Aof;
@@ -71,15 +72,12 @@ pub struct Server {
     pub(crate) hz: u32,
     /// How often it has run.
     pub(crate) cronloops: u64,
-    /// Tells this run of the server from any other.
+    /// A random id, which is new at every start.
     pub(crate) run_id: String,
-    /// When a browser's request was last logged, in seconds.
+    /// When the warning about an HTTP request was last logged, in seconds since 1970.
     pub(crate) security_warning_time: u64,
-    /// Whether the process belongs to somebody else. See [`Environment`](crate::Environment).
-    pub(crate) sandboxed: bool,
-    pub(crate) exit: fn(i32) -> !,
-    /// Every outgoing connection starts here, so that a sandbox can say where it leads.
-    pub(crate) connect: Connect,
+    /// The real operating system, or a scenario's stand-in for it.
+    pub(crate) os: Rc<dyn Os>,
     pub(crate) sentinel: Sentinel,
 }
 
@@ -149,7 +147,7 @@ impl Server {
         self.listeners.first_address(&self.net)
     }
 
-    /// What SIGTERM and SIGINT call, for a caller that wants to act one out.
+    /// What SIGTERM and SIGINT call, for a caller that wants to simulate one of them.
     pub fn signal_handler(&self) -> SignalHandler {
         self.signals.clone()
     }
@@ -159,16 +157,12 @@ impl Server {
         self.net.clients[client].session.db
     }
 
-    /// The client's address, for a reply. In a sandbox its number stands in for the port, which
-    /// would differ from run to run.
+    /// The client's address, as replies show it.
     pub(crate) fn address_of(&self, client: ClientId) -> String {
-        match getClientPeerId(&self.net, client).rsplit_once(':') {
-            Some((host, _)) if self.sandboxed => format!("{host}:{}", client.number()),
-            _ => getClientPeerId(&self.net, client).to_string(),
-        }
+        self.os.client_address(client, getClientPeerId(&self.net, client))
     }
 
-    /// A new id of 40 digits.
+    /// Makes a random id of 40 hexadecimal digits.
     ///
     /// C: util.c:896-902
     pub(crate) fn getRandomHexChars(&mut self) -> String {
@@ -180,7 +174,7 @@ impl Server {
         self.call_depth > 1
     }
 
-    /// Whether the client's commands have run once already, and must have the same effect here.
+    /// Whether the client is a master or the AOF, whose commands must be run and never refused.
     ///
     /// C: server.c:3108-3110
     pub(crate) fn mustObeyClient(&self, client: ClientId) -> bool {
@@ -192,8 +186,10 @@ impl Server {
         !self.in_nested_call() && !self.mustObeyClient(client)
     }
 
-    /// Reads the date. The keys learn it only between requests, so none can expire in the middle
-    /// of a command, a transaction or a script.
+    /// Reads the wall clock, and caches the time for code that needs it often.
+    ///
+    /// The time that expiry goes by is updated only between requests, so no key can expire in the
+    /// middle of a command, a transaction or a script.
     ///
     /// C: server.c:1091-1094
     pub(crate) fn updateCachedTime(&mut self) -> Duration {

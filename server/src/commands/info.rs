@@ -32,10 +32,6 @@ const SECTIONS: [(&str, Section); 11] = [
     ("Keyspace", keyspace),
 ];
 
-/// How the fields begin that tell of the process, which a sandboxed server does not own.
-const OF_THE_PROCESS: [&str; 7] =
-    ["os:", "arch_bits", "multiplexing_api", "process_id", "executable", "used_memory", "used_cpu"];
-
 pub(crate) struct Fields(String);
 
 impl Fields {
@@ -64,11 +60,7 @@ pub(crate) fn genRedisInfoString(server: &Server, wanted: impl Fn(&str) -> bool)
         if wanted(name) {
             let mut fields = Fields(format!("# {name}\r\n"));
             section(server, &mut fields);
-            if server.sandboxed {
-                let is_own = |line: &&str| !OF_THE_PROCESS.iter().any(|it| line.starts_with(it));
-                fields.0 = fields.0.split_inclusive('\n').filter(is_own).collect();
-            }
-            sections.push(fields.0);
+            sections.push(server.os.info_section(fields.0));
         }
     }
     sections.join("\r\n")

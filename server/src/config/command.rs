@@ -114,8 +114,8 @@ fn settable(
     if directive.flags.contains(Flags::DENY_LOADING) && server.loading.is_some() {
         return Err(LOADING_ERROR.into());
     }
-    if directive.flags.contains(Flags::OUTSIDE) && server.sandboxed {
-        return Err(failed(name, "a scenario may not reach outside the server"));
+    if directive.flags.contains(Flags::OUTSIDE) {
+        server.os.permit_outside_access().map_err(|reason| failed(name, reason))?;
     }
     Ok(directive)
 }

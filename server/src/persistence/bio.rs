@@ -1,147 +1,170 @@
 //! Background threads for the two calls on a file that can take seconds: `fsync`, and the `close`
 //! that frees a deleted file's blocks. A job holds a file and nothing else, so the data needs no lock.
 
-use std::collections::VecDeque;
 use std::sync::atomic::{AtomicI32, AtomicUsize, Ordering::SeqCst};
 use std::sync::{Arc, mpsc};
 use std::{io, mem, ptr, thread};
 
-use trace::Origin;
-
-use crate::persistence::{Disk, DiskFile};
-
-enum Job {
-    Fsync(DiskFile),
-    /// The file is closed when its last holder drops it.
-    Close(DiskFile),
-}
-
-/// What a thread reports. The loop reads it when it wants to know; nobody wakes the loop.
-#[derive(Default)]
-struct Progress {
-    pending: AtomicUsize,
-    /// The `errno` of the latest `fsync`, or zero.
-    fsync_errno: AtomicI32,
-}
-
-/// One thread and its queue.
-#[derive(Default)]
-struct Worker {
-    /// The thread starts with the first job. A process with one thread has cheaper system calls.
-    queue: Option<mpsc::Sender<Job>>,
-    progress: Arc<Progress>,
-    /// A sandbox has no thread. Its jobs wait here while its disk is slow.
-    held: VecDeque<Job>,
-}
+use super::DiskFile;
+use crate::environment::Os;
 
 /// A slow `close` must not hold up an `fsync`, so each kind of job has a thread.
-#[derive(Default)]
 pub(crate) struct Bio {
-    fsync: Worker,
-    close: Worker,
+    fsync_worker: Box<dyn Worker>,
+    close_worker: Box<dyn Worker>,
+    fsyncs: Arc<FsyncStatus>,
+}
+
+/// What the thread for `fsync` reports. The loop reads it when it needs to; nothing wakes the loop.
+#[derive(Default)]
+struct FsyncStatus {
+    /// How many jobs are waiting or under way.
+    pending: AtomicUsize,
+    /// The `errno` of the latest `fsync`, or zero.
+    errno: AtomicI32,
+}
+
+pub(crate) struct Job {
+    pub(crate) kind: JobKind,
+    pub(crate) file: DiskFile,
+    fsyncs: Arc<FsyncStatus>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum JobKind {
+    Fsync,
+    Close,
+}
+
+/// Runs jobs one after another, away from the loop: a [`Thread`], or a sandbox's stand-in for one.
+pub(crate) trait Worker {
+    fn submit(&mut self, job: Job);
+
+    /// Lets the worker get on with its jobs. A real thread does so by itself.
+    fn catch_up(&mut self) {}
 }
 
 impl Bio {
-    /// C: bio.c:166-171
-    pub(crate) fn bioCreateFsyncJob(&mut self, disk: &Disk, file: DiskFile) {
-        let _call = trace::call!(file = file.path());
-        self.fsync.bioSubmitJob(disk, "bio_aof_fsync", Job::Fsync(file));
+    /// Makes a worker for each kind of job.
+    ///
+    /// C: bio.c:100-133
+    pub(crate) fn bioInit(os: &dyn Os) -> Self {
+        Bio {
+            fsync_worker: os.bio_worker("bio_aof_fsync"),
+            close_worker: os.bio_worker("bio_close_file"),
+            fsyncs: Arc::default(),
+        }
     }
 
-    /// C: bio.c:158-164
-    pub(crate) fn bioCreateCloseJob(&mut self, disk: &Disk, file: DiskFile) {
+    /// Has a background thread sync the file to the disk.
+    ///
+    /// C: bio.c:166-171
+    pub(crate) fn bioCreateFsyncJob(&mut self, file: DiskFile) {
         let _call = trace::call!(file = file.path());
-        self.close.bioSubmitJob(disk, "bio_close_file", Job::Close(file));
+        self.fsyncs.pending.fetch_add(1, SeqCst);
+        self.bioSubmitJob(JobKind::Fsync, file);
+    }
+
+    /// Has a background thread close the file.
+    ///
+    /// C: bio.c:158-164
+    pub(crate) fn bioCreateCloseJob(&mut self, file: DiskFile) {
+        let _call = trace::call!(file = file.path());
+        self.bioSubmitJob(JobKind::Close, file);
+    }
+
+    /// Adds a job to the queue of the thread for its kind.
+    ///
+    /// C: bio.c:135-141
+    fn bioSubmitJob(&mut self, kind: JobKind, file: DiskFile) {
+        let job = Job { kind, file, fsyncs: self.fsyncs.clone() };
+        match kind {
+            JobKind::Fsync => self.fsync_worker.submit(job),
+            JobKind::Close => self.close_worker.submit(job),
+        }
     }
 
     /// The `fsync` jobs that are waiting or under way.
     pub(crate) fn pending_fsyncs(&self) -> usize {
-        self.fsync.progress.pending.load(SeqCst)
+        self.fsyncs.pending.load(SeqCst)
     }
 
     /// Why the latest `fsync` failed, if it did.
     pub(crate) fn fsync_error(&self) -> Option<io::Error> {
-        let errno = self.fsync.progress.fsync_errno.load(SeqCst);
+        let errno = self.fsyncs.errno.load(SeqCst);
         (errno != 0).then(|| io::Error::from_raw_os_error(errno))
     }
 
     pub(crate) fn forget_fsync_error(&self) {
-        self.fsync.progress.fsync_errno.store(0, SeqCst);
+        self.fsyncs.errno.store(0, SeqCst);
     }
 
-    /// In a sandbox, does what the threads would have done by now.
-    pub(crate) fn act_out_threads(&mut self, disk: &Disk) {
-        self.fsync.act_out(disk);
-        self.close.act_out(disk);
+    /// See [`Worker::catch_up`].
+    pub(crate) fn catch_up(&mut self) {
+        self.fsync_worker.catch_up();
+        self.close_worker.catch_up();
     }
 }
 
-impl Worker {
-    /// C: bio.c:135-141
-    fn bioSubmitJob(&mut self, disk: &Disk, name: &str, job: Job) {
-        self.progress.pending.fetch_add(1, SeqCst);
-        if disk.is_sandboxed() {
-            return self.held.push_back(job);
+impl Job {
+    pub(crate) fn run(self) {
+        match self.kind {
+            JobKind::Fsync => {
+                let error = self.file.sync_data().err();
+                let errno = error.map(|error| error.raw_os_error().unwrap_or(libc::EIO));
+                // `EINVAL` is from a file that has no use for a sync.
+                let errno = errno.filter(|&errno| errno != libc::EINVAL);
+                self.fsyncs.errno.store(errno.unwrap_or(0), SeqCst);
+                drop(self.file);
+                self.fsyncs.pending.fetch_sub(1, SeqCst);
+            }
+            // The descriptor is closed when its last holder drops it.
+            JobKind::Close => drop(self.file),
         }
+    }
+}
+
+/// One thread and its queue.
+pub(crate) struct Thread {
+    name: &'static str,
+    /// The thread starts with the first job. A process with one thread has cheaper system calls.
+    queue: Option<mpsc::Sender<Job>>,
+}
+
+impl Thread {
+    pub(crate) fn new(name: &'static str) -> Self {
+        Thread { name, queue: None }
+    }
+}
+
+impl Worker for Thread {
+    fn submit(&mut self, job: Job) {
         let queue = self.queue.get_or_insert_with(|| {
-            let ((queue, jobs), progress) = (mpsc::channel(), self.progress.clone());
-            let thread = thread::Builder::new().name(name.to_string());
-            let _ = thread.spawn(move || bioProcessBackgroundJobs(jobs, &progress));
+            let (queue, jobs) = mpsc::channel();
+            let thread = thread::Builder::new().name(self.name.to_string());
+            let _ = thread.spawn(move || bioProcessBackgroundJobs(jobs));
             queue
         });
-        // If no thread could be had, a pause is better than a file that is never synced.
+        // If no thread could be started, a pause is better than a file that is never synced.
         if let Err(mpsc::SendError(job)) = queue.send(job) {
             self.queue = None;
-            run(job, &self.progress);
-        }
-    }
-
-    fn act_out(&mut self, disk: &Disk) {
-        while !self.held.is_empty()
-            && !disk.is_slow()
-            && let Some(job) = self.held.pop_front()
-        {
-            match &job {
-                Job::Fsync(file) => {
-                    trace::fact!("the background thread has its turn", file = file.path());
-                }
-                Job::Close(file) => {
-                    trace::syscall!(
-                        Origin::Scripted,
-                        close(file = file.path()) = io::Result::Ok(())
-                    );
-                }
-            }
-            run(job, &self.progress);
+            job.run();
         }
     }
 }
 
-/// The whole life of a thread. It sleeps whenever its queue is empty.
+/// A background thread's main function: runs each job, and sleeps while the queue is empty.
 ///
 /// C: bio.c:173-265
-fn bioProcessBackgroundJobs(jobs: mpsc::Receiver<Job>, progress: &Progress) {
+fn bioProcessBackgroundJobs(jobs: mpsc::Receiver<Job>) {
     leave_signals_to_the_loop();
     for job in jobs {
-        run(job, progress);
+        job.run();
     }
 }
 
-fn run(job: Job, progress: &Progress) {
-    match job {
-        Job::Fsync(file) => {
-            let errno =
-                file.sync_data().err().map(|error| error.raw_os_error().unwrap_or(libc::EIO));
-            // `EINVAL` is from a file that has no use for a sync.
-            let errno = errno.filter(|&errno| errno != libc::EINVAL);
-            progress.fsync_errno.store(errno.unwrap_or(0), SeqCst);
-        }
-        Job::Close(file) => drop(file),
-    }
-    progress.pending.fetch_sub(1, SeqCst);
-}
-
-/// The kernel gives a signal to any thread that will take it, and the watchdog wants the loop's stack.
+/// Blocks signals on this thread. The kernel delivers one to any thread that has not blocked it, and
+/// the watchdog's must arrive on the loop's thread, whose stack it logs.
 fn leave_signals_to_the_loop() {
     // SAFETY: the set is emptied before it is used, and no call keeps the pointer.
     unsafe {

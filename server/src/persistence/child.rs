@@ -3,19 +3,16 @@
 use std::io;
 use std::os::unix::process::ExitStatusExt;
 use std::process::{self, ExitStatus};
+use std::rc::Rc;
 use std::time::Duration;
 
 use ae::syscall_result;
 use networking::serverLog;
-use trace::Origin;
 
 use crate::persistence::aof::backgroundRewriteDoneHandler;
 use crate::persistence::rdb::{backgroundSaveDoneHandler, transient_done};
 use crate::replication::replicationStartPendingFork;
 use crate::state::Server;
-
-/// What a sandboxed server takes for its process id. Its children count on from there.
-const SANDBOX_PID: u32 = 1000;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum ChildType {
@@ -33,15 +30,13 @@ pub(crate) enum Outcome {
     Cancelled,
 }
 
-/// There is at most one, since each can double the memory.
+/// A running child. There is at most one, since each can double the memory in use.
 #[derive(Clone, Copy)]
 pub(crate) struct Child {
     pub(crate) kind: ChildType,
     pub(crate) pid: u32,
     /// In seconds since 1970.
     pub(crate) started: u64,
-    /// In a sandbox there is no process. The work was done at once, and this came of it.
-    acted_out: Option<Outcome>,
 }
 
 #[derive(Default)]
@@ -51,14 +46,12 @@ pub(crate) struct Children {
     pub(crate) latest_fork: Duration,
 }
 
-/// A child's whole life. It is given its process id, to name its files by.
+/// What a child does before it exits. It is given its process id, to name its files by.
 pub(crate) type Work = fn(&Server, u32) -> io::Result<()>;
 
 impl Server {
-    pub(crate) fn pid(&self) -> u32 {
-        if self.sandboxed { SANDBOX_PID } else { process::id() }
-    }
-
+    /// Whether a child is saving a snapshot or rewriting the AOF.
+    ///
     /// C: server.c:620-622
     pub(crate) fn hasActiveChildProcess(&self) -> bool {
         self.children.active.is_some()
@@ -75,23 +68,23 @@ impl Server {
 pub(crate) fn redisFork(server: &mut Server, kind: ChildType, work: Work) -> io::Result<()> {
     let _call = trace::call!();
     let start = server.net.el.clock().getMonotonicUs();
-    let pid = if server.sandboxed { act_out_fork(server) } else { fork(server, work)? };
+    let pid = Rc::clone(&server.os).fork(server, work)?;
     server.children.total_forks += 1;
     server.children.latest_fork = server.net.el.clock().getMonotonicUs() - start;
-    // C's callers log this. Here it must come before a child that is acted out logs its end.
+    // In C, each caller logs this.
     let job = match kind {
         ChildType::Rdb => "saving",
         ChildType::Aof => "append only file rewriting",
     };
     serverLog!(server.log, Notice, "Background {job} started by pid {pid}");
-    let acted_out = server.sandboxed.then(|| act_out_child(server, work, pid));
-    server.children.active = Some(Child { kind, pid, started: server.net.unixtime, acted_out });
+    server.os.yield_to_child(server, work, pid);
+    server.children.active = Some(Child { kind, pid, started: server.net.unixtime });
     updateDictResizePolicy(server);
     Ok(())
 }
 
 /// Returns only in the parent.
-fn fork(server: &mut Server, work: Work) -> io::Result<u32> {
+pub(crate) fn fork(server: &mut Server, work: Work) -> io::Result<u32> {
     // SAFETY: the child has only this thread, and uses no lock but the allocator's, which the C
     // library hands over unlocked. It never touches a queue of `bio`.
     let result = syscall_result(unsafe { libc::fork() }).map(|pid| pid as u32);
@@ -107,24 +100,14 @@ fn fork(server: &mut Server, work: Work) -> io::Result<u32> {
 
 fn become_child(server: &mut Server) {
     server.log.set_role(b'C');
-    // If the parent dies, its successor needs the port. The poller is shared, and is left alone.
+    // If the parent dies, the next server needs the port. The poller is shared, and is left alone.
     server.net.listeners.clear();
     // SAFETY: the default action runs no code of ours.
     unsafe { libc::signal(libc::SIGUSR1, libc::SIG_DFL) };
 }
 
-fn act_out_fork(server: &Server) -> u32 {
-    let pid = SANDBOX_PID + server.children.total_forks + 1;
-    trace::syscall!(Origin::Scripted, fork() = io::Result::Ok(pid));
-    pid
-}
-
-fn act_out_child(server: &Server, work: Work, pid: u32) -> Outcome {
-    let _call = trace::call!(pid);
-    if work(server, pid).is_ok() { Outcome::Success } else { Outcome::Failure }
-}
-
-/// A rehash writes to every page of a table, and each page that is written to must be copied.
+/// Discourages the tables from resizing while there is a child. A rehash writes to every page of a
+/// table, and the kernel must copy each page that is written to.
 ///
 /// C: server.c:599-606
 fn updateDictResizePolicy(server: &mut Server) {
@@ -134,32 +117,16 @@ fn updateDictResizePolicy(server: &mut Server) {
     }
 }
 
-/// Asks whether the child has ended, without waiting for it. No signal tells the server.
+/// Checks whether the child has ended, without waiting for it. The server does not use SIGCHLD.
 ///
 /// C: server.c:1096-1145
 pub(crate) fn checkChildrenDone(server: &mut Server) {
     let _call = trace::call!();
     let Some(child) = server.children.active else { return };
-    let outcome = match child.acted_out {
-        Some(outcome) => {
-            let outcome = Some(outcome).filter(|_| !server.disk.is_slow());
-            let result = io::Result::Ok(outcome.map_or(0, |_| child.pid));
-            trace::syscall!(
-                Origin::Scripted,
-                waitpid(pid = child.pid, options = "WNOHANG") = result
-            );
-            outcome
-        }
-        None => waitpid(child.pid, libc::WNOHANG).unwrap_or_else(|error| {
-            serverLog!(
-                server.log,
-                Warning,
-                "waitpid() returned an error: {}",
-                anet::strerror(&error)
-            );
-            Some(Outcome::Failure)
-        }),
-    };
+    let outcome = server.os.try_wait(child.pid).unwrap_or_else(|error| {
+        serverLog!(server.log, Warning, "waitpid() returned an error: {}", anet::strerror(&error));
+        Some(Outcome::Failure)
+    });
     if let Some(outcome) = outcome {
         child_ended(server, child, outcome);
         replicationStartPendingFork(server);
@@ -170,13 +137,14 @@ pub(crate) fn checkChildrenDone(server: &mut Server) {
 pub(crate) fn kill_child(server: &mut Server, kind: ChildType) {
     let Some(child) = server.children.active.filter(|child| child.kind == kind) else { return };
     let _call = trace::call!(pid = child.pid);
-    if child.acted_out.is_none() {
-        // SAFETY: the call takes no pointer. The id is still the child's, since it is not reaped.
-        unsafe { libc::kill(child.pid as libc::pid_t, libc::SIGUSR1) };
-        while waitpid(child.pid, 0).is_err_and(|error| error.kind() == io::ErrorKind::Interrupted) {
-        }
-    }
+    server.os.kill(child.pid);
     child_ended(server, child, Outcome::Cancelled);
+}
+
+pub(crate) fn kill_and_reap(pid: u32) {
+    // SAFETY: the call takes no pointer. The id is still the child's, since it is not reaped.
+    unsafe { libc::kill(pid as libc::pid_t, libc::SIGUSR1) };
+    while waitpid(pid, 0).is_err_and(|error| error.kind() == io::ErrorKind::Interrupted) {}
 }
 
 fn child_ended(server: &mut Server, child: Child, outcome: Outcome) {
@@ -189,7 +157,7 @@ fn child_ended(server: &mut Server, child: Child, outcome: Outcome) {
     }
 }
 
-fn waitpid(pid: u32, options: libc::c_int) -> io::Result<Option<Outcome>> {
+pub(crate) fn waitpid(pid: u32, options: libc::c_int) -> io::Result<Option<Outcome>> {
     let mut status = 0;
     // SAFETY: the kernel writes one integer.
     let result = syscall_result(unsafe { libc::waitpid(pid as libc::pid_t, &mut status, options) });

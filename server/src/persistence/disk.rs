@@ -8,15 +8,38 @@ use std::sync::Arc;
 
 use trace::Origin;
 
-use crate::environment::DiskCondition;
+/// Where the files are kept: the working directory, or a sandbox's folder.
+pub(crate) trait Volume: Send + Sync {
+    /// The path to give the kernel for one of the server's files.
+    fn locate(&self, path: &Path) -> io::Result<PathBuf>;
 
-/// Where the server's files are. Every path is relative to it.
-pub(crate) enum Disk {
-    /// The working directory.
-    Real,
-    Sandbox(PathBuf, fn() -> DiskCondition),
-    /// A sandbox that has been given no folder.
-    Absent,
+    /// What the log calls the folder, when the directive `dir` has this value.
+    fn name<'a>(&self, dir: &'a Path) -> &'a Path;
+
+    /// Writes, and says who decided the result.
+    fn write(&self, file: &File, bytes: &[u8]) -> (Origin, io::Result<usize>);
+}
+
+/// A real server's volume. The directive `dir` changes the working directory.
+pub(crate) struct WorkingDirectory;
+
+impl Volume for WorkingDirectory {
+    fn locate(&self, path: &Path) -> io::Result<PathBuf> {
+        Ok(path.to_path_buf())
+    }
+
+    fn name<'a>(&self, dir: &'a Path) -> &'a Path {
+        dir
+    }
+
+    fn write(&self, mut file: &File, bytes: &[u8]) -> (Origin, io::Result<usize>) {
+        (Origin::Kernel, file.write(bytes))
+    }
+}
+
+/// The server's data files. Every path is relative to the volume.
+pub(crate) struct Disk {
+    volume: Arc<dyn Volume>,
 }
 
 /// An open file. Its clones share one descriptor, which the last of them closes.
@@ -25,36 +48,22 @@ pub(crate) struct DiskFile {
     file: Arc<File>,
     /// A trace shows this in place of the descriptor.
     path: PathBuf,
-    condition: fn() -> DiskCondition,
+    volume: Arc<dyn Volume>,
 }
 
 impl Disk {
-    pub(crate) fn is_sandboxed(&self) -> bool {
-        !matches!(self, Disk::Real)
+    pub(crate) fn new(volume: Arc<dyn Volume>) -> Self {
+        Disk { volume }
     }
 
-    pub(crate) fn is_slow(&self) -> bool {
-        self.condition()() == DiskCondition::Slow
-    }
-
-    fn condition(&self) -> fn() -> DiskCondition {
-        match self {
-            Disk::Sandbox(_, condition) => *condition,
-            _ => DiskCondition::default,
-        }
-    }
-
-    fn locate(&self, path: &Path) -> io::Result<PathBuf> {
-        match self {
-            Disk::Real => Ok(path.to_path_buf()),
-            Disk::Sandbox(folder, _) => Ok(folder.join(path)),
-            Disk::Absent => Err(io::Error::from_raw_os_error(libc::ENOENT)),
-        }
+    /// What the log calls the folder `dir`.
+    pub(crate) fn name<'a>(&self, dir: &'a Path) -> &'a Path {
+        self.volume.name(dir)
     }
 
     fn open_with(&self, path: &Path, options: &mut OpenOptions) -> io::Result<DiskFile> {
-        let file = Arc::new(options.mode(0o644).open(self.locate(path)?)?);
-        Ok(DiskFile { file, path: path.to_path_buf(), condition: self.condition() })
+        let file = Arc::new(options.mode(0o644).open(self.volume.locate(path)?)?);
+        Ok(DiskFile { file, path: path.to_path_buf(), volume: self.volume.clone() })
     }
 
     /// Opens a file for reading.
@@ -75,7 +84,7 @@ impl Disk {
 
     /// The file's length.
     pub(crate) fn size(&self, path: &Path) -> io::Result<u64> {
-        Ok(fs::metadata(self.locate(path)?)?.len())
+        Ok(fs::metadata(self.volume.locate(path)?)?.len())
     }
 
     pub(crate) fn exists(&self, path: &Path) -> bool {
@@ -84,12 +93,16 @@ impl Disk {
 
     /// The names of what a folder holds.
     pub(crate) fn list(&self, folder: &Path) -> io::Result<Vec<PathBuf>> {
-        fs::read_dir(self.locate(folder)?)?.map(|entry| Ok(entry?.file_name().into())).collect()
+        fs::read_dir(self.volume.locate(folder)?)?
+            .map(|entry| Ok(entry?.file_name().into()))
+            .collect()
     }
 
+    /// Creates a folder unless it exists, and syncs its parent so that it survives a power cut.
+    ///
     /// C: util.c:991-1001
     pub(crate) fn dirCreateIfMissing(&self, path: &Path) -> io::Result<()> {
-        let folder = self.locate(path)?;
+        let folder = self.volume.locate(path)?;
         if !folder.is_dir() {
             fs::create_dir(folder)?;
             self.fsyncFileDir(path)?;
@@ -98,18 +111,19 @@ impl Disk {
     }
 
     pub(crate) fn rename(&self, from: &Path, to: &Path) -> io::Result<()> {
-        let result = fs::rename(self.locate(from)?, self.locate(to)?);
+        let result = fs::rename(self.volume.locate(from)?, self.volume.locate(to)?);
         trace::syscall!(rename(from, to) = result);
         result
     }
 
     pub(crate) fn unlink(&self, file: &Path) -> io::Result<()> {
-        let result = fs::remove_file(self.locate(file)?);
+        let result = fs::remove_file(self.volume.locate(file)?);
         trace::syscall!(unlink(file) = result);
         result
     }
 
-    /// Makes a file's name last. The name belongs to the folder, so syncing the file does not.
+    /// Syncs the folder that holds a file, so that its name survives a power cut. A name is stored
+    /// in the folder, so syncing the file itself is not enough.
     ///
     /// C: util.c:1065-1103
     pub(crate) fn fsyncFileDir(&self, file: &Path) -> io::Result<()> {
@@ -123,8 +137,8 @@ impl Disk {
         }
     }
 
-    /// Gives `target` the content that `fill` writes. Whenever the power fails, `target` is either
-    /// all that it was or all that it should be.
+    /// Gives `target` the content that `fill` writes. Whenever the power fails, `target` has either
+    /// all of its old content or all of the new.
     pub(crate) fn replace(
         &self,
         target: &Path,
@@ -169,7 +183,7 @@ impl DiskFile {
         result
     }
 
-    /// The same for the content and everything else that is known about the file.
+    /// Returns once the content and the metadata are on the disk.
     pub(crate) fn sync_all(&self) -> io::Result<()> {
         let result = self.file.sync_all();
         trace::syscall!(fsync(file = self.path()) = result);
@@ -199,12 +213,7 @@ impl Seek for DiskFile {
 
 impl Write for DiskFile {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let (origin, result) = match (self.condition)() {
-            DiskCondition::Full => {
-                (Origin::Scripted, Err(io::Error::from_raw_os_error(libc::ENOSPC)))
-            }
-            _ => (Origin::Kernel, self.file.write(bytes)),
-        };
+        let (origin, result) = self.volume.write(&self.file, bytes);
         trace::syscall!(origin, write(file = self.path(), bytes) = result);
         result
     }

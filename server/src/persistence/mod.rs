@@ -1,10 +1,10 @@
-//! What `rdb` and `aof` have in common: the files, the child process, loading, and their turn in the
-//! cron. C has it in server.c.
+//! Keeping the data on disk: snapshots (`rdb`) and the append-only file (`aof`). They share the
+//! background threads, the child process, the calls on files, loading, and this part of the cron.
 
 pub(crate) mod aof;
 pub(crate) mod bio;
-mod child;
-mod disk;
+pub(crate) mod child;
+pub(crate) mod disk;
 mod info;
 mod loading;
 pub(crate) mod rdb;
@@ -29,9 +29,9 @@ const BGSAVE_ERROR: &str = "-MISCONF Redis is configured to save RDB snapshots, 
     (stop-writes-on-bgsave-error option). Please check the Redis logs for details about the RDB \
     error.";
 
-/// Looks after the child, or starts one if one is due.
+/// Checks whether the child has ended, or else starts one if a rewrite or a save is due.
 pub(crate) fn persistence_cron(server: &mut Server) {
-    server.bio.act_out_threads(&server.disk);
+    server.bio.catch_up();
     report_fsync_error(server);
     if server.hasActiveChildProcess() {
         return checkChildrenDone(server);
@@ -42,7 +42,7 @@ pub(crate) fn persistence_cron(server: &mut Server) {
     }
 }
 
-/// A server that has been asked to keep its data, and cannot, takes no more of it.
+/// Gives the error that refuses write commands while saving or the AOF is failing.
 ///
 /// C: server.c:4324-4344
 pub(crate) fn writeCommandsDeniedByDiskError(server: &Server) -> CommandResult {
@@ -64,6 +64,6 @@ pub(crate) fn bg_unlink(server: &mut Server, path: &Path) {
     if let Ok(file) = server.disk.open(path)
         && server.disk.unlink(path).is_ok()
     {
-        server.bio.bioCreateCloseJob(&server.disk, file);
+        server.bio.bioCreateCloseJob(file);
     }
 }

@@ -1,4 +1,4 @@
-//! Running in the background, and leaving word of where.
+//! Daemonizing, and writing the pid file.
 
 use std::fs::{self, File};
 use std::os::fd::AsRawFd;
@@ -13,7 +13,7 @@ use crate::state::Server;
 
 const CONFIG_DEFAULT_PID_FILE: &str = "/var/run/redis.pid";
 
-/// Returns in a child that no terminal can signal. The parent exits.
+/// Detaches the server from its terminal. The parent exits, and the call returns in the child.
 ///
 /// C: server.c:6162-6177
 pub(crate) fn daemonize() -> io::Result<()> {
@@ -36,7 +36,7 @@ fn pid_file(config: &Config) -> Option<&Path> {
     config.pidfile.as_deref().or(config.daemonize.then_some(Path::new(CONFIG_DEFAULT_PID_FILE)))
 }
 
-/// A failure is logged, and the server runs on.
+/// Writes the process id to the pid file, if there is one. A failure is only logged.
 ///
 /// C: server.c:6149-6160
 pub(crate) fn createPidFile(server: &Server) {

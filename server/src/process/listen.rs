@@ -3,7 +3,6 @@
 use std::net::SocketAddr;
 use std::os::fd::{AsFd, AsRawFd, OwnedFd, RawFd};
 use std::os::unix::fs::FileTypeExt;
-use std::path::Path;
 use std::{fs, io, mem};
 
 use ae::{AE_READABLE, ClientData, FileProc, aeCreateFileEvent, aeDeleteFileEvent, handler};
@@ -24,30 +23,23 @@ const NO_SUCH_PROTOCOL: [i32; 5] = [
     libc::EAFNOSUPPORT,
 ];
 
-/// Which of [`Networking::listeners`] are which.
+/// Which of [`Networking::listeners`] are for TCP, and which is the Unix socket.
 pub(crate) struct Listeners {
     tcp: Vec<RawFd>,
     unix: Option<RawFd>,
 }
 
 impl Listeners {
-    pub(crate) fn open(
+    /// Hands the sockets to `net`. There must be at least one.
+    pub(crate) fn new(
         net: &mut Networking<Server>,
-        config: &Config,
-        log: &Logger,
-        sandboxed: bool,
+        tcp: Vec<OwnedFd>,
+        unix: Option<OwnedFd>,
     ) -> Result<Self, StartupError> {
-        if sandboxed {
-            let sockets = listenToPort(0, &["127.0.0.1".to_string()], config.tcp_backlog, log)?;
-            return Ok(Listeners { tcp: adopt(net, sockets), unix: None });
-        }
-        let tcp = adopt(net, tcp_sockets(config, log)?);
-        let unix = config.net.unixsocket.as_deref().map(|path| unix_socket(path, config));
-        let unix = adopt(net, unix.transpose()?).pop();
         if tcp.is_empty() && unix.is_none() {
             return Err(StartupError("Configured to not listen anywhere, exiting.".to_string()));
         }
-        Ok(Listeners { tcp, unix })
+        Ok(Listeners { tcp: adopt(net, tcp), unix: adopt(net, unix).pop() })
     }
 
     pub(crate) fn first_address(&self, net: &Networking<Server>) -> Option<SocketAddr> {
@@ -65,8 +57,11 @@ fn adopt(net: &mut Networking<Server>, sockets: impl IntoIterator<Item = OwnedFd
     fds
 }
 
-/// `port 0` turns TCP off.
-fn tcp_sockets(config: &Config, log: &Logger) -> Result<Vec<OwnedFd>, StartupError> {
+/// Opens the TCP listeners that `port` and `bind` ask for. `port 0` turns TCP off.
+pub(super) fn listen_as_configured(
+    config: &Config,
+    log: &Logger,
+) -> Result<Vec<OwnedFd>, StartupError> {
     match config.port {
         0 => Ok(Vec::new()),
         port => listenToPort(port, &config.bind, config.tcp_backlog, log),
@@ -76,7 +71,7 @@ fn tcp_sockets(config: &Config, log: &Logger) -> Result<Vec<OwnedFd>, StartupErr
 /// Opens a non-blocking listener per address. One that starts with `-` may be absent.
 ///
 /// C: server.c:2339-2379
-fn listenToPort(
+pub(super) fn listenToPort(
     port: u16,
     addresses: &[String],
     backlog: u32,
@@ -123,7 +118,9 @@ fn non_blocking(listener: OwnedFd) -> anet::Result<OwnedFd> {
     Ok(listener)
 }
 
-fn unix_socket(path: &Path, config: &Config) -> Result<OwnedFd, StartupError> {
+/// Opens the listener that `unixsocket` asks for, if it does.
+pub(crate) fn unix_socket(config: &Config) -> Result<Option<OwnedFd>, StartupError> {
+    let Some(path) = config.net.unixsocket.as_deref() else { return Ok(None) };
     // A server that was killed leaves its socket behind. Any other file is somebody's data.
     if fs::symlink_metadata(path).is_ok_and(|file| file.file_type().is_socket()) {
         let _ = fs::remove_file(path);
@@ -131,7 +128,9 @@ fn unix_socket(path: &Path, config: &Config) -> Result<OwnedFd, StartupError> {
     let permissions = Some(config.unixsocketperm).filter(|&mode| mode != 0);
     let socket = anetUnixServer(path, permissions, config.tcp_backlog).and_then(non_blocking);
     let path = path.display();
-    socket.map_err(|error| StartupError(format!("Failed opening Unix socket {path}: {error}")))
+    socket
+        .map(Some)
+        .map_err(|error| StartupError(format!("Failed opening Unix socket {path}: {error}")))
 }
 
 pub(crate) fn create_accept_handlers(server: &mut Server) -> io::Result<()> {
@@ -140,7 +139,7 @@ pub(crate) fn create_accept_handlers(server: &mut Server) -> io::Result<()> {
     createSocketAcceptHandler(net, listeners.unix.as_slice(), handler!(acceptUnixHandler::<Server>))
 }
 
-/// A listener is "readable" when a connection is waiting.
+/// Registers the accept handler for each listener. One is "readable" when a connection is waiting.
 ///
 /// C: server.c:2308-2319
 fn createSocketAcceptHandler(
@@ -154,6 +153,8 @@ fn createSocketAcceptHandler(
     Ok(())
 }
 
+/// Takes these listeners off the loop, and closes them.
+///
 /// C: server.c:2293-2304
 fn closeSocketListeners(net: &mut Networking<Server>, listeners: Vec<RawFd>) {
     for fd in listeners {
@@ -166,14 +167,15 @@ fn closeSocketListeners(net: &mut Networking<Server>, listeners: Vec<RawFd>) {
 ///
 /// C: server.c:6247-6273
 pub(crate) fn changeBindAddr(server: &mut Server) -> Result<(), StartupError> {
-    let Server { net, listeners, config, log, .. } = server;
+    let Server { net, listeners, config, log, os, .. } = server;
     closeSocketListeners(net, mem::take(&mut listeners.tcp));
-    listeners.tcp = adopt(net, tcp_sockets(config, log)?);
+    listeners.tcp = adopt(net, os.listen_to_port(config, log)?);
     createSocketAcceptHandler(net, &listeners.tcp, handler!(acceptTcpHandler::<Server>))
         .map_err(StartupError::event_loop)
 }
 
-/// Frees the port for a successor at once; the exit itself may take long with much memory.
+/// Closes every listener at shutdown, so that a new server can have the port at once. With much
+/// memory, the exit itself may take long.
 ///
 /// C: server.c:4045-4058
 pub(crate) fn closeListeningSockets(server: &mut Server) {
@@ -188,7 +190,7 @@ pub(crate) fn closeListeningSockets(server: &mut Server) {
     }
 }
 
-/// Linux cuts the backlog down to a limit of its own, and does not say so.
+/// Warns if `tcp-backlog` is above Linux's own limit, to which `listen` would silently reduce it.
 ///
 /// C: server.c:2249-2291
 pub(crate) fn checkTcpBacklogSettings(server: &Server) {

@@ -26,9 +26,9 @@ enum Destination {
     Stdout,
     /// Opened anew for each line, so that rotating the log needs no signal.
     File(CString),
-    /// Standard output has the trace, which holds the log. What a handler says goes to stderr.
+    /// Standard output has the trace, which holds the log. A signal handler logs to stderr.
     TraceOnStdout,
-    /// No real signal can arrive, so even a handler may use the trace.
+    /// No real signal can arrive, so even a signal handler may use the trace.
     TraceOnly,
 }
 
@@ -76,7 +76,7 @@ impl Logger {
         self.role.store(role, Ordering::Relaxed);
     }
 
-    /// Logs without allocating or locking. Working out the local time would do both, so the line
+    /// Logs from a signal handler, without allocating or locking. Working out the local time would do both, so the line
     /// has the seconds since 1970.
     ///
     /// C: server.c:166-186

@@ -1,6 +1,6 @@
 //! Makes `maxclients` fit the descriptors that the process and the poller can have.
 //!
-//! The client after the last must still be accepted in order to be refused. If `accept` failed
+//! One client more than `maxclients` must still be accepted, so that it can be refused. If `accept` failed
 //! instead, the listener would stay readable and the loop would spin.
 
 use std::io;
@@ -75,7 +75,7 @@ pub(crate) fn adjustOpenFilesLimit(maxclients: usize, log: &Logger) -> Result<us
     Ok(fewer)
 }
 
-/// Bisects, since no call tells the true ceiling. Redis steps down by 16, which takes minutes
+/// Finds the highest limit by bisection, since no call reports it. Redis steps down by 16, which takes minutes
 /// from a large `maxclients`.
 fn raise_as_far_as_possible(mut granted: usize, mut refused: usize, hard: usize) -> usize {
     while granted + 1 < refused {
@@ -92,14 +92,9 @@ fn raise_as_far_as_possible(mut granted: usize, mut refused: usize, hard: usize)
 ///
 /// C: config.c:2497-2517
 pub(crate) fn updateMaxclients(server: &mut Server) -> Result<(), String> {
-    /// A guest cannot raise the limit, and this many fit the usual one.
-    const MOST_IN_A_SANDBOX: usize = 896;
-
     let wanted = server.config.net.maxclients;
-    let granted = match server.sandboxed {
-        true => wanted.min(MOST_IN_A_SANDBOX),
-        false => adjustOpenFilesLimit(wanted, &server.log).map_err(|error| error.0)?,
-    };
+    let asked = wanted.min(server.os.maxclients_ceiling());
+    let granted = server.os.adjust_open_files_limit(asked, &server.log).map_err(|error| error.0)?;
     if granted < wanted {
         return Err(format!(
             "The operating system is not able to handle the specified number of clients, try with \

@@ -12,7 +12,7 @@ static ALLOCATOR: Counting = Counting;
 
 struct Counting;
 
-/// The bytes that have been asked for and not given back. The allocator's own overhead is not seen.
+/// How many bytes are allocated and not yet freed, without the allocator's own overhead.
 ///
 /// C: zmalloc.c:409-413
 pub(crate) fn zmalloc_used_memory() -> u64 {

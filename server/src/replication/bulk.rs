@@ -105,6 +105,6 @@ fn replicaPutOnline(server: &mut Server, client: ClientId) {
     link::release(&mut server.net, client);
     // The file may have no name any more, and then closing it frees all its blocks.
     if let ReplicaState::SendBulk(bulk) = before {
-        server.bio.bioCreateCloseJob(&server.disk, bulk.file);
+        server.bio.bioCreateCloseJob(bulk.file);
     }
 }

@@ -47,7 +47,7 @@ pub(super) fn connectWithMaster(server: &mut Server) {
     let Some(master) = &server.config.repl.master else { return };
     let _call = trace::call!();
     serverLog!(server.log, Notice, "Connecting to MASTER {master}");
-    let socket = match (server.connect)(&master.host, master.port) {
+    let socket = match server.os.connect(&master.host, master.port) {
         Ok(fd) => Socket::new(fd, server.repl.connection_type, server.net.unixtime),
         Err(error) => {
             return give_up(server, format!("Unable to connect to MASTER: {}", strerror(&error)));

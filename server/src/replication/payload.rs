@@ -44,7 +44,7 @@ enum End {
 pub(super) fn start_transfer(server: &mut Server, socket: Socket, position: Position) {
     let (id, offset) = (position.id.as_str(), position.offset);
     serverLog!(server.log, Notice, "Full resync from master: {id}:{offset}");
-    let path = PathBuf::from(format!("temp-{}.{}.rdb", server.net.unixtime, server.pid()));
+    let path = PathBuf::from(format!("temp-{}.{}.rdb", server.net.unixtime, server.os.pid()));
     let file = match server.disk.create(&path) {
         Ok(file) => file,
         Err(error) => {
@@ -185,7 +185,7 @@ fn keep_as_snapshot(server: &mut Server, path: &Path) -> io::Result<()> {
         serverLog!(server.log, Warning, "{SYNC}: can't sync the folder: {}", strerror(&error));
     }
     if let Ok(old) = old {
-        server.bio.bioCreateCloseJob(&server.disk, old);
+        server.bio.bioCreateCloseJob(old);
     }
     Ok(())
 }

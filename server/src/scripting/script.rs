@@ -140,10 +140,7 @@ fn check_may_call(server: &mut Server, id: CommandId, argc: usize) -> Result<(),
 ///
 /// C: script.c:80-109
 pub(crate) fn scriptInterrupt(server: &mut Server) {
-    // A scenario's clock would stand still, however long the script ran.
-    if server.sandboxed {
-        server.net.el.clock().sleep(Duration::from_millis(1));
-    }
+    server.os.charge_script_time(server.net.el.clock());
     let (now, threshold) =
         (server.net.el.clock().getMonotonicUs(), server.config.busy_reply_threshold);
     let run = server.running_script();

@@ -106,7 +106,7 @@ fn resolve_again(sentinel: &mut Sentinel, ri: InstanceId) {
 
 fn connect(server: &mut Server, ri: InstanceId, purpose: &str) -> Option<Connection> {
     let addr = &server.sentinel[ri].addr;
-    let socket = (server.connect)(addr.ip.as_ref()?, addr.port).map_err(Error::from);
+    let socket = server.os.connect(addr.ip.as_ref()?, addr.port).map_err(Error::from);
     let id = match socket.and_then(|socket| redisAsyncInitialize(server, socket, ri.into())) {
         Ok(id) => id,
         Err(error) => {

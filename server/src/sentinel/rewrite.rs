@@ -14,7 +14,7 @@ use crate::state::Server;
 /// C: sentinel.c:2279-2299
 pub(super) fn sentinelFlushConfig(server: &mut Server) -> bool {
     let _call = trace::call!();
-    let Some(path) = server.config.file.as_deref().filter(|_| !server.sandboxed) else {
+    let Some(path) = server.config.file.as_deref() else {
         return true;
     };
     let saved = rewriteConfig(path, &server.config, &rewriteConfigSentinelOption(&server.sentinel));

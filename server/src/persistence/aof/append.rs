@@ -121,7 +121,7 @@ fn sync(server: &mut Server) {
     let Some(incr) = &mut server.aof.incr else { return };
     (incr.synced, server.aof.last_fsync) = (incr.size, server.net.unixtime);
     if server.config.aof.fsync == Fsync::EverySec {
-        server.bio.bioCreateFsyncJob(&server.disk, incr.file.clone());
+        server.bio.bioCreateFsyncJob(incr.file.clone());
     } else if let Err(error) = incr.file.sync_data() {
         give_up(server, &format!("Can't persist AOF for fsync error ({})", strerror(&error)));
     }
@@ -131,7 +131,7 @@ fn sync(server: &mut Server) {
 /// Exiting is the only way not to send them.
 fn give_up(server: &Server, cause: &str) -> ! {
     serverLog!(server.log, Warning, "{cause} when the AOF fsync policy is 'always'. Exiting...");
-    (server.exit)(1)
+    server.os.exit(1)
 }
 
 /// Writes and syncs at once, whatever the policy, before the file is closed.

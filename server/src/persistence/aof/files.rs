@@ -91,7 +91,7 @@ pub(crate) fn aofOpenIfNeededOnServerStart(server: &mut Server) -> Result<(), St
             );
         }
         let base = manifest.getNewBaseFileNameAndMarkPreAsHistory(config, &in_folder);
-        rewriteAppendOnlyFile(server, &base, server.pid())
+        rewriteAppendOnlyFile(server, &base, server.os.pid())
             .map_err(cannot("create the AOF base file", &base))?;
         serverLog!(server.log, Notice, "Creating AOF base file {} on server start", shown(&base));
     }
@@ -129,7 +129,7 @@ pub(super) fn openNewIncrAofForAppend(server: &mut Server) -> Result<(), String>
         persistAofManifest(server, manifest)?;
     }
     if let Some(old) = server.aof.incr.take().filter(|old| old.synced < old.size) {
-        server.bio.bioCreateFsyncJob(&server.disk, old.file);
+        server.bio.bioCreateFsyncJob(old.file);
     }
     append_to(server, file, 0);
     Ok(())

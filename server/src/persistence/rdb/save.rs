@@ -9,7 +9,6 @@ use networking::serverLog;
 use super::Purpose;
 use super::format::{Options, RdbWriter};
 use crate::REDIS_VERSION;
-use crate::process::zmalloc::zmalloc_used_memory;
 use crate::replication::Bookmark;
 use crate::state::Server;
 use crate::util::shown;
@@ -23,7 +22,7 @@ pub(super) fn temp_file(pid: u32) -> PathBuf {
 /// C: rdb.c:1393-1464
 pub(crate) fn rdbSave(server: &mut Server) -> io::Result<()> {
     let _call = trace::call!();
-    write_snapshot(server, server.pid())?;
+    write_snapshot(server, server.os.pid())?;
     server.rdb.dirty_at_save = server.dirty;
     server.rdb.lastsave = server.updateCachedTime().as_secs();
     server.rdb.failed = false;
@@ -39,7 +38,7 @@ pub(super) fn write_snapshot(server: &Server, pid: u32) -> io::Result<()> {
         .replace(target, &temp_file(pid), |file| rdbSaveRio(server, file, Purpose::Snapshot));
     if let Err(error) = &result {
         let (path, cause) = (shown(target), strerror(error));
-        let folder = if server.sandboxed { ".".into() } else { shown(&server.config.dir) };
+        let folder = shown(server.disk.name(&server.config.dir));
         serverLog!(server.log, Warning, "Write error saving DB on disk ({folder}/{path}): {cause}");
         return result;
     }
@@ -71,12 +70,10 @@ fn rdbSaveInfoAuxFields(
     rdb: &mut RdbWriter<impl Write>,
     purpose: Purpose,
 ) -> io::Result<()> {
-    // In a sandbox the memory is mostly somebody else's, and differs from run to run.
-    let used_memory = if server.sandboxed { 0 } else { zmalloc_used_memory() };
     rdb.rdbSaveAuxField("redis-ver", REDIS_VERSION)?;
     rdb.rdbSaveAuxField("redis-bits", usize::BITS.to_string())?;
     rdb.rdbSaveAuxField("ctime", server.net.unixtime.to_string())?;
-    rdb.rdbSaveAuxField("used-mem", used_memory.to_string())?;
+    rdb.rdbSaveAuxField("used-mem", server.os.used_memory().to_string())?;
     if purpose == Purpose::Snapshot {
         for (name, value) in Bookmark::rdbPopulateSaveInfo(server) {
             rdb.rdbSaveAuxField(name, value)?;

@@ -20,7 +20,7 @@ const REPORT_SECONDS: u32 = 30;
 /// A signal handler takes no argument of ours, so it finds the log here.
 static LOG: OnceLock<Arc<Logger>> = OnceLock::new();
 
-/// Reports panics and fatal signals. signal-hook refuses those, since no handler can recover.
+/// Reports panics and fatal signals. signal-hook refuses such signals, so this uses `sigaction`.
 pub(crate) fn install_crash_report(log: Arc<Logger>) {
     LOG.get_or_init(|| log);
     panic::set_hook(Box::new(|panic| {
@@ -47,6 +47,8 @@ pub(crate) fn install_crash_report(log: Arc<Logger>) {
     }
 }
 
+/// The handler for fatal signals: logs a crash report, and lets the signal end the process.
+///
 /// C: debug.c:2010-2063
 extern "C" fn sigsegvHandler(signal: c_int, info: *mut libc::siginfo_t, _context: *mut c_void) {
     // The report allocates, and the crash may have happened inside the allocator, with its lock
@@ -70,6 +72,8 @@ extern "C" fn sigsegvHandler(signal: c_int, info: *mut libc::siginfo_t, _context
     die_of(signal);
 }
 
+/// Logs the cause of a crash, with a backtrace.
+///
 /// C: debug.c:2065-2081
 fn printCrashReport(cause: &str) {
     let Some(log) = LOG.get() else { return };

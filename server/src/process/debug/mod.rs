@@ -1,4 +1,4 @@
-//! Finding out why the server died or stalled, and making it do so on purpose.
+//! Crash reports, the watchdog, and the `DEBUG` command.
 
 mod crash;
 mod watchdog;
@@ -22,6 +22,8 @@ const HELP: [(&str, &str); 3] = [
     ("PANIC", "Crashes the server with a panic."),
 ];
 
+/// `DEBUG`: makes the server sleep or crash on purpose.
+///
 /// C: debug.c:388-1035
 pub(crate) fn debugCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
@@ -38,11 +40,14 @@ pub(crate) fn debugCommand(server: &mut Server, client: ClientId, argv: &Argv) -
             server.net.el.clock().sleep(time);
             addReply(&mut server.net, client, OK);
         }
-        ("segfault" | "panic", _) if server.sandboxed => {
-            return Err("a scenario's server cannot crash: try this on aewalk-server".into());
+        ("segfault", _) => {
+            server.os.permit_crash()?;
+            crash::write_to_read_only_page();
         }
-        ("segfault", _) => crash::write_to_read_only_page(),
-        ("panic", _) => panic!("DEBUG PANIC called at Unix time {}", server.net.unixtime),
+        ("panic", _) => {
+            server.os.permit_crash()?;
+            panic!("DEBUG PANIC called at Unix time {}", server.net.unixtime);
+        }
         _ => return Err(subcommand_error(argv)),
     }
     Ok(())

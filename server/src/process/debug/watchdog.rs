@@ -1,5 +1,5 @@
-//! Shows where the loop is stuck. Every cron tick pushes an alarm back, so the alarm rings only if
-//! the ticks stop, and its handler then runs on top of whatever is in the way.
+//! Shows where the loop is stuck. Every cron tick postpones a SIGALRM, so the signal arrives only if
+//! the ticks stop. Its handler then interrupts the code that is stuck, and records its stack.
 
 use std::ffi::c_void;
 use std::fmt::Write;
@@ -39,13 +39,13 @@ pub(crate) fn applyWatchdogPeriod(server: &mut Server) -> Result<(), String> {
     };
     INSTALLED.get_or_init(install).clone()?;
 
-    // Less than two ticks would ring on a healthy server.
+    // With a period of less than two ticks, the signal would arrive on a healthy server.
     server.config.watchdog_period = server.config.watchdog_period.max(1000 / server.hz * 2);
     watchdogScheduleSignal(server.config.watchdog_period);
     Ok(())
 }
 
-/// Pushes the alarm back, after logging the stack that the last one caught.
+/// Postpones the alarm, after logging the stack that the last one caught.
 pub(crate) fn feed_watchdog(server: &Server) {
     if server.config.watchdog_period == 0 {
         return;
@@ -57,6 +57,8 @@ pub(crate) fn feed_watchdog(server: &Server) {
     watchdogScheduleSignal(server.config.watchdog_period);
 }
 
+/// The handler for SIGALRM: records the stack of the code that is holding up the loop.
+///
 /// C: debug.c:2144-2160
 fn watchdogSignalHandler(log: &Logger) {
     log.serverLogFromHandler("--- WATCHDOG TIMER EXPIRED ---");
@@ -72,6 +74,8 @@ fn watchdogSignalHandler(log: &Logger) {
     FRAME_COUNT.store(count, Relaxed);
 }
 
+/// Logs a recorded stack, with the names of its functions.
+///
 /// C: debug.c:1733-1761
 fn logStackTrace(log: &Logger, frames: &[AtomicPtr<c_void>]) {
     let mut text = "------ STACK TRACE ------\n".to_string();
@@ -87,7 +91,7 @@ fn logStackTrace(log: &Logger, frames: &[AtomicPtr<c_void>]) {
     log.write_raw((text + "--------\n").as_bytes());
 }
 
-/// Has SIGALRM sent once, after so many milliseconds, in place of any earlier order. Zero cancels.
+/// Has SIGALRM sent once, after so many milliseconds, in place of any earlier timer. Zero cancels.
 ///
 /// C: debug.c:2165-2175
 fn watchdogScheduleSignal(period_ms: u32) {

@@ -29,9 +29,9 @@ fn sentinelFlushConfigAndReply(server: &mut Server, client: ClientId) -> Command
     Ok(())
 }
 
-fn refuse_in_sandbox(server: &Server, option: &str) -> CommandResult {
-    if server.sandboxed && reaches_outside(option) {
-        return Err("a scenario may not reach outside the server".into());
+fn check_permitted(server: &Server, option: &str) -> CommandResult {
+    if reaches_outside(option) {
+        server.os.permit_outside_access()?;
     }
     Ok(())
 }
@@ -163,7 +163,7 @@ fn set_option(
                     deny-scripts-reconfig configuration directive in your Sentinel configuration"
             .into());
     }
-    refuse_in_sandbox(server, &name)?;
+    check_permitted(server, &name)?;
     server.sentinel.master_mut(master).options.set(&name, values).map_err(|fault| match fault {
         Fault::Unknown => unknown_option("SET", option),
         Fault::Invalid(_) if values.iter().any(|it| it.is_empty()) => {
@@ -216,7 +216,7 @@ fn sentinelConfigSetCommand(
     value: &[u8],
 ) -> CommandResult {
     let name = keyword(option);
-    refuse_in_sandbox(server, &name)?;
+    check_permitted(server, &name)?;
     server.sentinel.options.set(&name, value).map_err(|fault| {
         let to = b"' to SENTINEL CONFIG SET";
         match fault {
