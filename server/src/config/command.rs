@@ -11,6 +11,8 @@ use crate::persistence::LOADING_ERROR;
 use crate::state::Server;
 use crate::util::{Case, c_str, stringmatchlen};
 
+/// `CONFIG GET pattern ...`: replies with the name and value of each directive that matches.
+///
 /// C: config.c:954-1000
 pub(crate) fn configGetCommand(
     server: &mut Server,
@@ -42,8 +44,10 @@ pub(crate) fn configGetCommand(
     Ok(())
 }
 
-/// Changes all the directives or none: first their names are checked, then their values, on a
-/// copy, and only then is the server made to follow.
+/// `CONFIG SET name value ...`: changes all of the given directives, or none if one fails.
+///
+/// It checks the names, then sets the values on a copy of the configuration, and only then applies
+/// them to the running server.
 ///
 /// C: config.c:788-948
 pub(crate) fn configSetCommand(
@@ -128,14 +132,14 @@ fn set(config: &mut Config, directive: &Directive, value: &[u8]) -> Result<(), S
         false => vec![value.to_vec()],
     };
     (directive.set)(config, &words)?;
-    // An OK would promise a limit or a durability that is not there.
+    // Replying `OK` would promise a limit or a durability guarantee that is not implemented.
     if directive.flags.contains(Flags::UNBUILT) && !unbuilt::is_off(&words) {
         return Err(NOT_BUILT.to_string());
     }
     Ok(())
 }
 
-/// On failure, gives the directive's name and the cause.
+/// Runs each changed directive's `apply` function. On failure, returns its name and the cause.
 fn apply(server: &mut Server, changed: &[&Directive]) -> Result<(), (&'static str, String)> {
     for directive in changed {
         if let Some(apply) = directive.apply {
@@ -150,6 +154,8 @@ fn failed(name: &[u8], cause: &str) -> ErrorReply {
     ErrorReply::join(&[start, name, b"') - ", cause.as_bytes()])
 }
 
+/// `CONFIG RESETSTAT`: resets the statistics that `INFO` reports.
+///
 /// C: config.c:3295-3300
 pub(crate) fn configResetStatCommand(
     server: &mut Server,

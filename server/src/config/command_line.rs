@@ -34,7 +34,7 @@ pub(crate) fn parse_command_line(arguments: impl IntoIterator<Item = OsString>) 
             b"-v" | b"--version" if first => return Invocation::Version,
             // Redis takes a last dash for standard input even here, but `--trace -` needs it.
             b"-" if !awaits_value && (first || next.is_none()) => sources.stdin = true,
-            // Words may follow, and then it is a directive as well.
+            // If words follow the flag, they also form a `sentinel` directive.
             b"--sentinel" if !awaits_value => {
                 sources.sentinel = true;
                 sources.lines.push(b"sentinel".to_vec());
@@ -59,7 +59,8 @@ pub(crate) fn parse_command_line(arguments: impl IntoIterator<Item = OsString>) 
     Invocation::Run(sources)
 }
 
-/// A word before any directive gets a line of its own, and so an error that shows it.
+/// Appends a quoted word to the last line. A word that comes before any directive starts a line of
+/// its own, so that the error message shows it.
 fn add_word(lines: &mut Vec<Vec<u8>>, word: &[u8]) {
     let quoted = format!("\"{}\"", trace::escape_bytes(word));
     match lines.last_mut() {

@@ -5,8 +5,8 @@ use sha2::{Digest, Sha256};
 
 use super::Words;
 
-/// Whether the line lets the default user do everything, and asks for no password but `requirepass`.
-/// Ignoring it then lifts no limit.
+/// Whether the line lets the default user do everything, with no password other than `requirepass`.
+/// Such a line is safe to ignore, because it restricts nothing.
 pub(super) fn restricts_nothing(words: &Words, requirepass: &[u8]) -> bool {
     let hash: String =
         Sha256::digest(requirepass).iter().map(|byte| format!("{byte:02x}")).collect();

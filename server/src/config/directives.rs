@@ -17,7 +17,7 @@ use crate::process::open_files::updateMaxclients;
 use crate::replication::abandon_transfers;
 use crate::state::Server;
 
-/// Makes a running server follow a new value.
+/// Applies a directive's new value to a running server.
 pub(super) type Apply = fn(&mut Server) -> Result<(), String>;
 
 pub(super) struct Directive {
@@ -34,7 +34,7 @@ pub(super) struct Directive {
 bitflags::bitflags! {
     #[derive(Clone, Copy)]
     pub(super) struct Flags: u16 {
-        /// Only at start-up.
+        /// Can be set only at start-up.
         const IMMUTABLE = 1 << 0;
         /// Takes any number of words.
         const MULTI_ARG = 1 << 1;
@@ -42,11 +42,11 @@ bitflags::bitflags! {
         const PROTECTED = 1 << 2;
         /// `CONFIG GET` shows it only by its exact name.
         const HIDDEN = 1 << 3;
-        /// Reaches beyond the server, to the process, the network or files. A sandbox refuses it.
+        /// Affects the process, the network or files. A server in a sandbox refuses it.
         const OUTSIDE = 1 << 4;
-        /// Checked and shown, because tools ask for it, but without effect.
+        /// Validated and shown, because tools ask for it, but has no effect.
         const UNBUILT = 1 << 5;
-        /// Not while data is being loaded.
+        /// Cannot be changed while data is being loaded.
         const DENY_LOADING = 1 << 8;
     }
 }
@@ -194,7 +194,7 @@ pub(super) static DIRECTIVES: &[Directive] = directives! {
     "maxmemory-policy" => maxmemory_policy, NoEviction, [UNBUILT];
 };
 
-/// Knows Redis's policies by name, and is always the one that evicts nothing.
+/// Accepts the name of any of Redis's eviction policies, but always reads back as `noeviction`.
 struct NoEviction;
 
 impl Kind<()> for NoEviction {
@@ -209,21 +209,29 @@ impl Kind<()> for NoEviction {
     }
 }
 
+/// Finds a directive in the table by its name, ignoring case.
+///
 /// C: config.c:285-288
 pub(super) fn lookupConfig(name: &[u8]) -> Option<&'static Directive> {
     DIRECTIVES.iter().find(|directive| name.eq_ignore_ascii_case(directive.name.as_bytes()))
 }
 
+/// Applies a new `port`, by reopening the listening sockets.
+///
 /// C: config.c:2422-2429
 fn updatePort(server: &mut Server) -> Result<(), String> {
     changeBindAddr(server).map_err(|_| "Unable to listen on this port. Check server logs.".into())
 }
 
+/// Applies new `bind` addresses, by reopening the listening sockets.
+///
 /// C: config.c:2538-2545
 fn applyBind(server: &mut Server) -> Result<(), String> {
     changeBindAddr(server).map_err(|_| "Failed to bind to specified addresses.".into())
 }
 
+/// Applies a new `hz`: how many times a second `serverCron` runs.
+///
 /// C: config.c:2412-2420
 fn updateHZ(server: &mut Server) -> Result<(), String> {
     server.hz = server.config.hz;

@@ -26,7 +26,7 @@ pub(crate) struct SentinelLine {
     /// At least one.
     pub(crate) words: Vec<Vec<u8>>,
     pub(crate) place: Option<Line>,
-    /// Whether it is in the file that the sentinel rewrites.
+    /// Whether the line is from the main config file, which is the one that the sentinel rewrites.
     pub(crate) saved: bool,
 }
 
@@ -42,7 +42,7 @@ impl From<String> for ConfigError {
     }
 }
 
-/// Redis's own lines, which scripts look for, and then the name of the file.
+/// Prints the same lines as Redis, which scripts look for, and then the name of the file.
 impl fmt::Display for ConfigError {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(formatter, "\n*** FATAL CONFIG FILE ERROR (Redis {REDIS_VERSION}) ***\n")?;

@@ -14,7 +14,8 @@ use crate::util::{c_str, is, is_file_name};
 const CONFIG_BINDADDR_MAX: usize = 16;
 
 pub(super) trait Kind<T> {
-    /// Changes `value`, or says what is wrong. Only a `MULTI_ARG` directive gets other than one word.
+    /// Parses `words` into `value`, or returns what is wrong. There is exactly one word, unless the
+    /// directive is `MULTI_ARG`.
     fn set(&self, value: &mut T, words: &Words) -> Result<(), String>;
 
     fn get(&self, value: &T) -> Vec<u8>;
@@ -26,7 +27,7 @@ fn within<T: TryFrom<i128>>(number: i128, min: i128, max: i128) -> Result<T, Str
     value.ok_or_else(|| format!("argument must be between {min} and {max} inclusive"))
 }
 
-/// From the first to the second, inclusive.
+/// An integer between a minimum and a maximum, inclusive.
 pub(super) struct Integer(pub(super) i64, pub(super) i64);
 
 impl<T: TryFrom<i128> + ToString> Kind<T> for Integer {
@@ -41,7 +42,7 @@ impl<T: TryFrom<i128> + ToString> Kind<T> for Integer {
     }
 }
 
-/// A rate of the cron. One that is out of range is moved into it.
+/// How many times a second `serverCron` runs. A value that is out of range is clamped.
 pub(super) struct Hz;
 
 impl Kind<u32> for Hz {
@@ -56,7 +57,7 @@ impl Kind<u32> for Hz {
     }
 }
 
-/// A number of bytes, from the first to the second.
+/// A number of bytes, between a minimum and a maximum.
 pub(super) struct Memory(pub(super) u64, pub(super) u64);
 
 impl Kind<u64> for Memory {
@@ -71,7 +72,9 @@ impl Kind<u64> for Memory {
     }
 }
 
-/// `1k` is 1000 and `1kb` is 1024. Unlike Redis, this refuses a missing number and an overflow.
+/// Parses a size with an optional unit into bytes: `1k` is 1000 and `1kb` is 1024.
+///
+/// Unlike Redis, this refuses a missing number and an overflow.
 ///
 /// C: util.c:220-273
 fn memtoull(word: &[u8]) -> Option<u64> {
@@ -143,7 +146,7 @@ pub(crate) fn choose<T: Copy>(choices: &[(&str, T)], word: &[u8]) -> Result<T, S
     })
 }
 
-/// Any word. An empty path is none.
+/// Any word. For a path, the empty word means that it is unset.
 pub(super) struct Text;
 
 impl Kind<Vec<u8>> for Text {
@@ -202,7 +205,7 @@ pub(super) fn path(word: &[u8]) -> &Path {
     Path::new(OsStr::from_bytes(c_str(word)))
 }
 
-/// A folder that exists, relative to the one that was set before.
+/// A folder that exists. A relative path starts from the directive's previous value.
 pub(super) struct Folder;
 
 impl Kind<PathBuf> for Folder {
@@ -218,7 +221,7 @@ impl Kind<PathBuf> for Folder {
     }
 }
 
-/// A name inside `dir`, for the directive of this name.
+/// The name of a file inside `dir`. The field is the directive's name, for the error message.
 pub(super) struct FileName(pub(super) &'static str);
 
 impl Kind<PathBuf> for FileName {
@@ -273,7 +276,7 @@ impl Kind<Vec<SavePoint>> for SavePoints {
     }
 }
 
-/// As lenient as C's `strtoll`: a sign and space may come first, and nothing at all is zero.
+/// Parses as leniently as C's `strtoll`: spaces and a sign may come first, and "" is zero.
 fn unsigned(word: &[u8]) -> Option<u64> {
     match str::from_utf8(c_str(word)).ok()? {
         "" => Some(0),
@@ -281,7 +284,7 @@ fn unsigned(word: &[u8]) -> Option<u64> {
     }
 }
 
-/// Groups of four: a class, its hard limit, its soft limit, and the seconds for that.
+/// Groups of four words: a client class, its hard limit, its soft limit, and that limit's seconds.
 pub(super) struct LimitsByClass;
 
 impl Kind<OutputLimits> for LimitsByClass {

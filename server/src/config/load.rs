@@ -22,7 +22,8 @@ const STANDARD_INPUT: &str = "standard input";
 const NOT_A_SENTINEL: &str = "sentinel directive while not in sentinel mode";
 const UNBALANCED_QUOTES: &str = "Unbalanced quotes in configuration line";
 
-/// Reads every source over the defaults, and moves into the folder that `dir` names.
+/// Builds the configuration from the defaults, the config file, standard input and the command
+/// line, in that order. Then changes the working directory to `dir`.
 ///
 /// C: config.c:639-710
 pub(crate) fn loadServerConfig(sources: &Sources) -> Result<Config, ConfigError> {
@@ -89,6 +90,8 @@ fn load_text(
     loadServerConfigFromString(config, Some(name), &lines, depth)
 }
 
+/// Applies configuration lines in order, and stops at the first error, noting its file and line.
+///
 /// C: config.c:442-629
 fn loadServerConfigFromString(
     config: &mut Config,
@@ -104,7 +107,7 @@ fn loadServerConfigFromString(
         }
         let place = Line { file: file.map(str::to_string), number: index + 1, text: line.to_vec() };
         load_line(config, &place, depth).map_err(|mut error| {
-            // An included file has put in its own line already.
+            // An error from an included file already names its own line, which is kept.
             error.line.get_or_insert(Box::new(place));
             error
         })?;
@@ -141,6 +144,8 @@ fn load_line(config: &mut Config, line: &Line, depth: usize) -> Result<(), Confi
     Ok(())
 }
 
+/// Stores a `sentinel` line, to be applied once all the configuration has been read.
+///
 /// C: sentinel.c:1782-1807
 fn queueSentinelConfig(
     config: &mut Config,
@@ -163,7 +168,7 @@ pub(super) fn set(config: &mut Config, directive: &Directive, words: &Words) -> 
     if directive.name != "save" {
         return set_value(config, directive, words);
     }
-    // These lines add up. Only the first replaces the defaults, and `""` all before it.
+    // `save` lines accumulate. The first replaces the defaults, and `save ""` clears all before it.
     let earlier = if config.rdb.save_given { config.rdb.save.clone() } else { Vec::new() };
     set_value(config, directive, words)?;
     if !config.rdb.save.is_empty() {
@@ -202,7 +207,7 @@ fn unknown(name: &[u8]) -> String {
     }
 }
 
-/// Loads the text of a file, up to its first `include`, which would leave the fuzzer's input.
+/// Loads the text of a file, up to its first `include`, which would read beyond the fuzzer's input.
 #[cfg(fuzzing)]
 pub fn load_for_fuzzing(file: &[u8]) -> Result<(), String> {
     let (mut config, lines) = (Config::default(), decode_lines(file)?);
@@ -211,7 +216,7 @@ pub fn load_for_fuzzing(file: &[u8]) -> Result<(), String> {
 }
 
 impl Config {
-    /// Sets one directive for a server in a [sandbox](crate::Environment::sandbox), or says why not.
+    /// Sets a directive for a server in a [sandbox](crate::Environment::sandbox), or says why not.
     pub fn set_for_sandbox(&mut self, name: &[u8], words: &[Vec<u8>]) -> Result<(), String> {
         match lookupConfig(name) {
             Some(directive) if directive.flags.contains(Flags::OUTSIDE) => Err(format!(

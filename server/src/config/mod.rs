@@ -1,4 +1,4 @@
-//! The directives: their values, and the ways to set them.
+//! The configuration directives: their values, and the ways to set them.
 
 mod command;
 mod command_line;
@@ -35,10 +35,10 @@ pub(crate) use replication::{MasterAddress, ReplConfig};
 pub(crate) use rewrite::{SentinelSetting, configRewriteCommand, rewriteConfig};
 pub use text::decode_lines;
 
-/// What follows a directive's name.
+/// The arguments that follow a directive's name.
 type Words = [Vec<u8>];
 
-/// The value of every directive. Most fields are named after theirs.
+/// The value of every directive. Most fields are named after their directive.
 #[derive(Clone)]
 pub struct Config {
     pub(crate) net: Settings,
@@ -76,7 +76,7 @@ pub struct Config {
     pub(crate) trace: TraceTarget,
     pub(crate) trace_format: trace::Format,
 
-    /// `None` leaves it to `appendfsync`.
+    /// `None` turns the barrier on only when the append-only file uses `appendfsync always`.
     pub(crate) write_barrier: Option<bool>,
 
     pub(crate) rdb: RdbConfig,
@@ -84,18 +84,18 @@ pub struct Config {
     pub(crate) repl: ReplConfig,
 
     pub(crate) maxmemory_policy: (),
-    /// The directives that were given but are not built, each once.
+    /// The directives that were given but are not implemented, each listed once.
     pub(crate) ignored: Vec<&'static str>,
     /// The configuration file that the server was started with.
     pub(crate) file: Option<PathBuf>,
-    /// The fields that a file which it includes has set, and to what.
+    /// The fields that an `include`d file has set, with the values that it gave them.
     included: BTreeMap<&'static str, Vec<u8>>,
     pub(crate) sentinel_mode: bool,
     pub(crate) sentinel_lines: Vec<SentinelLine>,
 }
 
 impl Default for Config {
-    /// Redis's defaults, except that only loopback is bound.
+    /// The default configuration: the same as Redis's, except that it binds only to loopback.
     ///
     /// C: server.c:1901-2022
     fn default() -> Self {
@@ -172,13 +172,14 @@ impl Config {
         self.net.reply_path = reply_path;
     }
 
-    /// The part that `networking` obeys.
+    /// The settings that the `networking` crate needs.
     pub(crate) fn net_settings(&self) -> Settings {
         let mut settings = self.net.clone();
         settings.password_required = !self.requirepass.is_empty();
         let syncs_before_replying = self.aof.enabled && self.aof.fsync == Fsync::Always;
         settings.write_barrier = self.write_barrier.unwrap_or(syncs_before_replying);
-        // Or a replica could be closed for the very bytes that the backlog was kept for.
+        // The limit must allow a whole backlog, or a partial resync could exceed it and get the
+        // replica disconnected.
         let limit = &mut settings.client_output_buffer_limit.replica.hard;
         if *limit > 0 {
             *limit = self.repl.room_for_backlog().max(*limit);
@@ -194,7 +195,7 @@ pub(crate) enum TraceTarget {
     File(PathBuf),
 }
 
-/// Who may do something dangerous.
+/// Which clients may use a protected feature: none, all, or only local ones.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Allowed {
     No,
@@ -203,6 +204,8 @@ pub(crate) enum Allowed {
 }
 
 impl Allowed {
+    /// Whether this setting lets `client` run `DEBUG`, or change a protected directive.
+    ///
     /// C: config.c:2861-2864
     pub(crate) fn allowProtectedAction(self, net: &Networking<Server>, client: ClientId) -> bool {
         self == Allowed::Yes || (self == Allowed::Local && islocalClient(net, client))

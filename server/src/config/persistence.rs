@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-/// Save once there have been so many changes, and the last snapshot is so many seconds old.
+/// Save once there have been `changes` changes, and the last snapshot is `seconds` old.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct SavePoint {
     pub(crate) seconds: u64,
@@ -18,7 +18,7 @@ pub(crate) struct RdbConfig {
     pub(crate) compression: bool,
     pub(crate) checksum: bool,
     pub(crate) stop_writes_on_error: bool,
-    /// How many bytes are loaded between two turns of the loop.
+    /// While loading, how many bytes are read between two pauses to process events.
     pub(crate) process_events_interval: u64,
 }
 
@@ -55,7 +55,7 @@ pub(crate) struct AofConfig {
     pub(crate) filename: PathBuf,
     pub(crate) dirname: PathBuf,
     pub(crate) no_fsync_on_rewrite: bool,
-    /// The growth since the last rewrite that starts the next, or zero for never.
+    /// By what percentage the file must grow since the last rewrite to start another. Zero: never.
     pub(crate) rewrite_percentage: u64,
     pub(crate) rewrite_min_size: u64,
     pub(crate) load_truncated: bool,

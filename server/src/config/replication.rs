@@ -16,7 +16,7 @@ const CONFIG_REPL_BACKLOG_MIN_SIZE: u64 = 16 * 1024;
 pub(crate) struct ReplConfig {
     /// A server is a replica exactly when this is set. `REPLICAOF` changes it.
     pub(crate) master: Option<MasterAddress>,
-    /// Empty for none, like the next two.
+    /// Empty if unset, as are `masteruser` and `announce_ip`.
     pub(crate) masterauth: Vec<u8>,
     pub(crate) masteruser: Vec<u8>,
     pub(crate) announce_ip: Vec<u8>,
@@ -24,7 +24,7 @@ pub(crate) struct ReplConfig {
     pub(crate) announce_port: u16,
     pub(crate) read_only: bool,
     pub(crate) serve_stale_data: bool,
-    /// Only reported, like the next. A sentinel acts on them.
+    /// This and `announced` are only reported in `INFO`. It is sentinels that act on them.
     pub(crate) priority: u32,
     pub(crate) announced: bool,
     pub(crate) min_replicas_to_write: usize,
@@ -63,13 +63,16 @@ impl ReplConfig {
         self.backlog_size.max(CONFIG_REPL_BACKLOG_MIN_SIZE)
     }
 
-    /// Enough output for a whole backlog, with the blocks' headers and the last one's spare room.
+    /// The output buffer size that a whole backlog needs, counting the reply blocks' headers and
+    /// the unused space in the last block.
     pub(super) fn room_for_backlog(&self) -> u64 {
         let size = self.effective_backlog_size();
         size + size / 64 + 64 * 1024
     }
 }
 
+/// Applies a new `repl-backlog-size`, by raising it to the 16 KB minimum if it is smaller.
+///
 /// C: config.c:2437-2441
 pub(super) fn updateReplBacklogSize(server: &mut Server) -> Result<(), String> {
     server.config.repl.backlog_size = server.config.repl.effective_backlog_size();

@@ -5,7 +5,8 @@ const UTF8_BOM: &[u8] = b"\xef\xbb\xbf";
 /// The lines of a file, without their ends. UTF-16 is converted to UTF-8, and a byte-order mark is
 /// dropped. Any other bytes are kept as they are, so a comment may be in any legacy encoding.
 pub fn decode_lines(file: &[u8]) -> Result<Vec<Vec<u8>>, String> {
-    // Without a mark, UTF-16 shows in the zero half of its first character, which is ASCII.
+    // Without a byte-order mark, UTF-16 is recognized by the zero byte in its first character,
+    // which is ASCII.
     let text = match file {
         [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
             return Err("the file is UTF-32: save it as UTF-8".to_string());
@@ -21,7 +22,7 @@ pub fn decode_lines(file: &[u8]) -> Result<Vec<Vec<u8>>, String> {
         if line.contains(&0) {
             return Err(format!("line {} holds a NUL byte, so this is not text", lines.len() + 1));
         }
-        // On any line, since files get joined.
+        // A byte-order mark can start any line, since files may have been concatenated.
         let line = line.strip_prefix(UTF8_BOM).unwrap_or(line);
         lines.push(line.strip_suffix(b"\r").unwrap_or(line).to_vec());
     }

@@ -1,4 +1,4 @@
-//! The directives of Redis 7.0 that this server knows only by name.
+//! The directives of Redis 7.0 that this server recognizes, but does not implement.
 
 use super::Words;
 use crate::util::is;
@@ -54,8 +54,8 @@ pub(super) fn is_off(words: &Words) -> bool {
     zero || word.is_empty() || is(word, "no") || is(word, "noeviction")
 }
 
-/// Why the directive must not be ignored: its author relies on a protection, or on a topology,
-/// that would silently be absent.
+/// Why the directive must not be ignored, if so: whoever wrote it relies on a security feature, or
+/// on cluster mode, which would silently be missing.
 pub(super) fn danger(name: &str, words: &Words) -> Option<&'static str> {
     let on = !is_off(words);
     Some(match name {

@@ -1,5 +1,5 @@
-//! A snapshot's place in a history, kept in its auxiliary fields. With it, a server that has been
-//! restarted needs only the changes that it has missed.
+//! The replication id and offset that a snapshot stores in its auxiliary fields. With them, a
+//! restarted server can do a partial resync, and fetch only the changes that it has missed.
 
 use std::mem;
 
@@ -16,18 +16,20 @@ pub(crate) struct Bookmark {
     id: Vec<u8>,
     offset: Vec<u8>,
     stream_db: Option<u64>,
-    /// The keys that a master has left out of the load, and that its replicas still have.
+    /// Expired keys that a master skipped while loading. Its replicas still have them.
     expired: Vec<(DbId, Sds)>,
 }
 
 impl Bookmark {
-    /// The fields for a snapshot of the data as it is now.
+    /// The replication id, offset and selected database to store in a snapshot of the current data.
+    /// Empty if no offset matches that data.
     ///
     /// C: rdb.c:3546-3584
     pub(crate) fn rdbPopulateSaveInfo(server: &Server) -> Vec<(&'static str, String)> {
         let repl = &server.repl;
         let counted = if server.is_replica() { repl.resumable } else { repl.history.has_backlog() };
-        // `FLUSHALL` saves before the offset has moved past it. No offset describes that data.
+        // `FLUSHALL` saves a snapshot before the offset has advanced past the command, so no offset
+        // matches that data.
         let obeying_master = server.keyspace.expiry == Expiry::Ignore;
         if !counted || obeying_master || server.propagation.is_pending() {
             return Vec::new();
@@ -54,13 +56,13 @@ impl Bookmark {
         }
     }
 
-    /// The database that the stream has selected, if the file says, and there is such a one.
+    /// The database that the replication stream has selected, if the file names one that exists.
     pub(super) fn stream_db(&self, server: &Server) -> Option<DbId> {
         server.keyspace.id(self.stream_db?)
     }
 }
 
-/// Takes up the history of the snapshot that the server has started from.
+/// Restores the replication id and offset from the snapshot that was loaded at start-up.
 pub(crate) fn resume_from_bookmark(server: &mut Server) {
     let mark = mem::take(&mut server.repl.bookmark);
     let (Some(position), Some(db)) =
@@ -74,7 +76,8 @@ pub(crate) fn resume_from_bookmark(server: &mut Server) {
         server.repl.resumable = true;
         return;
     }
-    // It may have gone on after this snapshot, and been killed. That is another future.
+    // This master may have sent more changes after the snapshot, and then been killed. What it
+    // sends now would differ from those at the same offsets, so it needs a new replication id.
     server.repl.history.shiftReplicationId();
     server.repl.no_replicas_since = server.net.unixtime;
     server.keyspace.expired.extend(mark.expired);

@@ -13,16 +13,17 @@ use super::replicas::{Replica, ReplicaState};
 use crate::persistence::{DiskFile, Outcome};
 use crate::state::Server;
 
-/// A file on its way. It stays open, so a later snapshot may take its name.
+/// A snapshot file that is being sent. It stays open, so a newer snapshot can safely replace it.
 pub(super) struct Bulk {
-    /// What is left of the line that gives its size.
+    /// The unsent part of the `$<size>` line that precedes the file.
     preamble: Vec<u8>,
     file: DiskFile,
     size: u64,
     sent: u64,
 }
 
-/// The child has ended. Starts sending its file to the replicas that were waiting for it.
+/// Starts sending a finished snapshot to the replicas that were waiting for it, or disconnects them
+/// if the save failed.
 ///
 /// C: replication.c:1559-1639
 pub(crate) fn updateSlavesWaitingBgsave(server: &mut Server, outcome: Outcome, path: &Path) {
@@ -51,6 +52,8 @@ fn start_sending(server: &mut Server, client: ClientId, path: &Path) -> io::Resu
     link::when_writable(&mut server.net, client, Some(handler!(sendBulkToSlave)))
 }
 
+/// Sends the next piece of the snapshot, each time that the replica's socket is writable.
+///
 /// However large the snapshot, no call takes long, and no more than one piece is in memory.
 ///
 /// C: replication.c:1356-1413
@@ -88,7 +91,7 @@ impl Bulk {
     }
 }
 
-/// The snapshot is sent, so the changes that were held may follow it.
+/// Marks a replica as online once its snapshot is sent, and starts sending the buffered changes.
 ///
 /// C: replication.c:1269-1289
 fn replicaPutOnline(server: &mut Server, client: ClientId) {
@@ -103,7 +106,8 @@ fn replicaPutOnline(server: &mut Server, client: ClientId) {
     // Only adding a handler can fail.
     let _ = link::when_writable(&mut server.net, client, None);
     link::release(&mut server.net, client);
-    // The file may have no name any more, and then closing it frees all its blocks.
+    // The file may have been deleted or replaced. Closing it then frees all its disk blocks, which
+    // can be slow, so a background thread closes it.
     if let ReplicaState::SendBulk(bulk) = before {
         server.bio.bioCreateCloseJob(bulk.file);
     }

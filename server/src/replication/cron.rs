@@ -1,4 +1,4 @@
-//! Once a second, each end shows that it is alive, and gives up on another that has not.
+//! Once a second, master and replica send each other keepalives, and drop a link that timed out.
 
 use networking::{freeClient, link, serverLog};
 
@@ -10,6 +10,9 @@ use super::sync::replicationStartPendingFork;
 use crate::persistence::aof::restartAOFAfterSYNC;
 use crate::state::Server;
 
+/// Runs once a second: reconnects to the master, sends pings and acknowledgements, and closes the
+/// links that have timed out.
+///
 /// C: replication.c:3565-3760
 pub(crate) fn replicationCron(server: &mut Server) {
     let second = server.repl.cron_loops;
@@ -26,7 +29,7 @@ pub(crate) fn replicationCron(server: &mut Server) {
     } else if !server.is_replica() {
         free_unused_backlog(server);
     }
-    // It may have failed to start after the last transfer.
+    // The append-only file may have failed to restart after the last full resync.
     if server.config.aof.enabled && !server.aof.is_enabled() {
         restartAOFAfterSYNC(server);
     }
@@ -58,7 +61,8 @@ fn mind_the_replicas(server: &mut Server, second: u64) {
     if second.is_multiple_of(server.config.repl.ping_period) {
         replicationFeedSlaves(server, None, b"*1\r\n$4\r\nPING\r\n");
     }
-    // These get nothing of the stream yet, and a snapshot may take longer than they would wait.
+    // Replicas that wait for a snapshot are not sent the pings yet, and saving it may take longer
+    // than their timeout. A newline keeps them from timing out.
     for replica in &server.repl.replicas {
         if let ReplicaState::WaitBgsaveStart | ReplicaState::WaitBgsaveEnd { .. } = replica.state {
             let _ = link::write_now(&server.net, replica.client, b"\n");
@@ -73,7 +77,8 @@ fn mind_the_replicas(server: &mut Server, second: u64) {
     replicationStartPendingFork(server);
 }
 
-/// A replica keeps its backlog for good, since it may be promoted.
+/// Frees a master's backlog once it has had no replicas for `repl-backlog-ttl` seconds. A replica
+/// never frees its backlog, since it may be promoted.
 fn free_unused_backlog(server: &mut Server) {
     let ttl = server.config.repl.backlog_ttl;
     if ttl > 0 && server.net.unixtime.saturating_sub(server.repl.no_replicas_since) > ttl {

@@ -1,5 +1,5 @@
-//! A replica introduces itself. It never waits for an answer: it notes which one comes next, and
-//! returns to the loop.
+//! A replica's handshake with its master: `PING`, `AUTH`, `REPLCONF` and `PSYNC`. The replica never
+//! blocks for a reply: it records which replies it expects, and returns to the event loop.
 
 use std::collections::VecDeque;
 use std::mem;
@@ -19,11 +19,11 @@ use crate::state::Server;
 
 pub(super) struct Handshake {
     pub(super) socket: Socket,
-    /// The commands that have not been answered, oldest first. None while it is connecting.
+    /// The commands that have not been answered, oldest first. Empty while still connecting.
     awaited: VecDeque<Awaited>,
 }
 
-/// C has a `repl_state` for each.
+/// A handshake command whose reply is expected. C has a `repl_state` for each.
 #[derive(Clone, Copy)]
 enum Awaited {
     Ping,
@@ -36,11 +36,12 @@ enum Awaited {
 enum Verdict {
     /// A snapshot from this position follows.
     FullResync(Position),
-    /// The stream follows, perhaps under a new id.
+    /// A partial resync: the stream follows, perhaps under a new replication id.
     Continue(Option<ReplId>),
 }
 
-/// Starts an attempt. If it fails, at any point, the cron starts the next.
+/// Starts a non-blocking connection to the master. If the attempt fails at any stage,
+/// `replicationCron` starts another.
 ///
 /// C: replication.c:2883-2899
 pub(super) fn connectWithMaster(server: &mut Server) {
@@ -60,7 +61,8 @@ pub(super) fn connectWithMaster(server: &mut Server) {
     }
 }
 
-/// The handler of every event until the master has answered `PSYNC`.
+/// Handles events on the socket to the master: advances the handshake until `PSYNC` is answered,
+/// and then starts the full or the partial resync.
 ///
 /// C: replication.c:2570-2881
 fn syncWithMaster(server: &mut Server, fd: RawFd, _data: ClientData, _mask: Mask) {
@@ -90,7 +92,7 @@ impl Handshake {
         self.awaited.is_empty()
     }
 
-    /// Goes as far as it can with what has arrived.
+    /// Advances the handshake with the replies so far. Returns the answer to `PSYNC` once it comes.
     fn advance(&mut self, server: &mut Server) -> Result<Option<Verdict>, Fault> {
         if self.is_connecting() {
             if self.socket.is_connected()? {
@@ -107,7 +109,7 @@ impl Handshake {
                 Some(Awaited::Auth) if line.starts_with(b"-") => {
                     return Err(format!("Unable to AUTH to MASTER: {}", printable(&line)));
                 }
-                // A master that knows no such option can still be followed.
+                // An error from `REPLCONF` is ignored: a master without the option still works.
                 Some(Awaited::Auth | Awaited::Replconf) => {}
                 Some(Awaited::Psync) | None => return read_verdict(server, &line).map(Some),
             }
@@ -123,9 +125,9 @@ impl Handshake {
         self.socket.sendCommand(words)
     }
 
-    /// Sends all that needs no answer first, as a pipeline.
+    /// Checks the reply to `PING`, and then sends `AUTH` and the `REPLCONF` commands as a pipeline.
     fn introduce(&mut self, server: &Server, pong: &[u8]) -> Result<(), Fault> {
-        // A refusal for lack of a password shows as well as `+PONG` that a server is there.
+        // An authentication error proves, just as `+PONG` does, that the master is responding.
         if !["+", "-NOAUTH", "-NOPERM"].iter().any(|start| pong.starts_with(start.as_bytes())) {
             return Err(format!("Error reply to PING from master: '{}'", printable(pong)));
         }
@@ -146,7 +148,8 @@ impl Handshake {
         self.ask(Awaited::Replconf, &[b"REPLCONF", b"capa", b"eof", b"capa", b"psync2"])
     }
 
-    /// Asks for the next byte of the history that this server has, if it has one.
+    /// Sends `PSYNC` with this server's replication id and the next offset that it needs, or
+    /// `PSYNC ? -1` to ask for a full resync if it has nothing to resume.
     ///
     /// C: replication.c:2399-2566
     fn slaveTryPartialResynchronization(&mut self, server: &Server) -> Result<(), Fault> {
@@ -187,7 +190,7 @@ pub(super) fn give_up(server: &mut Server, fault: Fault) {
     cancelReplicationHandshake(server);
 }
 
-/// Ends an attempt that is under way, and leaves nothing of it behind.
+/// Aborts a handshake or snapshot transfer: closes its socket, and deletes any temporary file.
 ///
 /// C: replication.c:2933-2956
 pub(super) fn cancelReplicationHandshake(server: &mut Server) {

@@ -1,4 +1,5 @@
-//! Which changes the data has been through. Two servers with the same id and offset hold the same.
+//! The replication id, offset and backlog. Two servers with the same id and offset hold the same
+//! data.
 
 use std::collections::VecDeque;
 
@@ -7,7 +8,7 @@ use crate::keyspace::db::DbId;
 /// The length of an id, in hexadecimal digits.
 pub(super) const CONFIG_RUN_ID_SIZE: usize = 40;
 
-/// The name of a stream of changes.
+/// A replication id: the random name of one replication stream.
 #[derive(Clone, PartialEq, Eq)]
 pub(super) struct ReplId(String);
 
@@ -26,7 +27,7 @@ impl ReplId {
     }
 }
 
-/// A place in a stream: after so many bytes of it.
+/// A position in a replication stream: the stream's id, and a number of bytes from its start.
 #[derive(Clone)]
 pub(super) struct Position {
     pub(super) id: ReplId,
@@ -34,28 +35,30 @@ pub(super) struct Position {
 }
 
 impl Position {
-    /// Takes no offset that the protocol's signed integers could not go on from.
+    /// Parses an id and an offset. Refuses an offset so large that, as it grows, it could overflow
+    /// the protocol's signed integers.
     pub(super) fn parse(id: &[u8], offset: &[u8]) -> Option<Position> {
         let offset = networking::string2ll(offset).filter(|it| (0..i64::MAX / 2).contains(it))?;
         Some(Position { id: ReplId::parse(id)?, offset: offset as u64 })
     }
 }
 
-/// Why a replica cannot go on from where it is.
+/// Why a replica cannot have a partial resync.
 pub(super) enum Gap {
     OtherHistory,
-    /// It has followed the old master further than this server had when it was promoted.
+    /// The replica has more of the old master's stream than this server had when it was promoted.
     PastTheBranch,
     NotInBacklog,
 }
 
 pub(super) struct History {
     pub(super) now: Position,
-    /// The stream that this one went on from, and where. C's `replid2`.
+    /// The previous replication id, and the offset at which the id changed. C's `replid2`.
     pub(super) branch: Option<Position>,
-    /// The database that the stream has selected. `None` makes the next command select its own.
+    /// The database that the stream has selected. `None` puts a `SELECT` before the next command.
     pub(super) selected_db: Option<DbId>,
-    /// The latest bytes of the stream. Without a backlog, nobody follows it, and it stands still.
+    /// The latest bytes of the stream. With no backlog there are no replicas, and the offset does
+    /// not advance.
     backlog: Option<VecDeque<u8>>,
     random: fastrand::Rng,
 }
@@ -79,12 +82,17 @@ impl History {
         self.backlog.as_ref().map_or(0, |backlog| backlog.len() as u64)
     }
 
+    /// Creates the backlog if there is none: the buffer of recent changes, for partial resyncs.
+    ///
     /// C: replication.c:113-124
     pub(super) fn createReplicationBacklog(&mut self) {
         self.backlog.get_or_insert_default();
     }
 
-    /// From now on the data changes and the offset does not, so the ids must not be known again.
+    /// Frees the backlog, and takes a new replication id.
+    ///
+    /// From now on the data changes while the offset does not, so a partial resync with one of the
+    /// old ids must be refused.
     ///
     /// C: replication.c:138-158
     pub(super) fn freeReplicationBacklog(&mut self) {
@@ -92,14 +100,16 @@ impl History {
         self.changeReplicationId();
     }
 
-    /// Starts a stream that has no past in common with any other.
+    /// Takes a new replication id and forgets the old ones, so no partial resync can use them.
     ///
     /// C: replication.c:1645-1648
     pub(super) fn changeReplicationId(&mut self) {
         (self.now.id, self.branch) = (ReplId::draw(&mut self.random), None);
     }
 
-    /// Starts a stream that goes on from this one, whose own master may go on differently.
+    /// Takes a new replication id, and keeps the old one valid up to the current offset.
+    ///
+    /// The id must change because the old master may add different commands after that offset.
     ///
     /// C: replication.c:1664-1676
     pub(super) fn shiftReplicationId(&mut self) {
@@ -113,7 +123,8 @@ impl History {
         self.now.id = id;
     }
 
-    /// For data that has been replaced by a snapshot from `position`.
+    /// Restarts the history at `position`, after the data has been replaced by a snapshot from
+    /// there.
     pub(super) fn restart_at(&mut self, position: Position, db: DbId) {
         (self.now, self.branch, self.selected_db, self.backlog) = (position, None, Some(db), None);
     }
@@ -130,7 +141,7 @@ impl History {
         }
     }
 
-    /// The bytes that have followed `position`, in two pieces.
+    /// The bytes of the stream after `position`, as the two slices of the backlog's ring buffer.
     pub(super) fn since(&self, position: &Position) -> Result<[&[u8]; 2], Gap> {
         match &self.branch {
             _ if position.id == self.now.id => {}

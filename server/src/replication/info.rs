@@ -1,4 +1,4 @@
-//! `ROLE`, and the replication section of `INFO`. A sentinel learns all that it knows from that.
+//! `ROLE`, and the replication section of `INFO`, from which sentinels learn a server's state.
 
 use networking::{ClientId, addReplyArrayLen, addReplyBulk, addReplyLongLong, link};
 
@@ -24,6 +24,8 @@ impl Link {
 }
 
 impl ReplicaState {
+    /// The state's name, as `INFO` shows it for each replica.
+    ///
     /// C: server.c:5146-5158
     fn replstateToString(&self) -> &'static str {
         match self {
@@ -34,6 +36,9 @@ impl ReplicaState {
     }
 }
 
+/// `ROLE`: replies with "master", the offset and the replicas, or with "slave", the master's
+/// address, the link's state and the offset.
+///
 /// C: replication.c:3155-3211
 pub(crate) fn roleCommand(server: &mut Server, client: ClientId, _argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
@@ -122,7 +127,8 @@ fn describe_replicas(server: &Server, fields: &mut Fields) {
     }
 }
 
-/// The protocol counts bytes from one, and names the first that comes after a position.
+/// Adds the id, offset and backlog fields. The protocol numbers bytes from one, and identifies a
+/// position by the first byte after it, hence each `+ 1`.
 fn describe_history(server: &Server, fields: &mut Fields) {
     let (history, no_id) = (&server.repl.history, "0".repeat(CONFIG_RUN_ID_SIZE));
     let (branch, first_byte) =

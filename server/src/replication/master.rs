@@ -1,4 +1,4 @@
-//! The master as its replica sees it once they are in step: a client that is obeyed.
+//! A replica's side of the link after the sync: the master is a client, whose commands it executes.
 
 use std::mem;
 
@@ -19,7 +19,7 @@ use crate::commands::replay::check_replayable;
 use crate::keyspace::db::Expiry;
 use crate::state::Server;
 
-/// Hands the socket to `networking`. From here on, its read handler is `readQueryFromClient`.
+/// Turns the socket to the master into a client, which `readQueryFromClient` reads from now on.
 ///
 /// C: replication.c:1716-1745
 pub(super) fn replicationCreateMasterClient(server: &mut Server, socket: Socket) {
@@ -37,7 +37,9 @@ pub(super) fn replicationCreateMasterClient(server: &mut Server, socket: Socket)
     }
 }
 
-/// The master has agreed to go on. Its `id` is new if it has been promoted, or restarted.
+/// Resumes replication after the master has accepted a partial resync.
+///
+/// `id` is a new replication id if the master has been promoted or restarted.
 ///
 /// C: replication.c:3343-3374
 pub(super) fn replicationResurrectCachedMaster(
@@ -55,7 +57,7 @@ pub(super) fn replicationResurrectCachedMaster(
     replicationCreateMasterClient(server, socket);
 }
 
-/// Runs a command of the stream. Nothing that `processCommand` would refuse it for applies.
+/// Runs a command from the master, without the checks by which `processCommand` refuses commands.
 pub(crate) fn obey_master(server: &mut Server, client: ClientId, argv: &Argv) {
     let _call = trace::call!(client);
     let id = match check_replayable(server, argv) {
@@ -67,7 +69,7 @@ pub(crate) fn obey_master(server: &mut Server, client: ClientId, argv: &Argv) {
     if must_queue(server, client, id) {
         return queueMultiCommand(server, client, id, argv);
     }
-    // The master found its keys alive, whatever the clock says here.
+    // The master found its keys unexpired, so this server's clock must not expire them.
     (server.keyspace.expiry, server.pre_command_oom_state) = (Expiry::Ignore, false);
     call(server, client, id, argv);
     server.keyspace.expiry = Expiry::Hide;
@@ -80,8 +82,10 @@ pub(crate) fn obey_master(server: &mut Server, client: ClientId, argv: &Argv) {
     }
 }
 
-/// Moves the offset past what has taken effect, and passes those same bytes on. So a replica's own
-/// replicas, and its backlog, have the master's offsets.
+/// Advances the offset past the master's commands that have been applied, and forwards the same
+/// bytes to the backlog and to this server's own replicas.
+///
+/// That is why they all use the master's offsets.
 ///
 /// C: replication.c:541-560
 fn replicationFeedStreamFromMasterStream(server: &mut Server, master: ClientId) {
@@ -94,13 +98,16 @@ fn replicationFeedStreamFromMasterStream(server: &mut Server, master: ClientId) 
     server.repl.unapplied = applied;
 }
 
-/// To skip the command would be to hold other data than the master, and say that it is the same.
+/// Drops the link and forces a full resync, when a command from the master cannot be run. Skipping
+/// the command would leave different data from the master's under the same offset.
 fn fall_out_of_step(server: &mut Server, client: ClientId, cause: &str) {
     serverLog!(server.log, Warning, "== CRITICAL == Can't follow the master: {cause}");
     server.repl.resumable = false;
     freeClientAsync(&mut server.net, client);
 }
 
+/// Sends the master `REPLCONF ACK` with the offset that this replica has applied.
+///
 /// C: replication.c:3216-3227
 pub(super) fn replicationSendAck(server: &mut Server) {
     let Some(master) = server.repl.master() else { return };
@@ -110,7 +117,10 @@ pub(super) fn replicationSendAck(server: &mut Server) {
     link::send(&mut server.net, master, &ack);
 }
 
-/// The master's client is being freed. Half a command or transaction goes with it, and comes again.
+/// Marks the link as down when the master's client is freed, and reconnects at once if a partial
+/// resync is possible.
+///
+/// A partly received command or transaction is discarded. The master sends it again.
 ///
 /// C: replication.c:3068-3089
 pub(super) fn replicationHandleMasterDisconnection(server: &mut Server, client: ClientId) {
@@ -119,8 +129,8 @@ pub(super) fn replicationHandleMasterDisconnection(server: &mut Server, client: 
     (server.repl.link, server.repl.down_since) = (Link::Down, Some(server.net.unixtime));
     server.repl.unapplied = Vec::new();
     server.repl.resumable &= !link::is_out_of_step(&server.net, client);
-    // A snapshot costs the master a fork, so the request for one is left to the cron. So is a link
-    // that keeps breaking, or the two servers would do nothing else.
+    // A full resync costs the master a fork, so it is left to `replicationCron`. Reconnect at most
+    // once a second, or a link that keeps breaking would keep both servers busy.
     let now = server.net.unixtime;
     if server.repl.resumable && server.repl.last_reconnect.replace(now) != Some(now) {
         connectWithMaster(server);

@@ -1,4 +1,5 @@
-//! Replication: a master sends its changes, as commands, to other servers that repeat them.
+//! Replication: a master sends its changes, as commands, to other servers that repeat them. Those
+//! commands are the replication stream, and a replication offset is a count of its bytes.
 //!
 //! | End | Modules, in the order of a link's life |
 //! |---|---|
@@ -44,13 +45,13 @@ pub(crate) use sync::{SyncStats, replicationStartPendingFork, syncCommand};
 use wait::Waiting;
 pub(crate) use wait::{processClientsWaitingReplicas, sendGetackToReplicas, waitCommand};
 
-/// The most that one event reads or writes of a snapshot.
+/// The most bytes of a snapshot that one event reads or writes.
 const PROTO_IOBUF_LEN: usize = 16 * 1024;
 
-/// Dates are in seconds since 1970.
+/// The replication state, for both roles. Timestamps are in seconds since 1970.
 pub(crate) struct Replication {
     history: History,
-    /// What the file that is being loaded says of its place in a history.
+    /// The replication id and offset found in the snapshot that is being loaded.
     pub(crate) bookmark: Bookmark,
     cron_loops: u64,
 
@@ -60,24 +61,24 @@ pub(crate) struct Replication {
 
     link: Link,
     down_since: Option<u64>,
-    /// When a lost link was last tried again at once.
+    /// When this replica last reconnected immediately, without waiting for the cron.
     last_reconnect: Option<u64>,
-    /// Whether a master may be asked to go on from `history`. C keeps a `cached_master` for it.
+    /// Whether `history` is valid for a partial resync. C keeps a `cached_master` for this.
     resumable: bool,
-    /// The master's commands since the last that took effect: a transaction that is not complete.
+    /// The master's commands that are received but not yet applied: an unfinished transaction.
     unapplied: Vec<u8>,
     connection_type: &'static ConnectionType,
 }
 
-/// How far a replica has got with its master. C's `repl_state`.
+/// The state of a replica's connection to its master. C's `repl_state`.
 #[derive(Default)]
 enum Link {
-    /// There is no connection. If there is a master, the cron makes one.
+    /// There is no connection. If a master is configured, `replicationCron` connects to it.
     #[default]
     Down,
     Handshake(Handshake),
     Transfer(Transfer),
-    /// The master is now a client like the others, whose commands are obeyed.
+    /// The master is now a client of this server, which executes the commands that it sends.
     Up(ClientId),
 }
 
@@ -99,7 +100,7 @@ impl Replication {
         }
     }
 
-    /// How many bytes the stream of changes has had.
+    /// The replication offset: the number of bytes in the replication stream so far.
     pub(crate) fn offset(&self) -> u64 {
         self.history.offset()
     }
@@ -133,7 +134,8 @@ impl Server {
     }
 }
 
-/// Forgets a client that is about to be freed, whatever part it had.
+/// Removes a client that is about to be freed from the replication state, whether it is the master,
+/// a replica, or blocked in `WAIT`.
 pub(crate) fn release_link(server: &mut Server, client: ClientId) {
     match server.net.clients[client].getClientType() {
         ClientType::Master => master::replicationHandleMasterDisconnection(server, client),
@@ -142,8 +144,9 @@ pub(crate) fn release_link(server: &mut Server, client: ClientId) {
     }
 }
 
-/// For when snapshots get another name or folder. A transfer that is under way would look for its
-/// file there, and might find an older one. Its replica asks again.
+/// Cancels the snapshot transfers that depend on the file's path, when `dir` or `dbfilename`
+/// changes. A transfer would look for its file at the new path, and might find an older snapshot
+/// there. The replica then asks to sync again.
 pub(crate) fn abandon_transfers(server: &mut Server) {
     if server.rdb.transient {
         kill_child(server, ChildType::Rdb);
@@ -156,7 +159,7 @@ pub(crate) fn abandon_transfers(server: &mut Server) {
     }
 }
 
-/// Just before the server exits.
+/// Flushes the replicas' output, and cancels any sync with a master. Runs just before exit.
 pub(crate) fn wind_up(server: &mut Server) {
     replicas::flushSlavesOutputBuffers(server);
     cancelReplicationHandshake(server);

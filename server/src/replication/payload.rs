@@ -1,4 +1,5 @@
-//! A replica receives a snapshot into a file, and takes it for its data only once all is well.
+//! A replica receives a snapshot into a temporary file. The snapshot replaces the replica's data
+//! only if it arrives and loads without an error.
 
 use std::io::{self, Write};
 use std::mem;
@@ -26,10 +27,10 @@ const SYNC: &str = "MASTER <-> REPLICA sync";
 
 pub(super) struct Transfer {
     pub(super) socket: Socket,
-    /// Where in the master's history the snapshot is.
+    /// The replication id and offset at which the snapshot was taken.
     position: Position,
     file: DiskFile,
-    /// `None` until the master has begun.
+    /// `None` until the master has sent the line that precedes the snapshot.
     end: Option<End>,
     pub(super) received: u64,
 }
@@ -37,7 +38,8 @@ pub(super) struct Transfer {
 /// How to tell where the snapshot ends.
 enum End {
     Size(u64),
-    /// A master that sends while it saves cannot know the size. It ends with these random bytes.
+    /// A master that sends while it saves cannot know the size. It marks the end of the snapshot
+    /// with these random bytes.
     Mark(Vec<u8>),
 }
 
@@ -54,13 +56,15 @@ pub(super) fn start_transfer(server: &mut Server, socket: Socket, position: Posi
     };
     let watched = socket.watch(&mut server.net.el, AE_READABLE, handler!(readSyncBulkPayload));
     server.repl.link = Link::Transfer(Transfer { socket, position, file, end: None, received: 0 });
-    // The read that brought the verdict may have brought more, and no event will say so.
+    // The read that returned `+FULLRESYNC` may have returned more, which will cause no new event.
     if let Err(fault) = watched.and_then(|()| use_input(server)) {
         give_up(server, fault);
     }
 }
 
-/// Reads one piece. Between two pieces the replica serves its clients, from the old data.
+/// Reads one piece of the master's snapshot into the temp file, and loads the file after the last.
+///
+/// Between two pieces the replica serves its clients, from the old data.
 ///
 /// C: replication.c:1819-2252
 fn readSyncBulkPayload(server: &mut Server, fd: RawFd, _data: ClientData, _mask: Mask) {
@@ -122,7 +126,7 @@ impl Transfer {
         }
     }
 
-    /// Moves the snapshot's share of the input into the file. Says whether that was the last of it.
+    /// Moves the snapshot's bytes from the input to the file. Returns whether it is now complete.
     fn store(&mut self) -> io::Result<bool> {
         let input = &mut self.socket.input;
         let (share, complete) = match &self.end {
@@ -131,7 +135,7 @@ impl Transfer {
                 let share = (size - self.received).min(input.len() as u64);
                 (share as usize, self.received + share == *size)
             }
-            // The last bytes stay behind, since they may be the start of the mark.
+            // The last bytes stay in `input`, since they may be the start of the end mark.
             Some(End::Mark(mark)) => {
                 (input.len().saturating_sub(mark.len()), input.ends_with(mark))
             }
@@ -145,6 +149,8 @@ impl Transfer {
         Ok(complete)
     }
 
+    /// Abandons a snapshot transfer: closes the socket, and deletes the temporary file.
+    ///
     /// C: replication.c:2913-2923
     pub(super) fn replicationAbortSyncTransfer(self, server: &mut Server) {
         self.socket.close(&mut server.net.el);
@@ -154,12 +160,12 @@ impl Transfer {
     }
 }
 
-/// Loads the file, and makes it this server's snapshot. On any error the data and the snapshot are
-/// as they were. Returns the database that the stream has selected.
+/// Loads the file, and renames it to be this server's snapshot. On any error the old data and the
+/// old snapshot are kept. Returns the database that the replication stream has selected.
 fn replace_data(server: &mut Server, path: &Path) -> Result<DbId, Fault> {
     serverLog!(server.log, Notice, "{SYNC}: Loading DB in memory");
     let file = server.disk.open(path).map_err(disk_fault)?;
-    // It would put a snapshot of the old data in place of this one.
+    // A child that is still saving would overwrite the new snapshot with one of the old data.
     kill_child(server, ChildType::Rdb);
     touchAllWatchedKeysInDb(server, None);
     let old_data = server.keyspace.set_data_aside();
@@ -178,7 +184,8 @@ fn replace_data(server: &mut Server, path: &Path) -> Result<DbId, Fault> {
 
 fn keep_as_snapshot(server: &mut Server, path: &Path) -> io::Result<()> {
     let target = &server.config.rdb.filename;
-    // While the old file is open its blocks are not freed, so a thread can be left to do that.
+    // Keep the old file open, so that the rename does not free its disk blocks. That can be slow,
+    // and happens when a background thread closes the file.
     let old = server.disk.open(target);
     server.disk.rename(path, target)?;
     if let Err(error) = server.disk.fsyncFileDir(target) {
@@ -190,7 +197,8 @@ fn keep_as_snapshot(server: &mut Server, path: &Path) -> io::Result<()> {
     Ok(())
 }
 
-/// The data is the master's now, and so is its history.
+/// Finishes a full resync: adopts the master's replication id and offset, and starts to read its
+/// stream.
 fn follow(server: &mut Server, db: DbId) {
     let Link::Transfer(transfer) = mem::take(&mut server.repl.link) else { return };
     disconnectSlaves(server);
@@ -198,7 +206,7 @@ fn follow(server: &mut Server, db: DbId) {
     restartAOFAfterSYNC(server);
     replicationCreateMasterClient(server, transfer.socket);
     serverLog!(server.log, Notice, "{SYNC}: Finished with success");
-    // The master holds the stream back until it knows that the mark has been seen.
+    // After an end mark, the master does not send the stream until it gets an acknowledgement.
     if matches!(transfer.end, Some(End::Mark(_))) {
         replicationSendAck(server);
     }
@@ -212,7 +220,7 @@ fn disk_fault(error: io::Error) -> Fault {
     format!("{SYNC}: can't keep the master's snapshot on disk: {}", strerror(&error))
 }
 
-/// During a long load, lest the master take the replica for dead.
+/// Sends the master a newline, at most once a second, to avoid a timeout during a long load.
 ///
 /// C: replication.c:1695-1702
 pub(crate) fn replicationSendNewlineToMaster(server: &mut Server) {

@@ -1,9 +1,9 @@
-//! What replication forbids ordinary clients. C has it in `processCommand`.
+//! The checks by which replication refuses a client's command. C has them in `processCommand`.
 
 use crate::commands::CommandResult;
 use crate::state::Server;
 
-/// Whether a command may change the data.
+/// Refuses a write on a read-only replica, or on a master with too few good replicas.
 pub(crate) fn check_may_write(server: &Server) -> CommandResult {
     let config = &server.config.repl;
     if server.is_replica() {
@@ -16,7 +16,7 @@ pub(crate) fn check_may_write(server: &Server) -> CommandResult {
     Ok(())
 }
 
-/// How many replicas have been heard from lately, if the directives care.
+/// How many replicas have a lag within `min-replicas-max-lag`, or `None` if that check is off.
 pub(super) fn good_replicas(server: &Server) -> Option<usize> {
     let config = &server.config.repl;
     let lags = server.repl.replicas.iter().filter_map(|replica| replica.lag(server));
@@ -24,7 +24,7 @@ pub(super) fn good_replicas(server: &Server) -> Option<usize> {
         .then(|| lags.filter(|&lag| lag <= config.min_replicas_max_lag).count())
 }
 
-/// Whether a command may see the data.
+/// Refuses a command on a replica whose link is down, if `replica-serve-stale-data` is off.
 pub(crate) fn check_not_stale(server: &Server) -> CommandResult {
     if !server.config.repl.serve_stale_data && server.is_replica() && server.repl.master().is_none()
     {

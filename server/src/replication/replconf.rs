@@ -1,4 +1,4 @@
-//! `REPLCONF`: what the two ends tell each other about the link.
+//! `REPLCONF`: the settings and acknowledgements that a replica and its master exchange.
 
 use networking::{ClientId, addReply, freeClientAsync, serverLog, string2ll};
 
@@ -12,23 +12,27 @@ use crate::util::{c_str, is, keyword};
 /// A host's name is shorter than this.
 const NET_HOST_STR_LEN: usize = 256;
 
-/// What a client says of itself before it asks to be a replica.
+/// What a client has declared with `REPLCONF`, before it asks to be a replica.
 #[derive(Default)]
 pub(crate) struct Announced {
-    /// Where it listens, or zero. Its connection comes from another port.
+    /// The port that it listens on, or zero. Its connection comes from a different port.
     pub(super) port: u16,
     pub(super) host: Option<String>,
-    /// It can be told that the history goes on under a new id.
+    /// It understands `+CONTINUE <id>`: a partial resync under a new replication id.
     pub(super) psync2: bool,
     pub(super) rdb_only: bool,
 }
 
+/// `REPLCONF option value ...`: records a replica's settings, or its acknowledged offset (`ACK`).
+/// On a replica, `GETACK` sends that acknowledgement to the master.
+///
 /// C: replication.c:1148-1257
 pub(crate) fn replconfCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     let (pairs, []) = argv[1..].as_chunks() else { return Err(SYNTAX_ERROR) };
     for [option, value] in pairs {
-        // These two get no reply: they pass on a link, where it would be taken for a command.
+        // `ACK` and `GETACK` get no reply. They arrive on a replication link, where the other end
+        // would read a reply as a command.
         if is(option, "ack") {
             take_ack(server, client, value);
             return Ok(());
@@ -73,7 +77,8 @@ impl Announced {
     }
 }
 
-/// Runs a request from a replica. Its output is the stream, which has no room for a reply.
+/// Runs a command from a replica, or disconnects the replica if it is not a replication command. A
+/// replica's output is the replication stream, which must not have replies mixed into it.
 pub(crate) fn listen_to_replica(server: &mut Server, client: ClientId, argv: &Argv) {
     if ["replconf", "sync", "psync"].iter().any(|name| is(&argv[0], name)) {
         return processCommand(server, client, argv);

@@ -10,23 +10,23 @@ use crate::state::Server;
 pub(super) struct Replica {
     pub(super) client: ClientId,
     pub(super) state: ReplicaState,
-    /// How much of the stream it says that it has applied.
+    /// The replication offset that it last acknowledged with `REPLCONF ACK`.
     pub(super) ack_offset: u64,
-    /// It has asked with `SYNC`, so it knows of no offsets, and acknowledges nothing.
+    /// It used the old `SYNC` command, so it does not track offsets, and sends no acknowledgements.
     pub(super) pre_psync: bool,
     /// It wants the snapshot, and no changes.
     pub(super) rdb_only: bool,
 }
 
 pub(super) enum ReplicaState {
-    /// It needs a snapshot, and there is another child.
+    /// It needs a snapshot, but another child process is still running.
     WaitBgsaveStart,
-    /// A child is writing the data as of this offset. Later changes are held.
+    /// A child process is saving the data as of this offset. Later changes are buffered.
     WaitBgsaveEnd {
         offset: u64,
     },
     SendBulk(Bulk),
-    /// It is sent each change as it happens, since that second.
+    /// It is sent each change as it happens. `since` is when that began, in Unix seconds.
     Online {
         since: u64,
     },
@@ -54,7 +54,7 @@ impl Server {
         self.repl.replicas.iter_mut().find(|replica| replica.client == client)
     }
 
-    /// The replicas that pass a test. A copy, so that the caller may free them.
+    /// The replicas that pass `test`. The list is a copy, so that the caller may free them.
     pub(super) fn replicas_where(&self, test: impl Fn(&Replica) -> bool) -> Vec<ClientId> {
         self.repl.replicas.iter().filter(|it| test(it)).map(|replica| replica.client).collect()
     }
@@ -70,6 +70,8 @@ impl Server {
         (host, announced.map_or(0, |it| it.port))
     }
 
+    /// A replica's `host:port`, for log messages.
+    ///
     /// C: replication.c:62-81
     pub(super) fn replicationGetSlaveName(&self, client: ClientId) -> String {
         match self.replica_address(client) {
@@ -79,8 +81,9 @@ impl Server {
     }
 }
 
-/// Adds one of this server's own commands to the stream. `db` is the database that it is for, if
-/// that matters.
+/// Adds one of this master's commands to the replication stream, after a `SELECT` if one is needed.
+///
+/// `db` is the command's database, or `None` if it applies to none.
 ///
 /// C: replication.c:429-504
 pub(crate) fn replicationFeedSlaves(server: &mut Server, db: Option<DbId>, command: &[u8]) {
@@ -95,7 +98,7 @@ pub(crate) fn replicationFeedSlaves(server: &mut Server, db: Option<DbId>, comma
     feedReplicationBuffer(server, command);
 }
 
-/// Appends to the backlog, and to the output of each replica. It writes to no socket.
+/// Appends bytes to the backlog and to each replica's output buffer. It writes to no socket.
 ///
 /// C: replication.c:323-421
 pub(super) fn feedReplicationBuffer(server: &mut Server, bytes: &[u8]) {
@@ -117,7 +120,9 @@ pub(super) fn forget_replica(server: &mut Server, client: ClientId) {
     }
 }
 
-/// When the history has changed. They come back by themselves, and ask again.
+/// Closes every replica's connection, so that each reconnects and sends `PSYNC` again.
+///
+/// This is needed whenever the replication id has changed.
 ///
 /// C: networking.c:1444-1451
 pub(super) fn disconnectSlaves(server: &mut Server) {
@@ -126,6 +131,8 @@ pub(super) fn disconnectSlaves(server: &mut Server) {
     }
 }
 
+/// Writes each replica's pending output now, as far as its socket accepts it. Used at shutdown.
+///
 /// C: networking.c:3846-3878
 pub(super) fn flushSlavesOutputBuffers(server: &mut Server) {
     for replica in &server.repl.replicas {

@@ -17,7 +17,9 @@ use crate::state::Server;
 const UNBLOCKED: &str = "-UNBLOCKED force unblock from blocking operation, instance state changed \
     (master -> replica?)";
 
-/// Answers at once. All that follows is the work of later events.
+/// `REPLICAOF host port`: makes this server a replica. `REPLICAOF NO ONE` makes it a master.
+///
+/// It replies at once. The handshake and the sync happen later, in event handlers.
 ///
 /// C: replication.c:3091-3150
 pub(crate) fn replicaofCommand(
@@ -27,7 +29,7 @@ pub(crate) fn replicaofCommand(
 ) -> CommandResult {
     let _call = trace::call!(client);
     let wanted = MasterAddress::parse(&argv[1], &argv[2])?;
-    // What a transaction has changed so far, it has changed in the old role.
+    // If this is inside a transaction, propagate its earlier changes while still in the old role.
     propagatePendingCommands(server, Grouping::Transaction);
     let user = server.address_of(client);
     match (wanted, &server.config.repl.master) {
@@ -53,7 +55,9 @@ pub(crate) fn replicaofCommand(
     Ok(())
 }
 
-/// The data stays until the new master has sent other data, and so do this server's replicas.
+/// Makes this server a replica of `master`, and starts connecting to it.
+///
+/// The server keeps its data, and its own replicas, until the new master has sent other data.
 ///
 /// C: replication.c:2959-3007
 fn replicationSetMaster(server: &mut Server, master: MasterAddress) {
@@ -67,6 +71,8 @@ fn replicationSetMaster(server: &mut Server, master: MasterAddress) {
     connectWithMaster(server);
 }
 
+/// Turns this replica into a master, which keeps its data and takes a new replication id.
+///
 /// C: replication.c:3010-3064
 fn replicationUnsetMaster(server: &mut Server) {
     let _call = trace::call!();
@@ -75,13 +81,13 @@ fn replicationUnsetMaster(server: &mut Server) {
     server.repl.history.shiftReplicationId();
     let (id, offset) = (server.repl.history.now.id.as_str(), server.repl.offset());
     serverLog!(server.log, Warning, "New replication ID is {id}, from offset {offset} on");
-    // They must learn the new id, and do so by asking again.
+    // The replicas must learn the new id, which they do when they reconnect and send `PSYNC`.
     disconnectSlaves(server);
     (server.repl.no_replicas_since, server.repl.down_since) = (server.net.unixtime, None);
 }
 
 fn leave_master(server: &mut Server) {
-    // First, or the loss of the link would start a new one.
+    // Cleared first, or freeing the master's client would trigger a reconnection.
     server.config.repl.master = None;
     if let Some(master) = server.repl.master() {
         freeClient(server, master);
@@ -89,7 +95,7 @@ fn leave_master(server: &mut Server) {
     cancelReplicationHandshake(server);
 }
 
-/// Makes the keys and the log follow the directive `replicaof`.
+/// Sets how keys expire, and the role letter in the log, according to whether this is a replica.
 pub(crate) fn assume_role(server: &mut Server) {
     let (expiry, letter) =
         if server.is_replica() { (Expiry::Hide, b'S') } else { (Expiry::Delete, b'M') };
@@ -97,7 +103,10 @@ pub(crate) fn assume_role(server: &mut Server) {
     server.log.set_role(letter);
 }
 
-/// What they wait for may never come now, and to serve them would be to write.
+/// Sends an error to every blocked client and closes it, when this server gets a new master.
+///
+/// What they wait for may never happen now, and serving a blocked pop would be a write on a
+/// replica.
 ///
 /// C: blocked.c:257-280
 fn disconnectAllBlockedClients(server: &mut Server) {

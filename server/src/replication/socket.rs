@@ -1,4 +1,5 @@
-//! A replica's connection to its master, while that is not yet a client.
+//! A replica's socket to its master during the handshake and the snapshot transfer, before the
+//! master becomes a client.
 
 use std::io::{self, ErrorKind};
 use std::net::TcpStream;
@@ -16,7 +17,7 @@ use crate::state::Server;
 /// No line of the handshake is longer.
 const MAX_LINE: usize = 1024;
 
-/// Why the attempt is given up, in the words of the log.
+/// Why the attempt to sync has failed, as a message for the log.
 pub(super) type Fault = String;
 
 pub(super) struct Socket {
@@ -24,7 +25,7 @@ pub(super) struct Socket {
     kind: &'static ConnectionType,
     /// What has been read, and not used yet.
     pub(super) input: Vec<u8>,
-    /// When it was made, or a byte last came, in seconds.
+    /// When the socket was created or last received data, in Unix seconds.
     pub(super) last_io: u64,
 }
 
@@ -54,11 +55,14 @@ impl Socket {
         trace::syscall!(getsockopt(fd, option = "SO_ERROR") = result);
         result
             .map_err(|error| format!("Error condition on socket for SYNC: {}", strerror(&error)))?;
-        // The event may have been meant for an earlier socket with the same number.
+        // The event may have been for an earlier socket with the same file descriptor.
         Ok(self.stream.peer_addr().is_ok())
     }
 
-    /// All that came before has been answered, so the socket has room for a short command.
+    /// Writes one handshake command straight to the socket, and fails unless all of it fits.
+    ///
+    /// Handshake commands are short and earlier rounds have been answered, so the send buffer has
+    /// room.
     ///
     /// C: replication.c:2284-2312
     pub(super) fn sendCommand(&self, words: &[&[u8]]) -> Result<(), Fault> {
@@ -95,8 +99,8 @@ impl Socket {
         Err(format!("I/O error trying to sync with MASTER: {cause}"))
     }
 
-    /// The next line of `input`, if it is complete. An empty one only says that the master is
-    /// alive, and is passed over.
+    /// Takes the next line of `input`, if it is complete. Empty lines are the master's keepalives,
+    /// and are skipped.
     pub(super) fn take_line(&mut self) -> Result<Option<Vec<u8>>, Fault> {
         let blank = self.input.iter().take_while(|byte| matches!(byte, b'\r' | b'\n')).count();
         self.input.drain(..blank);
@@ -111,7 +115,8 @@ impl Socket {
         }
     }
 
-    /// The descriptor, which the loop no longer watches, and the unused input.
+    /// Removes the socket from the event loop, and returns its file descriptor and the unused
+    /// input.
     pub(super) fn into_parts(self, el: &mut EventLoop<Server>) -> (OwnedFd, Vec<u8>) {
         self.unwatch(el, AE_READABLE | AE_WRITABLE);
         (self.stream.into(), self.input)

@@ -1,4 +1,5 @@
-//! `SYNC` and `PSYNC`: a client asks to be a replica, and gets what it has missed or everything.
+//! `SYNC` and `PSYNC`: a client asks to be a replica. It gets either the changes that it has missed
+//! (a partial resync) or a snapshot of all the data (a full resync).
 
 use networking::{ClientId, freeClientAsync, link, serverLog};
 
@@ -18,6 +19,9 @@ pub(crate) struct SyncStats {
     pub(crate) partial_err: u64,
 }
 
+/// `SYNC` and `PSYNC id offset`: makes the client a replica, by a partial resync if that is
+/// possible, and otherwise by a full one.
+///
 /// C: replication.c:920-1112
 pub(crate) fn syncCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
@@ -67,7 +71,9 @@ impl Gap {
     }
 }
 
-/// Sends the stream from `next_byte` on, if the backlog has it. The protocol counts bytes from one.
+/// Replies `+CONTINUE` and sends the stream from `next_byte` on, if the backlog still has it.
+///
+/// The protocol numbers bytes from one.
 ///
 /// C: replication.c:725-821
 fn masterTryPartialResynchronization(
@@ -87,7 +93,8 @@ fn masterTryPartialResynchronization(
         _ => "+CONTINUE\r\n".to_string(),
     };
     write_line(server, client, &line);
-    // One large block would be rounded up, and its spare room would count against the output limit.
+    // Sent in pieces: one large reply block would be rounded up in size, and its unused space would
+    // count against the output buffer limit.
     for piece in missed.chunks(PROTO_IOBUF_LEN) {
         link::send(&mut server.net, client, piece);
     }
@@ -110,7 +117,8 @@ fn add_replica(server: &mut Server, client: ClientId, state: ReplicaState, pre_p
     link::hold_as_replica(&mut server.net, client);
 }
 
-/// Writes past the replica's output, which is for the stream. The socket is empty, so a line fits.
+/// Writes a line straight to the socket, bypassing the replica's output buffer, which is reserved
+/// for the stream. The socket's send buffer is empty at this point, so the line fits.
 fn write_line(server: &mut Server, client: ClientId, line: &str) {
     if link::write_now(&server.net, client, line.as_bytes()).ok() != Some(line.len()) {
         freeClientAsync(&mut server.net, client);
@@ -139,7 +147,8 @@ fn start_full_resync(server: &mut Server, client: ClientId, pre_psync: bool) {
     }
 }
 
-/// A snapshot that is under way will do, if some replica holds all the changes since its start.
+/// Finds a replica whose snapshot in progress a new replica can share, and that snapshot's offset.
+/// The replica must have buffered all the changes since the snapshot began.
 fn snapshot_to_share(server: &Server) -> Option<(ClientId, u64)> {
     server.repl.replicas.iter().find_map(|replica| {
         let ReplicaState::WaitBgsaveEnd { offset } = replica.state else { return None };
@@ -148,7 +157,7 @@ fn snapshot_to_share(server: &Server) -> Option<(ClientId, u64)> {
     })
 }
 
-/// Starts a snapshot if some replica waits for one, and there is no child.
+/// Starts a snapshot if a replica is waiting for one, and no child process is running.
 ///
 /// C: replication.c:3814-3824
 pub(crate) fn replicationStartPendingFork(server: &mut Server) {
@@ -161,6 +170,8 @@ fn waiting_for_start(server: &Server) -> Vec<ClientId> {
     server.replicas_where(|replica| matches!(replica.state, ReplicaState::WaitBgsaveStart))
 }
 
+/// Forks a child to save a snapshot for the waiting replicas, or disconnects them if that fails.
+///
 /// C: replication.c:841-917
 fn startBgsaveForReplication(server: &mut Server) {
     let _call = trace::call!();
@@ -176,7 +187,7 @@ fn startBgsaveForReplication(server: &mut Server) {
     }
 }
 
-/// Tells the replica where in the history its snapshot is. From here on, changes are held for it.
+/// Sends `+FULLRESYNC` with the snapshot's id and offset, and starts buffering later changes.
 ///
 /// C: replication.c:696-718
 fn replicationSetupSlaveForFullResync(server: &mut Server, client: ClientId, offset: u64) {
@@ -187,7 +198,8 @@ fn replicationSetupSlaveForFullResync(server: &mut Server, client: ClientId, off
         let line = format!("+FULLRESYNC {} {offset}\r\n", server.repl.history.now.id.as_str());
         write_line(server, client, &line);
     }
-    // A replica passes its master's stream on as it is, and its snapshot names the database.
+    // A master forces a `SELECT` before its next command. A replica cannot, since it forwards its
+    // own master's stream unchanged, so its snapshot records the selected database instead.
     if !server.is_replica() {
         server.repl.history.selected_db = None;
     }

@@ -1,4 +1,4 @@
-//! `WAIT`: a client blocks until enough replicas have its changes. The server does not.
+//! `WAIT`: blocks a client until enough replicas have its writes. The server itself keeps running.
 
 use std::mem;
 
@@ -19,7 +19,7 @@ const ON_REPLICA: &str = "WAIT cannot be used with replica instances. Please als
 #[derive(Default)]
 pub(super) struct Waiting {
     waiters: Vec<Waiter>,
-    /// A client has begun to wait in this iteration.
+    /// Set when a client blocks in `WAIT`, so that `GETACK` is sent before the loop next sleeps.
     ask_replicas: bool,
 }
 
@@ -39,12 +39,15 @@ impl Waiting {
         self.waiters.retain(|waiter| waiter.client != client);
     }
 
-    /// Gives up on them all, and says who they were.
+    /// Removes all the waiters, and returns their clients.
     pub(super) fn abandon(&mut self) -> Vec<ClientId> {
         self.waiters.drain(..).map(|waiter| waiter.client).collect()
     }
 }
 
+/// `WAIT numreplicas timeout`: blocks until that many replicas have acknowledged the client's
+/// writes, or the timeout passes. Replies with the number that have.
+///
 /// C: replication.c:3461-3495
 pub(crate) fn waitCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
@@ -74,6 +77,8 @@ fn deadline_after(milliseconds: &[u8], now: UnixMs) -> Result<Option<UnixMs>, Er
     }
 }
 
+/// Counts the online replicas that have acknowledged the replication stream up to `offset`.
+///
 /// C: replication.c:3444-3457
 fn replicationCountAcksByOffset(server: &Server, offset: u64) -> i64 {
     let online =
@@ -81,7 +86,7 @@ fn replicationCountAcksByOffset(server: &Server, offset: u64) -> i64 {
     online.filter(|replica| replica.ack_offset >= offset).count() as i64
 }
 
-/// Answers the clients that have enough acknowledgements, or whose time is up.
+/// Replies to the clients in `WAIT` that have enough acknowledgements, or have timed out.
 ///
 /// C: replication.c:3509-3540
 pub(crate) fn processClientsWaitingReplicas(server: &mut Server) {
@@ -101,7 +106,8 @@ pub(crate) fn processClientsWaitingReplicas(server: &mut Server) {
     }
 }
 
-/// Asks the replicas where they are: once, however many clients have begun to wait.
+/// Asks the replicas for their offsets, if a client has just blocked in `WAIT`. One
+/// `REPLCONF GETACK` serves all such clients.
 ///
 /// C: server.c:1536-1542
 pub(crate) fn sendGetackToReplicas(server: &mut Server) {

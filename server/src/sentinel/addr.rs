@@ -1,10 +1,10 @@
-//! Where an instance is. A host name counts only if `resolve-hostnames` is on.
+//! An instance's address. A host name is accepted only if `resolve-hostnames` is on.
 
 use std::net::IpAddr;
 
 use super::state::Sentinel;
 
-/// The longest name that DNS has.
+/// The maximum length of a DNS name.
 const MAX_HOSTNAME: usize = 255;
 
 #[derive(Clone)]
@@ -16,6 +16,8 @@ pub(super) struct Addr {
 }
 
 impl Addr {
+    /// Whether two addresses have the same port, and either the same IP or the same host name.
+    ///
     /// C: sentinel.c:604-608
     pub(super) fn sentinelAddrOrHostnameEqual(&self, other: &Addr) -> bool {
         let same_ip = self.ip.is_some() && self.ip == other.ip;
@@ -24,7 +26,9 @@ impl Addr {
 }
 
 impl Sentinel {
-    /// `None` if `hostname` cannot be a host. Looking up a name blocks the loop, as in Redis.
+    /// Builds an address from an IP or a host name. `None` if `hostname` is not acceptable.
+    ///
+    /// Resolving a name blocks the event loop, as in Redis.
     ///
     /// C: sentinel.c:557-581
     pub(super) fn createSentinelAddr(&self, hostname: &str, port: u16) -> Option<Addr> {
@@ -40,13 +44,14 @@ impl Sentinel {
         Some(Addr { hostname: hostname.to_string(), ip: ip.map(|ip| ip.to_string()), port })
     }
 
-    /// Whether a host and port that an instance has reported are `addr`.
+    /// Whether the `host` and `port` that an instance has reported match `addr`.
     pub(super) fn is_at(&self, addr: &Addr, host: &str, port: u16) -> bool {
         let reported = self.createSentinelAddr(host, port);
         reported.is_some_and(|reported| reported.sentinelAddrOrHostnameEqual(addr))
     }
 
-    /// The host, as clients, other sentinels and the configuration file get it.
+    /// The host to give to clients, other sentinels and the config file: the IP, or the host name
+    /// if `announce-hostnames` is on or the name is unresolved.
     ///
     /// C: sentinel.c:627-629
     pub(super) fn announceSentinelAddr<'a>(&self, addr: &'a Addr) -> &'a str {

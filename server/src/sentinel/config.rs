@@ -1,4 +1,4 @@
-//! Reading the `sentinel` lines of the configuration, which hold its state as well as its settings.
+//! Reading the `sentinel` lines of the configuration. They hold saved state as well as settings.
 
 use std::io;
 use std::os::unix::ffi::OsStrExt;
@@ -15,7 +15,9 @@ pub(crate) const REDIS_SENTINEL_PORT: u16 = 26379;
 
 const UNRECOGNIZED: &str = "Unrecognized sentinel configuration statement.";
 
-/// Finds what would stop a sentinel, while there is still a terminal to say so.
+/// Checks that the sentinel has a writable config file, and that its `sentinel` lines are valid.
+///
+/// This runs before daemonizing, so that an error still reaches the terminal.
 ///
 /// C: sentinel.c:512-523
 pub(crate) fn check_config(config: &Config) -> Result<(), ConfigError> {
@@ -46,8 +48,10 @@ pub(super) fn reaches_outside(option: &str) -> bool {
     names_a_script(option) || option == "resolve-hostnames"
 }
 
-/// The lines may be in any order, so they are read in three rounds: those about the sentinel, those
-/// that name a master, and those that refer to one.
+/// Builds the sentinel's state from the queued `sentinel` lines of the configuration.
+///
+/// The lines may be in any order, so they are sorted: first the global options, then the `monitor`
+/// lines that define masters, and last the lines that refer to a master.
 ///
 /// C: sentinel.c:1811-1854
 pub(super) fn loadSentinelConfigFromQueue(
@@ -66,8 +70,9 @@ pub(super) fn loadSentinelConfigFromQueue(
     Ok(sentinel)
 }
 
-/// The command line and included files are not rewritten. What they say of a master's instances
-/// holds only until the sentinel has saved what it knows.
+/// Whether the line `saved` overrides the line `given`. The command line and included files are
+/// never rewritten, so their `monitor` and `known-` lines for a master apply only until the
+/// sentinel has saved its own `monitor` line for that master.
 fn supersedes(saved: &SentinelLine, given: &SentinelLine) -> bool {
     let names_an_instance = |option: String| option == "monitor" || option.starts_with("known-");
     (saved.saved && !given.saved)
@@ -86,6 +91,8 @@ impl From<Fault> for String {
     }
 }
 
+/// Applies one `sentinel` line of the configuration, or returns why it is invalid.
+///
 /// C: sentinel.c:1856-2021
 fn sentinelHandleConfiguration(
     sentinel: &mut Sentinel,
@@ -143,7 +150,7 @@ fn configure_master(
             let new = New::Sentinel { master, runid: runid.ok_or("Malformed Sentinel id.")? };
             sentinel.createSentinelRedisInstance(new, address(sentinel, host, port)?, now)?;
         }
-        // An old form, without the id. That sentinel's next hello brings it back.
+        // An old form, without the id. It is skipped: that sentinel's next hello adds it again.
         ("known-sentinel", [_, _]) => {}
         ("quorum", _) => return Err(UNRECOGNIZED.into()),
         _ => sentinel.master_mut(master).options.set(name, values)?,

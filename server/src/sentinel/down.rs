@@ -1,4 +1,5 @@
-//! Deciding that an instance is down: alone, and for a master, together.
+//! Deciding that an instance is down: subjectively (by this sentinel alone), and for a master also
+//! objectively (by a quorum of sentinels).
 
 use ae::ClientData;
 use hiredis::{AsyncId, Reply};
@@ -13,6 +14,8 @@ use super::state::Sentinel;
 use super::{Millis, mstime};
 use crate::state::Server;
 
+/// Sets or clears `s_down`: whether this sentinel, on its own, considers the instance down.
+///
 /// C: sentinel.c:4423-4489
 pub(super) fn sentinelCheckSubjectivelyDown(server: &mut Server, ri: InstanceId) {
     let _call = trace::call!(ri = server.sentinel[ri].name);
@@ -40,7 +43,8 @@ fn is_silent(sentinel: &Sentinel, ri: InstanceId, now: Millis) -> bool {
     silence > sentinel.master(ri).options.down_after_period
 }
 
-/// A master may answer and still be of no use: it says it is a replica, or is slow to restart.
+/// Whether a master counts as down even though it replies: it has reported itself as a replica for
+/// too long, or it is taking too long to load after a restart.
 fn is_unfit_master(sentinel: &Sentinel, ri: InstanceId, now: Millis) -> bool {
     let (report, master) = (&sentinel[ri].report, sentinel.master(ri));
     let patience = master.options.down_after_period + sentinel.periods.info * 2;
@@ -50,7 +54,8 @@ fn is_unfit_master(sentinel: &Sentinel, ri: InstanceId, now: Millis) -> bool {
     sentinel[ri].role == Role::Master && (demoted || restarting)
 }
 
-/// The fault may be the connection's, and TCP can take minutes to say so.
+/// Closes connections that have been silent for too long, so that they are reopened. The connection
+/// itself may be broken, and TCP can take minutes to report that.
 fn close_silent_connections(server: &mut Server, ri: InstanceId, now: Millis) {
     let (link, periods) = (&server.sentinel[ri].link, server.sentinel.periods);
     let half = server.sentinel.master(ri).options.down_after_period / 2;
@@ -64,7 +69,9 @@ fn close_silent_connections(server: &mut Server, ri: InstanceId, now: Millis) {
     }
 }
 
-/// Counts the sentinels that have lately called the master down. This only permits an election.
+/// Sets or clears `o_down`: whether a quorum of sentinels, with this one, finds the master down.
+///
+/// That only permits an election. The failover itself still needs a majority of the votes.
 ///
 /// C: sentinel.c:4497-4530
 pub(super) fn sentinelCheckObjectivelyDown(server: &mut Server, ri: InstanceId) {
@@ -89,8 +96,8 @@ pub(super) enum Ask {
     Forced,
 }
 
-/// While the master seems down, asks the others whether they agree. During a failover the same
-/// question asks for their vote.
+/// While the master is subjectively down, asks the other sentinels whether they agree. During a
+/// failover, the same command also asks for their vote.
 ///
 /// C: sentinel.c:4577-4619
 pub(super) fn sentinelAskMasterStateToOtherSentinels(
@@ -121,6 +128,8 @@ pub(super) fn sentinelAskMasterStateToOtherSentinels(
     }
 }
 
+/// Records another sentinel's reply: whether it considers the master down, and whom it voted for.
+///
 /// C: sentinel.c:4534-4570
 fn sentinelReceiveIsMasterDownReply(
     server: &mut Server,

@@ -1,5 +1,5 @@
-//! Choosing the one sentinel that may fail a master over. Each has one vote per epoch and the
-//! winner needs a majority, so an epoch has at most one leader.
+//! Electing the leader: the one sentinel that may run a master's failover. Each sentinel has one
+//! vote per epoch and the winner needs a majority, so an epoch has at most one leader.
 
 use std::collections::BTreeMap;
 
@@ -13,7 +13,7 @@ use crate::state::Server;
 
 const SENTINEL_MAX_DESYNC: Millis = 1000;
 
-/// Catches up with a later epoch that another sentinel has named.
+/// Raises this sentinel's current epoch to `epoch`, if that is later, and saves it.
 pub(super) fn adopt_epoch(server: &mut Server, master: InstanceId, epoch: Epoch) {
     if epoch > server.sentinel.current_epoch {
         server.sentinel.current_epoch = epoch;
@@ -22,14 +22,15 @@ pub(super) fn adopt_epoch(server: &mut Server, master: InstanceId, epoch: Epoch)
     }
 }
 
-/// Starts the wait before this sentinel may stand again. The random part keeps two that have split
-/// a vote from splitting the next.
+/// Starts the delay before this sentinel may try another failover. The random part keeps two
+/// sentinels that have split one vote from splitting the next as well.
 pub(super) fn delay_next_failover(server: &mut Server, master: InstanceId) {
     let start = mstime(server) + server.random.i64(0..SENTINEL_MAX_DESYNC);
     server.sentinel.master_mut(master).failover_start_time = Some(start);
 }
 
-/// Votes for the first candidate to ask in an epoch. Returns the vote that stands, new or old.
+/// Votes for `candidate`, if it is the first to ask in `epoch` and that epoch is not out of date.
+/// Returns this sentinel's latest vote, whether new or old.
 ///
 /// C: sentinel.c:4635-4660
 pub(super) fn sentinelVoteLeader(
@@ -43,7 +44,7 @@ pub(super) fn sentinelVoteLeader(
     if server.sentinel.master(master).vote.epoch < epoch && server.sentinel.current_epoch == epoch {
         let vote = Vote { leader: Some(candidate.to_string()), epoch };
         server.sentinel.master_mut(master).vote = vote;
-        // On disk before anyone hears of it, or a restart would allow a second vote.
+        // Save the vote before announcing it, or a restart would allow a second vote.
         sentinelFlushConfig(server);
         let message = format!("{candidate} {epoch}");
         plain_event(server, Warning, "+vote-for-leader", Some(master), &message);
@@ -54,8 +55,11 @@ pub(super) fn sentinelVoteLeader(
     server.sentinel.master(master).vote.clone()
 }
 
-/// Counts the votes heard so far, and adds this sentinel's: for whoever is ahead, or else for
-/// itself. A winner has both a majority and the quorum.
+/// Returns the winner of the election for `epoch`, if there is one yet. A winner needs both a
+/// majority and the quorum.
+///
+/// It counts the votes received so far, and adds this sentinel's own: for the candidate that is
+/// ahead, or else for itself.
 ///
 /// C: sentinel.c:4691-4754
 pub(super) fn sentinelGetLeader(

@@ -1,4 +1,5 @@
-//! Events. Each is logged, published on the channel of its name, and perhaps given to a script.
+//! Events. Each is logged, and published on the pub/sub channel of the same name. Warnings also go
+//! to the notification script.
 
 use networking::{Log, LogLevel};
 
@@ -9,7 +10,8 @@ use super::state::Sentinel;
 use crate::clients::pubsub::pubsubPublishMessageInternal;
 use crate::state::Server;
 
-/// Reports something about an instance. The message describes it, and ends with `detail`.
+/// Logs and publishes an event about an instance. The message gives the instance's role, name and
+/// address, and ends with `detail`.
 ///
 /// C: sentinel.c:668-723
 pub(super) fn sentinelEvent(
@@ -34,7 +36,8 @@ fn name_and_address(sentinel: &Sentinel, ri: InstanceId) -> String {
     format!("{} {}", sentinel[ri].name, sentinel.host_and_port(&sentinel[ri].addr).join(" "))
 }
 
-/// Reports `message` as it is. A warning about an instance runs its master's notification script.
+/// Logs and publishes `message` unchanged. A warning about an instance also schedules its master's
+/// notification script.
 pub(super) fn plain_event(
     server: &mut Server,
     level: LogLevel,
@@ -66,7 +69,7 @@ pub(super) fn new_epoch_event(server: &mut Server, master: InstanceId) {
     plain_event(server, LogLevel::Warning, "+new-epoch", Some(master), &epoch);
 }
 
-/// The event that clients wait for.
+/// Publishes `+switch-master`, from which clients learn the master's new address.
 pub(super) fn switch_master_event(server: &mut Server, master: InstanceId, to: &Addr) {
     let from = name_and_address(&server.sentinel, master);
     let message = format!("{from} {}", server.sentinel.host_and_port(to).join(" "));

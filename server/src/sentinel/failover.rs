@@ -24,18 +24,18 @@ pub(super) struct Failover {
     pub(super) forced: bool,
 }
 
-/// In order. From the third on, each holds the chosen replica.
+/// The steps of a failover, in order. From the third on, each holds the chosen replica.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum FailoverState {
     /// Waiting for votes.
     WaitStart,
     SelectSlave,
     SendSlaveofNoOne(InstanceId),
-    /// Waiting for its `INFO` to say `role:master`. After that there is no way back.
+    /// Waiting for the replica's `INFO` to say `role:master`. After that the failover cannot abort.
     WaitPromotion(InstanceId),
-    /// Pointing the other replicas at it.
+    /// Pointing the other replicas at the promoted one.
     ReconfSlaves(InstanceId),
-    /// Done, but for this sentinel's own records.
+    /// Done, except for changing the master's address in this sentinel's own records.
     UpdateConfig(InstanceId),
 }
 
@@ -51,6 +51,8 @@ impl FailoverState {
         }
     }
 
+    /// The state's name, as `SENTINEL MASTER` shows it.
+    ///
     /// C: sentinel.c:3276-3287
     pub(super) fn sentinelFailoverStateStr(self) -> &'static str {
         match self {
@@ -77,7 +79,7 @@ pub(super) fn timed_out(server: &Server, master: InstanceId) -> bool {
     master.failover.is_some_and(|it| now - it.state_change_time > master.options.failover_timeout)
 }
 
-/// Opens a new epoch, with this sentinel as a candidate.
+/// Starts a failover in a new epoch, with this sentinel as a candidate to lead it.
 ///
 /// C: sentinel.c:4834-4845
 pub(super) fn sentinelStartFailover(server: &mut Server, master: InstanceId, forced: bool) {
@@ -91,7 +93,8 @@ pub(super) fn sentinelStartFailover(server: &mut Server, master: InstanceId, for
     delay_next_failover(server, master);
 }
 
-/// Starts one if the master is objectively down, and nobody has tried lately. Says whether it did.
+/// Starts a failover if the master is objectively down and there has been no recent attempt.
+/// Returns whether it started one.
 ///
 /// C: sentinel.c:4858-4886
 pub(super) fn sentinelStartFailoverIfNeeded(server: &mut Server, ri: InstanceId) -> bool {
@@ -112,6 +115,8 @@ pub(super) fn sentinelStartFailoverIfNeeded(server: &mut Server, ri: InstanceId)
     true
 }
 
+/// Runs the step for the current state of the master's failover, if one is in progress.
+///
 /// C: sentinel.c:5217-5239
 pub(super) fn sentinelFailoverStateMachine(server: &mut Server, master: InstanceId) {
     let Some(failover) = server.sentinel.master(master).failover else { return };
@@ -126,6 +131,9 @@ pub(super) fn sentinelFailoverStateMachine(server: &mut Server, master: Instance
     }
 }
 
+/// Counts the votes. Moves on if this sentinel has won or the failover is forced, and aborts if the
+/// election has timed out.
+///
 /// C: sentinel.c:4994-5025
 fn sentinelFailoverWaitStart(server: &mut Server, ri: InstanceId, failover: Failover) {
     let leader = sentinelGetLeader(server, ri, failover.epoch);
@@ -141,6 +149,8 @@ fn sentinelFailoverWaitStart(server: &mut Server, ri: InstanceId, failover: Fail
     }
 }
 
+/// Chooses the replica to promote, or aborts the failover if none is eligible.
+///
 /// C: sentinel.c:5027-5044
 fn sentinelFailoverSelectSlave(server: &mut Server, master: InstanceId) {
     let Some(slave) = sentinelSelectSlave(&server.sentinel, master, mstime(server)) else {
@@ -151,6 +161,8 @@ fn sentinelFailoverSelectSlave(server: &mut Server, master: InstanceId) {
     sentinelEvent(server, Notice, "+failover-state-send-slaveof-noone", slave, "");
 }
 
+/// Sends `SLAVEOF NO ONE` to the chosen replica, or aborts if it stays disconnected for too long.
+///
 /// C: sentinel.c:5046-5070
 fn sentinelFailoverSendSlaveOfNoOne(server: &mut Server, master: InstanceId, promoted: InstanceId) {
     if sentinelSendSlaveOf(server, promoted, None) {
@@ -161,7 +173,9 @@ fn sentinelFailoverSendSlaveOfNoOne(server: &mut Server, master: InstanceId, pro
     }
 }
 
-/// The way forward from here is [`promotion_seen`], which a reply to `INFO` calls.
+/// Aborts the failover if the chosen replica takes too long to become a master.
+///
+/// Success is handled by [`promotion_seen`], which runs when the replica's `INFO` reply arrives.
 ///
 /// C: sentinel.c:5074-5081
 fn sentinelFailoverWaitPromotion(server: &mut Server, master: InstanceId) {
@@ -170,7 +184,8 @@ fn sentinelFailoverWaitPromotion(server: &mut Server, master: InstanceId) {
     }
 }
 
-/// From now on this sentinel's hellos name the new master, with an epoch that beats the old one.
+/// Moves the failover on, once the chosen replica reports itself as a master. From now on this
+/// sentinel's hellos name the new master, with a higher config epoch than the old one had.
 pub(super) fn promotion_seen(server: &mut Server, promoted: InstanceId) {
     let ri = server.sentinel[promoted].master;
     let master = server.sentinel.master_mut(ri);
@@ -185,6 +200,8 @@ pub(super) fn promotion_seen(server: &mut Server, promoted: InstanceId) {
     sentinelForceHelloUpdateForMaster(&mut server.sentinel, ri);
 }
 
+/// Completes a failover: publishes `+switch-master`, and gives the master's record the new address.
+///
 /// C: sentinel.c:5206-5215
 pub(super) fn sentinelFailoverSwitchToPromotedSlave(
     server: &mut Server,
@@ -197,6 +214,8 @@ pub(super) fn sentinelFailoverSwitchToPromotedSlave(
     sentinelResetMasterAndChangeAddress(server, master, addr);
 }
 
+/// Cancels the master's failover, and publishes `event` as the reason.
+///
 /// C: sentinel.c:5246-5257
 fn sentinelAbortFailover(server: &mut Server, master: InstanceId, event: &str) {
     let _call = trace::call!(master = server.sentinel[master].name);

@@ -1,5 +1,5 @@
-//! Hello messages. Sentinels find each other by publishing on the servers that they watch, and
-//! each message carries its sender's idea of where the master is.
+//! Hello messages. Sentinels find each other by publishing on the servers that they monitor. Each
+//! message also carries the master's address, as the sender knows it.
 
 use ae::ClientData;
 use anet::{End, anetFdToString};
@@ -49,6 +49,8 @@ impl<'a> Hello<'a> {
     }
 }
 
+/// Publishes a hello on the instance, with this sentinel's address and epoch, and the master's.
+///
 /// C: sentinel.c:3015-3055
 pub(super) fn sentinelSendHello(server: &mut Server, ri: InstanceId) {
     let (sentinel, master) = (&server.sentinel, server.sentinel[ri].master);
@@ -66,7 +68,8 @@ pub(super) fn sentinelSendHello(server: &mut Server, ri: InstanceId) {
     send(server, ri, Some(sentinelPublishReplyCallback), &publish);
 }
 
-/// A machine may have many addresses. The one that reaches the instance is likely to be reachable.
+/// The IP to put in a hello: `announce-ip`, or else the local address of the connection to the
+/// instance. Of a machine's many addresses, that one is likely to be reachable by other sentinels.
 fn announced_ip(sentinel: &Sentinel, ri: InstanceId) -> Option<String> {
     if !sentinel.options.announce_ip.is_empty() {
         return Some(sentinel.options.announce_ip.clone());
@@ -75,7 +78,7 @@ fn announced_ip(sentinel: &Sentinel, ri: InstanceId) -> Option<String> {
     Some(anetFdToString(socket, End::Local).ok()??.ip().to_string())
 }
 
-/// A hello that was refused stays due.
+/// Records when a hello was published. After an error it records nothing, so the hello is resent.
 ///
 /// C: sentinel.c:2839-2852
 fn sentinelPublishReplyCallback(
@@ -90,7 +93,7 @@ fn sentinelPublishReplyCallback(
     }
 }
 
-/// Makes a hello due everywhere, so that news spreads on the next tick.
+/// Makes the next tick send a hello to the master and to all of its replicas and sentinels.
 ///
 /// C: sentinel.c:3080-3087
 pub(super) fn sentinelForceHelloUpdateForMaster(sentinel: &mut Sentinel, master: InstanceId) {
@@ -99,6 +102,8 @@ pub(super) fn sentinelForceHelloUpdateForMaster(sentinel: &mut Sentinel, master:
     }
 }
 
+/// Receives what arrives on the pub/sub connection, and processes each hello message.
+///
 /// C: sentinel.c:2976-3002
 pub(super) fn sentinelReceiveHelloMessages(
     server: &mut Server,
@@ -108,7 +113,7 @@ pub(super) fn sentinelReceiveHelloMessages(
 ) {
     let (Some(reply), ri) = (reply, InstanceId::from(data)) else { return };
     let _call = trace::call!(ri = server.sentinel[ri].name);
-    // A sentinel hears its own hellos too, so a sound connection is never silent for long.
+    // A sentinel receives its own hellos too, so a working connection is never silent for long.
     server.sentinel[ri].link.pc_last_activity = mstime(server);
     match reply {
         Reply::Array(items) => {
@@ -123,7 +128,8 @@ pub(super) fn sentinelReceiveHelloMessages(
     }
 }
 
-/// Learns of the sender, of a later epoch, and of a master that has moved.
+/// Applies another sentinel's hello: records the sender, adopts its epoch if that is later, and
+/// switches to the master's address in it if that has a later config epoch.
 ///
 /// C: sentinel.c:2859-2971
 pub(super) fn sentinelProcessHelloMessage(server: &mut Server, message: &[u8]) {
@@ -133,7 +139,7 @@ pub(super) fn sentinelProcessHelloMessage(server: &mut Server, message: &[u8]) {
     let Some(sender) = find_or_add_sender(server, &hello) else { return };
     server.sentinel[sender].opinion.last_hello_time = mstime(server);
     let Hello { master, master_addr, current_epoch, config_epoch, .. } = hello;
-    // This sentinel's next failover must outrank the configuration that it is about to accept.
+    // This sentinel's next failover needs a later epoch than the configuration accepted below.
     adopt_epoch(server, master, current_epoch.max(config_epoch));
 
     if config_epoch <= server.sentinel.master(master).config_epoch {
@@ -149,7 +155,8 @@ pub(super) fn sentinelProcessHelloMessage(server: &mut Server, message: &[u8]) {
     }
 }
 
-/// An id and an address each stand for one sentinel, or it would be counted twice as a voter.
+/// Finds or creates the record of a hello's sender. A record that matches only the id, or only the
+/// address, is removed: otherwise one sentinel would be counted as two voters.
 fn find_or_add_sender(server: &mut Server, hello: &Hello) -> Option<InstanceId> {
     let (&Hello { master, runid, .. }, now) = (hello, mstime(server));
     let (sentinel, known) = (&server.sentinel, &server.sentinel.master(master).sentinels);

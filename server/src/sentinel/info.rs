@@ -14,6 +14,8 @@ use super::state::Sentinel;
 use super::{Millis, mstime};
 use crate::state::Server;
 
+/// Receives the reply to `INFO`, and passes its text to `sentinelRefreshInstanceInfo`.
+///
 /// C: sentinel.c:2770-2781
 pub(super) fn sentinelInfoReplyCallback(
     server: &mut Server,
@@ -39,7 +41,7 @@ impl<'a> Fields<'a> {
         self.text(name)?.parse().ok()
     }
 
-    /// From lines such as `slave0:ip=127.0.0.1,port=6380,state=online`.
+    /// The replicas' addresses, from lines such as `slave0:ip=127.0.0.1,port=6380,state=online`.
     fn slaves(&self) -> impl Iterator<Item = (&'a str, u16)> {
         self.0.iter().filter_map(|(name, value)| {
             name.strip_prefix("slave")?.parse::<u32>().ok()?;
@@ -49,7 +51,8 @@ impl<'a> Fields<'a> {
     }
 }
 
-/// First takes notes, and then, unless in TILT, acts on them.
+/// Updates an instance's record from its `INFO`, and adds any new replicas that a master lists.
+/// Then, unless in TILT mode, acts on the role and the master that a replica reports.
 ///
 /// C: sentinel.c:2513-2768
 fn sentinelRefreshInstanceInfo(server: &mut Server, ri: InstanceId, info: &[u8]) {
@@ -141,13 +144,15 @@ fn note_role(server: &mut Server, ri: InstanceId, role: Option<Role>) {
     sentinelEvent(server, Verbose, kind, ri, &detail);
 }
 
-/// Either this sentinel has promoted it, or it is an old master that has come back.
+/// Handles a replica that reports itself as a master. Either this sentinel has promoted it, or it
+/// is an old master that has come back.
 fn slave_says_master(server: &mut Server, ri: InstanceId) {
     let (sentinel, master) = (&server.sentinel, server.sentinel.master(ri));
     if master.failover_state() == Some(FailoverState::WaitPromotion(ri)) {
         promotion_seen(server, ri);
     } else if master.promoted_slave() != Some(ri) {
-        // Or another sentinel has promoted it, and its hello needs time to arrive.
+        // Wait first: another sentinel may have promoted it, and that sentinel's hello needs time
+        // to arrive.
         let (since, wait) = (sentinel[ri].report.role_time, sentinel.periods.publish * 4);
         point_at_master(server, ri, since, wait, "+convert-to-slave");
     }
@@ -163,7 +168,7 @@ fn fix_slave_config(server: &mut Server, ri: InstanceId) {
     }
 }
 
-/// Corrects a replica that has been wrong, and reachable, for longer than `wait`.
+/// Sends `SLAVEOF` to a replica that has been misconfigured, and reachable, for longer than `wait`.
 fn point_at_master(server: &mut Server, ri: InstanceId, since: Millis, wait: Millis, event: &str) {
     let (now, instance) = (mstime(server), &server.sentinel[ri]);
     let master = instance.master;
@@ -176,6 +181,8 @@ fn point_at_master(server: &mut Server, ri: InstanceId, since: Millis, wait: Mil
     }
 }
 
+/// Whether replicas may be pointed at the master: it is up, and a recent `INFO` confirms its role.
+///
 /// C: sentinel.c:2504-2510
 fn sentinelMasterLooksSane(sentinel: &Sentinel, master: InstanceId, now: Millis) -> bool {
     let instance = &sentinel[master];

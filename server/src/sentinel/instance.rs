@@ -9,7 +9,7 @@ use super::state::Sentinel;
 use super::{Epoch, Millis};
 use crate::state::Server;
 
-/// Any peer can announce instances, and each costs connections and a line of the file.
+/// Any peer can announce new instances, and each costs connections and a line in the config file.
 const MAX_INSTANCES_PER_MASTER: usize = 1024;
 
 const SENTINEL_DEFAULT_SLAVE_PRIORITY: i64 = 100;
@@ -37,6 +37,8 @@ pub(super) enum Role {
 }
 
 impl Role {
+    /// The role as it is spelled in `INFO` and in events.
+    ///
     /// C: sentinel.c:1433-1438
     pub(super) fn name(self) -> &'static str {
         match self {
@@ -47,33 +49,33 @@ impl Role {
     }
 }
 
-/// How far a replica has come in following the promoted one.
+/// During a failover, how far a replica has got in switching to the promoted replica.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Reconf {
     NotAsked,
     /// It was sent `SLAVEOF` at this time.
     Sent(Millis),
-    /// It names the new master, but its link is not up yet.
+    /// Its `INFO` names the new master, but its replication link is not up yet.
     InProgress,
     Done,
 }
 
 pub(super) struct Instance {
-    /// What this sentinel holds it to be, whatever it says itself.
+    /// The role that this sentinel has on record. The instance may report a different one.
     pub(super) role: Role,
-    /// A master's is configured, a replica's is its address, and a sentinel's is its id.
+    /// For a master, its configured name. For a replica, its address. For a sentinel, its id.
     pub(super) name: String,
     pub(super) runid: Option<String>,
     pub(super) addr: Addr,
-    /// A master has its own id here.
+    /// The master that this instance belongs to. A master has its own id here.
     pub(super) master: InstanceId,
     pub(super) link: Link,
-    /// Subjectively down: this sentinel has had no good answer for too long.
+    /// Subjectively down: this sentinel has had no valid reply from the instance for too long.
     pub(super) s_down: bool,
-    /// When that last began, even if it is over.
+    /// When `s_down` was last set, even if it has been cleared since.
     pub(super) s_down_since_time: Option<Millis>,
     pub(super) script_kill_sent: bool,
-    /// When a hello was last published through it. `None` makes the next one due.
+    /// When a hello was last published on this instance. `None` makes the next one due at once.
     pub(super) last_pub_time: Option<Millis>,
     pub(super) report: Report,
     pub(super) reconf: Reconf,
@@ -82,19 +84,19 @@ pub(super) struct Instance {
 
 /// What a master or replica has said in `INFO`.
 pub(super) struct Report {
-    /// When the latest came, and its text.
+    /// When the latest `INFO` reply arrived, and its text.
     pub(super) latest: Option<(Millis, Vec<u8>)>,
     pub(super) role: Option<Role>,
     pub(super) role_time: Millis,
     pub(super) master_host: Option<String>,
     pub(super) master_port: u16,
-    /// When it was first seen to follow that master.
+    /// When the reported master, or the reported role, last changed.
     pub(super) conf_change_time: Millis,
     pub(super) master_link_up: bool,
     pub(super) master_link_down_time: Millis,
     pub(super) priority: i64,
     pub(super) repl_offset: i64,
-    /// Whether clients are to be told of it.
+    /// Whether `SENTINEL REPLICAS` lists this replica.
     pub(super) announced: bool,
 }
 
@@ -120,7 +122,7 @@ impl Report {
     }
 }
 
-/// What another sentinel has said.
+/// What another sentinel has reported about the master: whether it is down, and its vote.
 pub(super) struct Opinion {
     pub(super) last_hello_time: Millis,
     pub(super) master_down: bool,
@@ -128,7 +130,7 @@ pub(super) struct Opinion {
     pub(super) vote: Vote,
 }
 
-/// A sentinel's latest vote. The epoch is remembered for longer than the name.
+/// A sentinel's latest vote. `leader` can be cleared, while `epoch` is kept.
 #[derive(Clone, Default)]
 pub(super) struct Vote {
     pub(super) leader: Option<String>,
@@ -143,7 +145,7 @@ pub(super) enum New<'a> {
 }
 
 impl Sentinel {
-    /// Starts to keep a record. The next tick connects.
+    /// Creates the record of a master, replica or sentinel. The next tick connects to it.
     ///
     /// C: sentinel.c:1284-1374
     pub(super) fn createSentinelRedisInstance(
@@ -212,7 +214,8 @@ impl Sentinel {
     }
 }
 
-/// Forgets an instance, and with a master all that belong to it.
+/// Closes an instance's connections and removes its record. For a master, it also removes the
+/// master's replicas and sentinels.
 ///
 /// C: sentinel.c:1380-1406
 pub(super) fn releaseSentinelRedisInstance(server: &mut Server, ri: InstanceId) {

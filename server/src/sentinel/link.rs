@@ -1,5 +1,5 @@
-//! The connections to an instance: one for commands, and, since a subscriber can do nothing else,
-//! a second on which hello messages arrive.
+//! The connections to an instance: one for commands, and a second that subscribes to hello
+//! messages. Two are needed because a subscribed connection cannot send ordinary commands.
 
 use ae::ClientData;
 use hiredis::{AsyncId, Error, ReplyCallback, redisAsyncCommandArgv, redisAsyncFree};
@@ -25,20 +25,22 @@ pub(super) struct Connection {
 pub(super) struct Link {
     /// For commands.
     pub(super) cc: Option<Connection>,
-    /// For pub/sub. Another sentinel needs none.
+    /// For pub/sub. A link to another sentinel has none.
     pub(super) pc: Option<Connection>,
     pub(super) pc_last_activity: Millis,
     last_reconn_time: Option<Millis>,
-    /// When the oldest `PING` that has had no good reply was sent.
+    /// When the oldest `PING` that still has no valid reply was sent.
     pub(super) act_ping_time: Option<Millis>,
     pub(super) last_ping_time: Option<Millis>,
-    /// When a `PING` last had a good reply.
+    /// When a `PING` last had a valid reply.
     pub(super) last_avail_time: Millis,
-    /// When one last had any reply.
+    /// When a `PING` last had any reply, even an error.
     pub(super) last_pong_time: Millis,
 }
 
 impl Link {
+    /// Creates a link with no connections yet, whose timeouts count from `now`.
+    ///
     /// C: sentinel.c:1017-1038
     pub(super) fn createInstanceLink(now: Millis) -> Self {
         Link {
@@ -46,7 +48,7 @@ impl Link {
             pc: None,
             pc_last_activity: now,
             last_reconn_time: None,
-            // As if one had been sent, so that an instance that never connects times out too.
+            // As if a `PING` had been sent, so that an instance that never connects times out.
             act_ping_time: Some(now),
             last_ping_time: None,
             last_avail_time: now,
@@ -56,7 +58,7 @@ impl Link {
 }
 
 impl Instance {
-    /// One that is still connecting does not count as missing.
+    /// Whether a needed connection is missing. One that is still connecting counts as present.
     pub(super) fn disconnected(&self) -> bool {
         self.link.cc.is_none() || (self.role != Role::Sentinel && self.link.pc.is_none())
     }
@@ -68,7 +70,7 @@ impl Sentinel {
     }
 }
 
-/// Starts whichever connection is missing, at most once per ping period.
+/// Opens whichever of an instance's connections is missing, at most once per ping period.
 ///
 /// C: sentinel.c:2400-2495
 pub(super) fn sentinelReconnectInstance(server: &mut Server, ri: InstanceId) {
@@ -96,7 +98,7 @@ pub(super) fn sentinelReconnectInstance(server: &mut Server, ri: InstanceId) {
     }
 }
 
-/// A name may lead elsewhere by now.
+/// Resolves the instance's host name again, since its IP may have changed.
 fn resolve_again(sentinel: &mut Sentinel, ri: InstanceId) {
     let fresh = sentinel.createSentinelAddr(&sentinel[ri].addr.hostname, sentinel[ri].addr.port);
     if let Some(addr) = fresh.filter(|addr| addr.ip.is_some()) {
@@ -123,7 +125,10 @@ fn connect(server: &mut Server, ri: InstanceId, purpose: &str) -> Option<Connect
     Some(Connection { id, since: mstime(server) })
 }
 
-/// Replicas share their master's password. Sentinels share this one's, unless told another.
+/// Sends `AUTH` on a new connection, if a password is configured for the instance.
+///
+/// A replica is sent its master's password. Another sentinel is sent `sentinel-pass`, or this
+/// sentinel's own `requirepass` if that option is not set.
 ///
 /// C: sentinel.c:2325-2360
 fn sentinelSendAuthIfNeeded(server: &mut Server, ri: InstanceId, id: AsyncId) {
@@ -142,7 +147,7 @@ fn sentinelSendAuthIfNeeded(server: &mut Server, ri: InstanceId, id: AsyncId) {
     }
 }
 
-/// Queues a command for the instance, and says whether that was possible.
+/// Queues a command for the instance, and returns whether that was possible.
 pub(super) fn send(
     server: &mut Server,
     ri: InstanceId,
@@ -165,6 +170,8 @@ fn send_on(
     redisAsyncCommandArgv(server, id, callback, ri.into(), &argv).is_ok()
 }
 
+/// Runs when a connection attempt ends. If it failed, removes the connection from the link.
+///
 /// C: sentinel.c:1251-1253
 fn sentinelLinkEstablishedCallback(
     server: &mut Server,
@@ -178,6 +185,8 @@ fn sentinelLinkEstablishedCallback(
     }
 }
 
+/// Runs when a connection has closed. Removes it from the link, so that a later tick reconnects.
+///
 /// C: sentinel.c:1255-1258
 fn sentinelDisconnectCallback(
     server: &mut Server,
@@ -189,7 +198,9 @@ fn sentinelDisconnectCallback(
     instanceLinkConnectionError(&mut server.sentinel[data.into()].link, id);
 }
 
-/// Only takes note. Whether the instance is down is for the timer to say.
+/// Removes connection `id` from the link.
+///
+/// This does not mark the instance as down: the timer decides that.
 ///
 /// C: sentinel.c:1235-1247
 fn instanceLinkConnectionError(link: &mut Link, id: AsyncId) {
@@ -197,6 +208,8 @@ fn instanceLinkConnectionError(link: &mut Link, id: AsyncId) {
     link.pc.take_if(|pc| pc.id == id);
 }
 
+/// Closes one of an instance's connections, and removes it from the link.
+///
 /// C: sentinel.c:1041-1052
 pub(super) fn instanceLinkCloseConnection(server: &mut Server, ri: InstanceId, id: AsyncId) {
     instanceLinkConnectionError(&mut server.sentinel[ri].link, id);

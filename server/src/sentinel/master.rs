@@ -1,6 +1,7 @@
-//! What only a master has: its replicas, its other sentinels, and perhaps a failover.
+//! The extra state of a master: its replicas, the other sentinels that monitor it, and any
+//! failover.
 //!
-//! A master is a name. A failover keeps the record, and changes its address.
+//! A master is identified by its name. A failover keeps the record, and changes its address.
 
 use std::mem;
 
@@ -22,18 +23,18 @@ pub(super) struct Master {
     pub(super) options: MasterOptions,
     pub(super) slaves: Vec<InstanceId>,
     pub(super) sentinels: Vec<InstanceId>,
-    /// The epoch of the failover that gave it its address.
+    /// The epoch of the failover that gave the master its current address.
     pub(super) config_epoch: Epoch,
-    /// Since when it has been objectively down: a quorum of sentinels has said so.
+    /// When it became objectively down, which means that a quorum of sentinels considers it down.
     pub(super) o_down: Option<Millis>,
     /// When it came back with a new run id, if it has not answered `PONG` since.
     pub(super) rebooted: Option<Millis>,
-    /// Whom this sentinel has chosen to fail it over.
+    /// This sentinel's vote on which sentinel should lead the master's failover.
     pub(super) vote: Vote,
     pub(super) failover: Option<Failover>,
-    /// When this sentinel last tried a failover, or voted for another to.
+    /// When this sentinel last started a failover, or voted for another sentinel to lead one.
     pub(super) failover_start_time: Option<Millis>,
-    /// The value of that for which the wait until the next try has been logged.
+    /// The `failover_start_time` for which "Next failover delay" was logged, so it is logged once.
     pub(super) failover_delay_logged: Option<Millis>,
 }
 
@@ -75,7 +76,8 @@ impl Master {
 }
 
 impl Sentinel {
-    /// Where clients should write. That changes as soon as the promotion is seen.
+    /// The address that clients should write to. During a failover this is the promoted replica's,
+    /// from the moment that its `INFO` reports it as a master.
     ///
     /// C: sentinel.c:1664-1678
     pub(super) fn sentinelGetCurrentMasterAddress(&self, master: InstanceId) -> &Addr {
@@ -87,7 +89,7 @@ impl Sentinel {
         }
     }
 
-    /// Which of `instances` is at `addr`.
+    /// Finds the one of `instances` whose address is `addr`.
     ///
     /// C: sentinel.c:1477-1508
     pub(super) fn find_by_addr(&self, instances: &[InstanceId], addr: &Addr) -> Option<InstanceId> {
@@ -95,7 +97,8 @@ impl Sentinel {
     }
 }
 
-/// Forgets the replicas, any failover, and all that the master has said. Epochs are kept.
+/// Resets a master's record: drops its replicas, its connections, any failover, and what its `INFO`
+/// reported. Its epochs and the other sentinels are kept.
 ///
 /// C: sentinel.c:1532-1563
 pub(super) fn sentinelResetMaster(server: &mut Server, ri: InstanceId) {
@@ -114,8 +117,9 @@ pub(super) fn sentinelResetMaster(server: &mut Server, ri: InstanceId) {
     instance.report = Report::new(Role::Master, now);
 }
 
-/// Moves the name to `addr`. The old address is listed as a replica, so that whatever comes back
-/// there is made one.
+/// Resets a master's record, and changes its address to `addr`.
+///
+/// The old address is listed as a replica, so that the old master is turned into one if it returns.
 ///
 /// C: sentinel.c:1594-1649
 pub(super) fn sentinelResetMasterAndChangeAddress(
@@ -129,7 +133,7 @@ pub(super) fn sentinelResetMasterAndChangeAddress(
         sentinel.master(master).slaves.iter().map(|&slave| sentinel[slave].addr.clone()).collect();
     slaves.push(mem::replace(&mut sentinel[master].addr, addr.clone()));
     slaves.retain(|slave| !slave.sentinelAddrOrHostnameEqual(&addr));
-    // What the others said was about the old address.
+    // The other sentinels' "down" replies were about the old address.
     for other in sentinel.master(master).sentinels.clone() {
         sentinel[other].opinion.master_down = false;
     }

@@ -1,8 +1,10 @@
-//! Sentinel: a server that holds no data, and watches those that do. Mirrors sentinel.c.
+//! Sentinel: a server that holds no data. It monitors masters and their replicas, and promotes a
+//! replica when a master fails. Mirrors sentinel.c.
 //!
-//! It is the same loop, with another command table and one more job for the cron. On every tick,
-//! `timer` visits each instance. It sends what is due and judges what has been heard, and never
-//! waits: replies come later, to callbacks, which only take notes for the next tick.
+//! A sentinel runs the same event loop, with a different command table and one more job in
+//! `serverCron`. On every tick of that timer, `timer` visits each instance (a master, a replica or
+//! another sentinel), sends the commands that are due, and acts on the replies so far. It never
+//! waits for a reply: replies go to callbacks later, which record them for the next tick.
 //!
 //! | Question | Module |
 //! |---|---|
@@ -43,18 +45,23 @@ pub(crate) use config::{REDIS_SENTINEL_PORT, check_config, queue_for_sandbox};
 pub(crate) use state::Sentinel;
 pub(crate) use timer::sentinelTimer;
 
-/// A date or a length of time. Dates are by the wall clock, whose jumps are what TILT is for.
+/// A timestamp or a duration, in milliseconds. Timestamps come from the wall clock, which can jump.
+/// TILT mode (see `sentinelCheckTiltCondition`) guards against that.
 type Millis = i64;
 
-/// Numbers the elections. Of two claims about a master, that of the later epoch wins.
+/// An election's number. If two sentinels disagree on a master's address, the later epoch wins.
 type Epoch = i64;
 
+/// The wall-clock time, in milliseconds since 1970.
+///
 /// C: server.c:200-202
 fn mstime(server: &Server) -> Millis {
     server.net.el.clock().ustime().as_millis() as Millis
 }
 
-/// Takes up the state that the configuration holds. Nothing is connected until the first tick.
+/// Loads the sentinel's state from its configuration, and generates its id if it has none.
+///
+/// No connection is opened until the first tick.
 ///
 /// C: sentinel.c:527-548
 pub(crate) fn sentinelIsRunning(server: &mut Server) -> Result<(), StartupError> {

@@ -23,17 +23,17 @@ pub(super) fn number<T: TryFrom<i64>>(word: &[u8], range: RangeInclusive<i64>) -
     string2ll(word).filter(|number| range.contains(number))?.try_into().ok()
 }
 
-/// Whether this can be a sentinel's id. One goes into hellos, events and files.
+/// Whether `text` is valid as a sentinel's id. Ids are copied into hellos, events and files.
 pub(super) fn is_runid(text: &str) -> bool {
     (1..=40).contains(&text.len()) && text.bytes().all(|byte| byte.is_ascii_alphanumeric())
 }
 
-/// Text that can be a part of a hello, whose parts are separated by commas.
+/// `word` as text, if it is safe as one of the comma-separated fields of a hello.
 pub(super) fn hello_part(word: &[u8]) -> Option<&str> {
     str::from_utf8(word).ok().filter(|text| !text.contains(|it: char| it == ',' || it.is_control()))
 }
 
-/// For the whole sentinel. What is empty or zero is not set.
+/// The options of the sentinel as a whole. An empty or zero value means that the option is unset.
 #[derive(Default)]
 pub(super) struct GlobalOptions {
     pub(super) resolve_hostnames: bool,
@@ -83,20 +83,20 @@ impl GlobalOptions {
     }
 }
 
-/// For a master and all that belong to it.
+/// The options for one master, which also apply to its replicas and sentinels.
 pub(super) struct MasterOptions {
-    /// How many sentinels must call it down.
+    /// How many sentinels must consider the master down for it to be objectively down.
     pub(super) quorum: usize,
     pub(super) down_after_period: Millis,
     pub(super) failover_timeout: Millis,
     pub(super) parallel_syncs: usize,
-    /// How long it may take to load after a restart, or zero for no limit.
+    /// How long the master may take to load its data after a restart, or zero for no limit.
     pub(super) reboot_down_after_period: Millis,
     pub(super) notification_script: Option<PathBuf>,
     pub(super) client_reconfig_script: Option<PathBuf>,
     pub(super) auth_user: Vec<u8>,
     pub(super) auth_pass: Vec<u8>,
-    /// What the servers call a command, by its usual name in capitals.
+    /// Maps a command's usual name, in capitals, to its name on the monitored servers.
     pub(super) renamed_commands: BTreeMap<Vec<u8>, Vec<u8>>,
 }
 
@@ -156,7 +156,7 @@ impl MasterOptions {
         Ok(())
     }
 
-    /// Those that have a line of their own in the file, and one value.
+    /// The options that have a single value and their own line in the config file.
     pub(super) fn values(&self) -> [(&'static str, Vec<u8>); 8] {
         let path =
             |it: &Option<PathBuf>| it.clone().unwrap_or_default().as_os_str().as_bytes().into();
@@ -172,6 +172,8 @@ impl MasterOptions {
         ]
     }
 
+    /// The name to send for `command`: the one set by `rename-command`, or else its usual name.
+    ///
     /// C: sentinel.c:1705-1711
     pub(super) fn sentinelInstanceMapCommand<'a>(&'a self, command: &'a [u8]) -> &'a [u8] {
         self.renamed_commands.get(command).map_or(command, Vec::as_slice)
@@ -190,7 +192,7 @@ fn script(path: &[u8], fault: &'static str) -> Result<Option<PathBuf>, Fault> {
     }
 }
 
-/// Whether this process has that access to the file. If not, `errno` says why.
+/// Whether this process has `access` (such as `X_OK`) to the file. If not, `errno` says why.
 pub(super) fn may(path: &[u8], access: libc::c_int) -> bool {
     // SAFETY: the call reads one C string.
     CString::new(path).is_ok_and(|path| unsafe { libc::access(path.as_ptr(), access) } == 0)

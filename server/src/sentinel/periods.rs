@@ -9,7 +9,7 @@ pub(super) const LONGEST_PERIOD: Millis = 1 << 48;
 pub(super) struct Periods {
     pub(super) info: Millis,
     pub(super) ping: Millis,
-    /// Between two questions to another sentinel about a master that seems down.
+    /// Between two queries to another sentinel about a master that seems down.
     pub(super) ask: Millis,
     /// Between two hello messages.
     pub(super) publish: Millis,
@@ -19,7 +19,7 @@ pub(super) struct Periods {
     pub(super) tilt_trigger: Millis,
     pub(super) tilt: Millis,
     pub(super) slave_reconf_timeout: Millis,
-    /// A connection is not given up for its silence until it is this old.
+    /// A silent connection is not closed until it is at least this old.
     pub(super) min_link_reconnect: Millis,
     pub(super) election_timeout: Millis,
     pub(super) script_max_runtime: Millis,

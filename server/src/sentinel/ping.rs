@@ -1,4 +1,4 @@
-//! The three things that a sentinel keeps sending, and the simplest of them.
+//! The periodic commands: when `INFO`, `PING` and hellos are sent, and how a `PING` reply is read.
 
 use ae::ClientData;
 use hiredis::{AsyncId, Reply};
@@ -58,18 +58,22 @@ fn info_period(sentinel: &Sentinel, ri: InstanceId) -> Millis {
     }
 }
 
+/// Queues a `PING` for the instance, and records when it was sent.
+///
 /// C: sentinel.c:3094-3110
 pub(super) fn sentinelSendPing(server: &mut Server, ri: InstanceId) {
     let _call = trace::call!(ri = server.sentinel[ri].name);
     if send(server, ri, Some(sentinelPingReplyCallback), &["PING"]) {
         let (now, link) = (mstime(server), &mut server.sentinel[ri].link);
         link.last_ping_time = Some(now);
-        // The silence is measured from the first unanswered ping, not from the latest.
+        // The timeout counts from the first unanswered ping, not from the latest.
         link.act_ping_time.get_or_insert(now);
     }
 }
 
-/// A server that is loading, or has lost its master, is alive. Any other error counts as silence.
+/// Receives the reply to `PING`, and records whether it shows that the instance is alive.
+///
+/// `PONG`, `LOADING` and `MASTERDOWN` do. After any other reply, the instance can still time out.
 ///
 /// C: sentinel.c:2793-2835
 fn sentinelPingReplyCallback(
@@ -92,7 +96,7 @@ fn sentinelPingReplyCallback(
             server.sentinel.master_mut(ri).rebooted = None;
         }
     } else if says("BUSY") && instance.s_down && !instance.script_kill_sent {
-        // Ending a script is a smaller cure than a failover.
+        // A script is blocking the server. Killing it is less disruptive than a failover.
         instance.script_kill_sent = true;
         send(server, ri, None, &["SCRIPT", "KILL"]);
     }

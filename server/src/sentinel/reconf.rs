@@ -1,4 +1,4 @@
-//! Telling servers whom to follow, and seeing that they do.
+//! Sending `SLAVEOF` to servers, and tracking the replicas as they switch to a new master.
 
 use networking::LogLevel::{Notice, Warning};
 
@@ -10,9 +10,12 @@ use super::mstime;
 use super::state::Sentinel;
 use crate::state::Server;
 
-/// Makes `ri` a replica of `master`, or of nobody. In the same transaction it saves its new role,
-/// and drops its clients, so that they ask a sentinel again. The replies are ignored: `INFO` will
-/// show whether it worked.
+/// Sends `SLAVEOF` to make `ri` a replica of `master`, or a master if that is `None`. Returns
+/// whether the commands were queued.
+///
+/// The same transaction makes the server save its new role and disconnect its clients, so that they
+/// ask a sentinel for the master's address again. The replies are ignored: `INFO` will show whether
+/// it worked.
 ///
 /// C: sentinel.c:4766-4831
 pub(super) fn sentinelSendSlaveOf(
@@ -45,7 +48,9 @@ fn remaining(sentinel: &Sentinel, promoted: InstanceId) -> Vec<InstanceId> {
     slaves.filter(|&slave| slave != promoted && sentinel[slave].reconf != Reconf::Done).collect()
 }
 
-/// Moves `parallel-syncs` replicas at a time, since one that is loading serves nobody.
+/// Points the remaining replicas at the promoted one, at most `parallel-syncs` at a time.
+///
+/// The limit exists because a replica cannot serve clients while it loads the new master's data.
 ///
 /// C: sentinel.c:5146-5201
 pub(super) fn sentinelFailoverReconfNextSlave(
@@ -58,7 +63,7 @@ pub(super) fn sentinelFailoverReconfNextSlave(
     for slave in remaining(&server.sentinel, promoted) {
         match server.sentinel[slave].reconf {
             Reconf::NotAsked => waiting.push(slave),
-            // It is corrected later, like any replica that follows the wrong master.
+            // Stop waiting. It is fixed later, like any replica that follows the wrong master.
             Reconf::Sent(time) if now - time > timeout => {
                 sentinelEvent(server, Notice, "-slave-reconf-sent-timeout", slave, "");
                 server.sentinel[slave].reconf = Reconf::Done;
@@ -78,7 +83,7 @@ pub(super) fn sentinelFailoverReconfNextSlave(
     sentinelFailoverDetectEnd(server, master, promoted);
 }
 
-/// Notes what a replica's `INFO` shows of its progress.
+/// Updates a replica's `reconf` state from its latest `INFO`.
 pub(super) fn follow_reconfiguration(server: &mut Server, ri: InstanceId) {
     let Some(promoted) = server.sentinel.master(ri).promoted_slave() else { return };
     if matches!(server.sentinel[ri].reconf, Reconf::Sent(_))
@@ -94,7 +99,7 @@ pub(super) fn follow_reconfiguration(server: &mut Server, ri: InstanceId) {
     }
 }
 
-/// The failover ends when every reachable replica follows, or when time is up.
+/// Ends the failover once every reachable replica follows the new master, or on a timeout.
 ///
 /// C: sentinel.c:5083-5142
 fn sentinelFailoverDetectEnd(server: &mut Server, master: InstanceId, promoted: InstanceId) {
@@ -109,7 +114,7 @@ fn sentinelFailoverDetectEnd(server: &mut Server, master: InstanceId, promoted: 
     sentinelEvent(server, Warning, "+failover-end", master, "");
     enter(server, master, FailoverState::UpdateConfig(promoted));
 
-    // A last effort, for all at once.
+    // After a timeout, send `SLAVEOF` at once to all the replicas that have not been sent it.
     for slave in remaining {
         if timed_out
             && server.sentinel[slave].reconf == Reconf::NotAsked

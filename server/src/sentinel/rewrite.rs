@@ -1,4 +1,4 @@
-//! Writing a sentinel's state to its configuration file, in the lines that Redis writes.
+//! Writing a sentinel's state to its configuration file, in the same format as Redis.
 
 use networking::serverLog;
 
@@ -9,7 +9,9 @@ use super::state::Sentinel;
 use crate::config::{SentinelSetting, rewriteConfig};
 use crate::state::Server;
 
-/// Saves the state, and says whether that worked. The loop waits for the disk meanwhile.
+/// Saves the sentinel's state to its config file, and returns whether that worked.
+///
+/// The event loop is blocked until the file is on disk.
 ///
 /// C: sentinel.c:2279-2299
 pub(super) fn sentinelFlushConfig(server: &mut Server) -> bool {
@@ -38,7 +40,8 @@ impl Lines {
         self.add_option(words, false);
     }
 
-    /// An empty value is none, and has no line.
+    /// Adds a line, unless one of its words is empty: an empty value means that the option is
+    /// unset.
     fn add_option(&mut self, words: &[&dyn AsRef<[u8]>], is_default: bool) {
         let words: Vec<_> = words.iter().map(|word| word.as_ref().to_vec()).collect();
         if !words.iter().any(Vec::is_empty) {
@@ -47,7 +50,7 @@ impl Lines {
     }
 }
 
-/// Every `sentinel` line that the file should have.
+/// Lists the `sentinel` lines that the config file needs to hold the current state.
 ///
 /// C: sentinel.c:2028-2270
 fn rewriteConfigSentinelOption(sentinel: &Sentinel) -> Vec<SentinelSetting> {
@@ -82,7 +85,8 @@ fn add_master(lines: &mut Lines, sentinel: &Sentinel, ri: InstanceId) {
     lines.add(&[&"config-epoch", name, &master.config_epoch.to_string()]);
     lines.add(&[&"leader-epoch", name, &master.vote.epoch.to_string()]);
 
-    // Late in a failover, the file already has the old master and the new one change places.
+    // Late in a failover, `current` is already the promoted replica. The old master is then written
+    // as one of the replicas.
     let mut written = vec![sentinel.host_and_port(current)];
     for &slave in master.slaves.iter().chain([&ri]) {
         let addr = sentinel.host_and_port(&sentinel[slave].addr);

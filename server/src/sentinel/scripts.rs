@@ -1,4 +1,4 @@
-//! The user's scripts. They run as child processes, and the timer only looks in on them.
+//! The user's scripts. They run as child processes, which the timer polls without blocking.
 
 use std::os::unix::process::ExitStatusExt;
 use std::path::{Path, PathBuf};
@@ -25,9 +25,9 @@ const EXIT_NOT_STARTED: i32 = 2;
 pub(super) struct ScriptJob {
     pub(super) path: PathBuf,
     pub(super) arguments: Vec<String>,
-    /// How often it has been started.
+    /// How many times it has been started.
     pub(super) retry_num: u32,
-    /// When it was started if it is running, or else the earliest that it may be.
+    /// When it was started if it is running, or else the earliest time at which it may start.
     pub(super) start_time: Millis,
     pub(super) child: Option<Child>,
 }
@@ -38,7 +38,7 @@ impl Sentinel {
     }
 }
 
-/// A full queue loses its oldest job that is not running.
+/// Queues a script for the timer to run. A full queue drops its oldest job that is not running.
 ///
 /// C: sentinel.c:753-797
 pub(super) fn sentinelScheduleScriptExecution(
@@ -55,7 +55,7 @@ pub(super) fn sentinelScheduleScriptExecution(
     }
 }
 
-/// Tells the `client-reconfig-script` that the master has moved from `from` to where it is now.
+/// Queues the `client-reconfig-script`, if any, with the master's old and new addresses.
 ///
 /// C: sentinel.c:1001-1012
 pub(super) fn sentinelCallClientReconfScript(
@@ -72,6 +72,8 @@ pub(super) fn sentinelCallClientReconfScript(
     }
 }
 
+/// Starts the queued scripts that are due, as long as fewer than 16 are running.
+///
 /// C: sentinel.c:817-862
 pub(super) fn sentinelRunPendingScripts(server: &mut Server) {
     let (now, mut running) = (mstime(server), server.sentinel.running_scripts());
@@ -93,7 +95,9 @@ pub(super) fn sentinelRunPendingScripts(server: &mut Server) {
     report(server, "-script-error", failures);
 }
 
-/// Waits for each child by its id, so that no other part of the server loses one of its own.
+/// Reaps the scripts that have ended, and reschedules those that exited with 1 or died of a signal.
+///
+/// Each child is polled by its own pid, so that this never reaps another child of the server.
 ///
 /// C: sentinel.c:882-925
 pub(super) fn sentinelCollectTerminatedScripts(server: &mut Server) {
@@ -119,6 +123,8 @@ pub(super) fn sentinelCollectTerminatedScripts(server: &mut Server) {
     report(server, "-script-error", failures);
 }
 
+/// Kills the scripts that have been running for longer than `script_max_runtime`.
+///
 /// C: sentinel.c:929-946
 pub(super) fn sentinelKillTimedoutScripts(server: &mut Server) {
     let (now, limit) = (mstime(server), server.sentinel.periods.script_max_runtime);
@@ -132,7 +138,8 @@ pub(super) fn sentinelKillTimedoutScripts(server: &mut Server) {
     report(server, "-script-timeout", killed);
 }
 
-/// These events are about no instance, so a failing script does not call itself.
+/// Publishes script failures. The events name no instance, so they do not run the notification
+/// script: a failing one would otherwise keep triggering itself.
 fn report(server: &mut Server, kind: &str, messages: Vec<String>) {
     for message in messages {
         plain_event(server, Warning, kind, None, &message);

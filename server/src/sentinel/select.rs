@@ -6,7 +6,7 @@ use super::Millis;
 use super::instance::{Instance, InstanceId};
 use super::state::Sentinel;
 
-/// The best of the replicas that are fit to be a master, if any is.
+/// Picks the replica to promote: the best of those that are eligible, or `None` if none is.
 ///
 /// C: sentinel.c:4948-4991
 pub(super) fn sentinelSelectSlave(
@@ -20,7 +20,8 @@ pub(super) fn sentinelSelectSlave(
     fit.min_by(|&one, &other| compareSlavesForPromotion(&sentinel[one], &sentinel[other]))
 }
 
-/// It answers, it is willing, and it did not lose the master long before everybody else.
+/// Whether a replica may be promoted: it has replied recently, its priority is not zero, and its
+/// replication link did not break long before the master went down.
 fn is_fit(sentinel: &Sentinel, slave: &Instance, now: Millis) -> bool {
     let (master, periods) = (&sentinel[slave.master], sentinel.periods);
     let (master_down_for, info_validity) = match master.s_down_since_time {
@@ -36,7 +37,8 @@ fn is_fit(sentinel: &Sentinel, slave: &Instance, now: Millis) -> bool {
         && slave.report.master_link_down_time <= master_down_for + grace
 }
 
-/// The lower priority comes first, then the one with more of the stream. The run id only settles ties.
+/// Orders replicas, best first: by lower priority number, then by higher replication offset. The
+/// run id only breaks ties.
 ///
 /// C: sentinel.c:4920-4946
 fn compareSlavesForPromotion(one: &Instance, other: &Instance) -> Ordering {

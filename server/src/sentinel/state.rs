@@ -1,4 +1,4 @@
-//! C's global `sentinel`.
+//! The whole state of a sentinel: C's global `sentinel`.
 
 use std::collections::{BTreeMap, VecDeque};
 use std::ops::{Index, IndexMut};
@@ -16,18 +16,18 @@ use crate::state::Server;
 /// The longest reply that a sentinel asks for is `INFO`, of some kilobytes.
 const LIMITS: Limits = Limits { reply: 1 << 20, output: 1 << 20 };
 
-/// All that a sentinel knows. An ordinary server's stays empty.
+/// A sentinel's state. In an ordinary server it stays empty.
 pub(crate) struct Sentinel {
-    /// Unlike the run id, this survives a restart.
+    /// This sentinel's id. Unlike a server's run id, it survives a restart.
     pub(super) myid: String,
     pub(super) current_epoch: Epoch,
     /// Masters, replicas and other sentinels. Indexing `Sentinel` gives these.
     pub(super) instances: BTreeMap<InstanceId, Instance>,
-    /// What only a master has.
+    /// The extra state of those instances that are masters.
     pub(super) masters: BTreeMap<InstanceId, Master>,
     pub(super) next_id: usize,
     pub(super) contexts: AsyncContexts<Server>,
-    /// Since when this sentinel has distrusted its own sense of time.
+    /// When TILT mode began, or `None` outside it. In TILT the sentinel does not trust its clock.
     pub(super) tilt: Option<Millis>,
     /// When the timer last ran.
     pub(super) previous_time: Option<Millis>,
@@ -37,6 +37,8 @@ pub(crate) struct Sentinel {
 }
 
 impl Default for Sentinel {
+    /// The state of a sentinel that has no id yet, and monitors nothing.
+    ///
     /// C: sentinel.c:489-508
     fn default() -> Self {
         Sentinel {
@@ -76,7 +78,7 @@ impl IndexMut<InstanceId> for Sentinel {
 }
 
 impl Sentinel {
-    /// The master that `ri` is, or belongs to.
+    /// The `Master` record of `ri`, or of its master if `ri` is a replica or a sentinel.
     pub(super) fn master(&self, ri: InstanceId) -> &Master {
         &self.masters[&self[ri].master]
     }
@@ -90,6 +92,8 @@ impl Sentinel {
         self.masters.keys().copied().collect()
     }
 
+    /// Finds the monitored master that was configured under `name`.
+    ///
     /// C: sentinel.c:1511-1518
     pub(super) fn sentinelGetMasterByName(&self, name: &[u8]) -> Option<InstanceId> {
         self.masters.keys().copied().find(|&master| self[master].name.as_bytes() == name)

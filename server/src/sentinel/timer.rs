@@ -1,4 +1,4 @@
-//! The tick, from which all that a sentinel does of its own accord starts.
+//! The sentinel's timer. All of its periodic work starts here, and one run is called a tick.
 
 use networking::LogLevel::Warning;
 
@@ -17,7 +17,9 @@ use crate::state::Server;
 
 const CONFIG_DEFAULT_HZ: u32 = 10;
 
-/// Called by every `serverCron`.
+/// Runs one tick: checks the clock, handles every instance, and manages the user's scripts.
+///
+/// `serverCron` calls it every time that it runs.
 ///
 /// C: sentinel.c:5356-5370
 pub(crate) fn sentinelTimer(server: &mut Server) {
@@ -27,12 +29,16 @@ pub(crate) fn sentinelTimer(server: &mut Server) {
     sentinelRunPendingScripts(server);
     sentinelCollectTerminatedScripts(server);
     sentinelKillTimedoutScripts(server);
-    // Sentinels that ticked in step would all ask for votes at once, and each get only its own.
+    // Randomize the tick rate. Sentinels that ticked in step would all ask for votes at the same
+    // moment, and each would get only its own vote.
     server.hz = CONFIG_DEFAULT_HZ + server.random.u32(0..CONFIG_DEFAULT_HZ);
 }
 
-/// After a stall, or a jump of the clock, every instance seems to have been silent. So for a while
-/// the sentinel goes on listening, but judges nothing.
+/// Enters TILT mode if the process has stalled or the clock has jumped, and leaves it once the TILT
+/// period has passed.
+///
+/// After a stall or a jump, every instance seems to have timed out. So in TILT the sentinel keeps
+/// collecting replies, but marks nothing as down and runs no failover.
 ///
 /// C: sentinel.c:5344-5354
 fn sentinelCheckTiltCondition(server: &mut Server) {
@@ -47,10 +53,13 @@ fn sentinelCheckTiltCondition(server: &mut Server) {
     }
 }
 
+/// Handles every master, replica and sentinel in turn, and completes any failover that has ended.
+///
 /// C: sentinel.c:5301-5323
 fn sentinelHandleDictOfRedisInstances(server: &mut Server) {
     for master in server.sentinel.master_ids() {
-        // Before this tick's step, so that the commands of the last step have had time to leave.
+        // The switch closes connections. It comes before this tick's failover step, so that the
+        // commands that the previous step queued have had time to be sent.
         let state = server.sentinel.master(master).failover_state();
         if let Some(FailoverState::UpdateConfig(promoted)) = state {
             sentinelFailoverSwitchToPromotedSlave(server, master, promoted);
@@ -62,7 +71,8 @@ fn sentinelHandleDictOfRedisInstances(server: &mut Server) {
     }
 }
 
-/// One half watches, and the other acts.
+/// Does one tick's work for one instance: reconnects and sends the periodic commands. Then, unless
+/// in TILT mode, checks whether the instance is down, and starts or advances a master's failover.
 ///
 /// C: sentinel.c:5265-5297
 fn sentinelHandleRedisInstance(server: &mut Server, ri: InstanceId) {

@@ -20,6 +20,8 @@ use crate::sentinel::select::sentinelSelectSlave;
 use crate::state::Server;
 use crate::util::{Case, is, keyword, stringmatchlen};
 
+/// Saves the config file, and replies `OK`, or an error if the save failed.
+///
 /// C: sentinel.c:2304-2309
 fn sentinelFlushConfigAndReply(server: &mut Server, client: ClientId) -> CommandResult {
     if !sentinelFlushConfig(server) {
@@ -102,7 +104,9 @@ pub(crate) fn sentinel_remove(server: &mut Server, client: ClientId, argv: &Argv
     sentinelFlushConfigAndReply(server, client)
 }
 
-/// The only way to make a sentinel forget a replica or another sentinel.
+/// `SENTINEL RESET pattern`: resets the masters whose names match, and replies with their number.
+///
+/// This is the only way to make a sentinel forget a replica or another sentinel.
 ///
 /// C: sentinel.c:1567-1585
 pub(crate) fn sentinel_reset(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
@@ -125,7 +129,9 @@ pub(crate) fn sentinel_reset(server: &mut Server, client: ClientId, argv: &Argv)
     Ok(())
 }
 
-/// The options before a bad one stay set.
+/// `SENTINEL SET name option value ...`: changes a master's options, and saves them.
+///
+/// If an option is invalid, the ones before it stay set.
 ///
 /// C: sentinel.c:4231-4403
 pub(crate) fn sentinelSetCommand(
@@ -157,7 +163,7 @@ fn set_option(
     values: &[&[u8]],
 ) -> CommandResult {
     let name = keyword(option);
-    // Or any client could have any program run.
+    // Without this check, any client could make the sentinel run any program.
     if names_a_script(&name) && !server.sentinel.options.allow_scripts_reconfig {
         return Err("Reconfiguration of scripts path is denied for security reasons. Check the \
                     deny-scripts-reconfig configuration directive in your Sentinel configuration"
@@ -197,6 +203,8 @@ pub(crate) fn sentinel_config(server: &mut Server, client: ClientId, argv: &Argv
     }
 }
 
+/// `SENTINEL CONFIG GET pattern`: replies with the global options that match, and their values.
+///
 /// C: sentinel.c:3231-3274
 fn sentinelConfigGetCommand(server: &mut Server, client: ClientId, pattern: &[u8]) {
     let mut found = server.sentinel.options.values().to_vec();
@@ -208,6 +216,8 @@ fn sentinelConfigGetCommand(server: &mut Server, client: ClientId, pattern: &[u8
     }
 }
 
+/// `SENTINEL CONFIG SET option value`: changes one global option, and saves it.
+///
 /// C: sentinel.c:3181-3228
 fn sentinelConfigSetCommand(
     server: &mut Server,
@@ -234,6 +244,8 @@ fn sentinelConfigSetCommand(
     sentinelFlushConfigAndReply(server, client)
 }
 
+/// `SENTINEL DEBUG [name ms ...]`: sets the sentinel's periods and timeouts, or lists them all.
+///
 /// C: sentinel.c:3486-3629
 pub(crate) fn sentinel_debug(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);

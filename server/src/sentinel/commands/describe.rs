@@ -17,7 +17,7 @@ impl Fields {
     }
 }
 
-/// Leaves out the replicas that have asked not to be announced.
+/// Replies with an array that describes each instance, except replicas with `replica-announced no`.
 ///
 /// C: sentinel.c:3694-3711
 pub(super) fn addReplyDictOfRedisInstances(
@@ -33,6 +33,8 @@ pub(super) fn addReplyDictOfRedisInstances(
     }
 }
 
+/// Replies with a map that describes one instance: its address, flags, ping times and so on.
+///
 /// C: sentinel.c:3290-3484
 pub(super) fn addReplySentinelRedisInstance(server: &mut Server, client: ClientId, ri: InstanceId) {
     let (now, instance) = (mstime(server), &server.sentinel[ri]);

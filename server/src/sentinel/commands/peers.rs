@@ -9,7 +9,8 @@ use crate::sentinel::instance::Vote;
 use crate::sentinel::options::is_runid;
 use crate::state::Server;
 
-/// Gives this sentinel's opinion of a master, and its vote unless the candidate is `*`.
+/// `SENTINEL IS-MASTER-DOWN-BY-ADDR ip port epoch candidate`: replies with whether this sentinel
+/// considers that master down, and with its vote unless the candidate is `*`.
 pub(crate) fn sentinel_is_master_down_by_addr(
     server: &mut Server,
     client: ClientId,
@@ -25,7 +26,7 @@ pub(crate) fn sentinel_is_master_down_by_addr(
     let sentinel = &server.sentinel;
     let addr = port.try_into().ok().and_then(|port| sentinel.createSentinelAddr(&host, port));
     let master = addr.and_then(|addr| sentinel.find_by_addr(&sentinel.master_ids(), &addr));
-    // In TILT a sentinel has no opinion, but it still votes.
+    // In TILT mode a sentinel never reports a master as down, but it still votes.
     let down = sentinel.tilt.is_none() && master.is_some_and(|master| sentinel[master].s_down);
     let vote = match master {
         Some(master) if candidate != "*" => sentinelVoteLeader(server, master, epoch, &candidate),
@@ -38,7 +39,9 @@ pub(crate) fn sentinel_is_master_down_by_addr(
     Ok(())
 }
 
-/// Takes a hello directly, so that news spreads even when no server can carry it.
+/// `PUBLISH` on a sentinel: accepts only a hello, sent directly by another sentinel.
+///
+/// This lets a new configuration spread even when no master or replica can relay hellos.
 ///
 /// C: sentinel.c:4411-4418
 pub(crate) fn sentinelPublishCommand(

@@ -1,4 +1,4 @@
-//! The commands that only report.
+//! The commands that report a sentinel's state, and change nothing.
 
 use std::os::unix::ffi::OsStrExt;
 
@@ -75,6 +75,8 @@ pub(crate) fn sentinel_myid(server: &mut Server, client: ClientId, _argv: &Argv)
     Ok(())
 }
 
+/// `SENTINEL CKQUORUM name`: checks that enough sentinels are up for the quorum and a majority.
+///
 /// C: sentinel.c:3732-3752
 pub(crate) fn sentinel_ckquorum(
     server: &mut Server,
@@ -125,6 +127,8 @@ pub(crate) fn sentinel_info_cache(
     Ok(())
 }
 
+/// `SENTINEL PENDING-SCRIPTS`: replies with the scripts that are queued or running.
+///
 /// C: sentinel.c:949-987
 pub(crate) fn sentinelPendingScriptsCommand(
     server: &mut Server,
@@ -154,6 +158,8 @@ pub(crate) fn sentinelPendingScriptsCommand(
     Ok(())
 }
 
+/// `ROLE` on a sentinel: replies with "sentinel" and the names of the monitored masters.
+///
 /// C: sentinel.c:4213-4228
 pub(crate) fn sentinelRoleCommand(
     server: &mut Server,
@@ -170,6 +176,8 @@ pub(crate) fn sentinelRoleCommand(
     Ok(())
 }
 
+/// `INFO [section ...]` on a sentinel: replies with four of the usual sections, and `Sentinel`.
+///
 /// C: sentinel.c:4132-4209
 pub(crate) fn sentinelInfoCommand(
     server: &mut Server,
