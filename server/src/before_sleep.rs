@@ -9,12 +9,14 @@ use crate::persistence::aof::flushAppendOnlyFile;
 use crate::replication::{processClientsWaitingReplicas, sendGetackToReplicas};
 use crate::state::Server;
 
-/// Runs before every poll. The loop may then sleep for long, so nothing that is owed can wait.
+/// Runs before every poll: resumes blocked clients, flushes the AOF, and writes pending replies.
+///
+/// The poll may sleep for a long time, so pending work has to be done first.
 ///
 /// C: server.c:1560-1688
 pub(crate) fn beforeSleep(server: &mut Server) {
     let _call = trace::call!();
-    // In the middle of a script or a load, nothing may touch the data.
+    // These jobs may touch the data, so they are skipped in the middle of a script or a load.
     if !server.net.is_busy() {
         handleBlockedClientsTimeout(server);
         activeExpireCycle(server, Cycle::Fast);
@@ -22,9 +24,9 @@ pub(crate) fn beforeSleep(server: &mut Server) {
         processUnblockedClients(server);
         sendGetackToReplicas(server);
     }
-    // Before the writes, so that no client hears of a change that the file does not have.
+    // Before the writes, so that no client gets a reply for a change that is not yet in the AOF.
     flushAppendOnlyFile(server);
     handleClientsWithPendingWrites(&mut server.net);
-    // After the writes, since a last reply marks its client for closing.
+    // After the writes, since sending a client's final reply marks that client for closing.
     freeClientsInAsyncFreeQueue(server);
 }

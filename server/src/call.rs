@@ -1,4 +1,4 @@
-//! From a parsed request to a reply: find the command, see that it may run, run it.
+//! From a parsed request to a reply: look up the command, check that it may run, and run it.
 
 use networking::{ClientId, addReplyError};
 
@@ -11,7 +11,7 @@ use crate::commands::reject::{check_may_run, reject_unknown, rejectCommand};
 use crate::commands::{Argv, CommandFlags, CommandId};
 use crate::state::Server;
 
-/// Runs the request, or tells the client why not.
+/// Looks up a request's command, then runs it, queues it in a transaction, or rejects it.
 ///
 /// C: server.c:3679-4027
 pub(crate) fn processCommand(server: &mut Server, client: ClientId, argv: &Argv) {
@@ -30,8 +30,9 @@ pub(crate) fn processCommand(server: &mut Server, client: ClientId, argv: &Argv)
     handleClientsBlockedOnKeys(server);
 }
 
-/// Runs a command to its end, and times it. Nothing else happens in the server meanwhile, which
-/// is all that makes a command atomic.
+/// Runs and times a command, then passes it to the slow log, monitors, AOF and replicas.
+///
+/// No other command runs in the meantime, and that alone is what makes a command atomic.
 ///
 /// C: server.c:3347-3550
 pub(crate) fn call(server: &mut Server, client: ClientId, id: CommandId, argv: &Argv) {

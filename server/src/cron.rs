@@ -1,4 +1,4 @@
-//! The periodic work that no client asks for. It runs `hz` times per second, from a timer.
+//! The server's periodic background work. It runs `hz` times per second, from a timer.
 
 use std::time::Duration;
 
@@ -15,13 +15,15 @@ use crate::state::Server;
 
 pub(crate) const CONFIG_MAX_HZ: u32 = 500;
 
-/// With more clients than this per tick, `dynamic-hz` adds ticks.
+/// `dynamic-hz` raises `hz` while each tick would have to check more clients than this.
 const MAX_CLIENTS_PER_CLOCK_TICK: usize = 200;
 
 /// How many databases one tick looks at.
 pub(crate) const CRON_DBS_PER_CALL: usize = 16;
 
-/// The server's one timer. Each job does a bounded share of its work, and the rest next time.
+/// The server's only timer handler: runs the periodic jobs, `hz` times per second.
+///
+/// Each job does a bounded amount of work, and leaves the rest for the next tick.
 ///
 /// C: server.c:1201-1462
 pub(crate) fn serverCron(server: &mut Server, _id: TimerId, _data: ClientData) -> Again {
@@ -33,7 +35,8 @@ pub(crate) fn serverCron(server: &mut Server, _id: TimerId, _data: ClientData) -
     if run_with_period(server, 100) {
         server.stats.sample_rates(&server.net.stats, now);
     }
-    // A signal handler may interrupt anything, so it only leaves a note. Here nothing is half done.
+    // A signal handler can interrupt any code, so it only sets a flag. The flag is checked here,
+    // where no command is half done.
     shut_down_if_signalled(server);
     if run_with_period(server, 5000) {
         log_sizes(server);
@@ -53,7 +56,7 @@ pub(crate) fn serverCron(server: &mut Server, _id: TimerId, _data: ClientData) -
     Again::After(Duration::from_millis(u64::from(1000 / server.hz)))
 }
 
-/// `hz`, doubled until one tick's share of the clients is small.
+/// The configured `hz`, doubled under `dynamic-hz` until each tick has few clients to check.
 fn ticks_per_second(server: &Server) -> u32 {
     let mut hz = server.config.hz;
     while server.config.dynamic_hz
@@ -65,7 +68,9 @@ fn ticks_per_second(server: &Server) -> u32 {
     hz
 }
 
-/// Whether a job with this period is due. It counts ticks, so a slow command delays every job.
+/// Whether a job that runs every `period_ms` is due on this tick.
+///
+/// It counts ticks and does not read the clock, so a slow command delays every job.
 ///
 /// C: server.h:620-620
 fn run_with_period(server: &Server, period_ms: u64) -> bool {
@@ -86,7 +91,7 @@ fn log_sizes(server: &Server) {
     serverLog!(server.log, Debug, "{} clients connected", server.net.clients.count());
 }
 
-/// Deletes expired keys that nobody asks for, and resizes tables that nobody uses.
+/// Deletes expired keys and resizes hash tables, even if no command touches them.
 ///
 /// C: server.c:1009-1060
 fn databasesCron(server: &mut Server) {
@@ -100,7 +105,7 @@ fn databasesCron(server: &mut Server) {
     for _ in 0..CRON_DBS_PER_CALL.min(server.keyspace.count()) {
         let db = server.keyspace.next_for_cron();
         db.tryResizeHashTables();
-        // One database per tick gets the millisecond.
+        // Rehashing takes up to a millisecond, so only one database per tick may do it.
         if may_rehash && db.incrementallyRehash(server.net.el.clock()) {
             may_rehash = false;
         }

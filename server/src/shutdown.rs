@@ -1,4 +1,4 @@
-//! Ending the server. The loop never returns: the process exits from inside a handler.
+//! Shutting down. The event loop never returns: the process exits from inside a handler.
 
 use networking::{ClientId, addReply, serverLog};
 
@@ -18,7 +18,7 @@ bitflags::bitflags! {
     pub(crate) struct ShutdownFlags: u8 {
         const SAVE = 1;
         const NOSAVE = 2;
-        /// Accepted, and without effect: the server never waits for its replicas.
+        /// Accepted, but has no effect: this server never waits for its replicas to catch up.
         const NOW = 4;
         /// Exit even if saving fails.
         const FORCE = 8;
@@ -28,7 +28,9 @@ bitflags::bitflags! {
 /// Exiting now would lose data that the user asked to keep.
 pub(crate) struct ShutdownRefused;
 
-/// Replies that are still in a buffer are not sent, not even this client's.
+/// `SHUTDOWN [option ...]`: saves the data if required, and exits the process.
+///
+/// Replies that are still in a reply buffer are not sent, not even this client's.
 ///
 /// C: db.c:1059-1118
 pub(crate) fn shutdownCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
@@ -50,7 +52,7 @@ pub(crate) fn shutdownCommand(server: &mut Server, client: ClientId, argv: &Argv
     if abort {
         return abortShutdown(server, client);
     }
-    // A script is half done, and that is not a state to save.
+    // A running script may have made only some of its writes, and that state must not be saved.
     if server.scripting.running.is_some() && !flags.contains(ShutdownFlags::NOSAVE) {
         return Err(BUSY_ERROR.into());
     }
@@ -60,6 +62,8 @@ pub(crate) fn shutdownCommand(server: &mut Server, client: ClientId, argv: &Argv
     }
 }
 
+/// `SHUTDOWN ABORT`: cancels a shutdown that a signal has requested and that has not begun yet.
+///
 /// C: server.c:4147-4160
 fn abortShutdown(server: &mut Server, client: ClientId) -> CommandResult {
     if !server.signals.cancel_shutdown() {
@@ -70,7 +74,7 @@ fn abortShutdown(server: &mut Server, client: ClientId) -> CommandResult {
     Ok(())
 }
 
-/// Acts on the note that a signal handler has left, if there is one.
+/// Shuts the server down if a signal handler has set the shutdown flag.
 pub(crate) fn shut_down_if_signalled(server: &mut Server) {
     if server.signals.shutdown_asap() && prepareForShutdown(server, ShutdownFlags::empty()).is_ok()
     {
@@ -78,7 +82,9 @@ pub(crate) fn shut_down_if_signalled(server: &mut Server) {
     }
 }
 
-/// Saves and tidies up. On success, the caller must exit.
+/// Saves the data if required, removes the pid file, and closes the listening sockets.
+///
+/// On success, the caller must exit.
 ///
 /// C: server.c:4083-4115
 pub(crate) fn prepareForShutdown(
@@ -110,7 +116,7 @@ fn save_before_exit(server: &mut Server, flags: ShutdownFlags) -> Result<(), Shu
     if server.aof.awaits_first_base() {
         unless_forced(server, "Writing initial AOF")?;
     }
-    // A child that outlived the server could put an older snapshot in place of the last one.
+    // A child process left running could overwrite the final snapshot with an older one.
     kill_child(server, ChildType::Rdb);
     kill_child(server, ChildType::Aof);
     aof::sync_now(server);
@@ -118,8 +124,8 @@ fn save_before_exit(server: &mut Server, flags: ShutdownFlags) -> Result<(), Shu
     let has_save_points = !server.config.rdb.save.is_empty();
     let wanted = flags.contains(ShutdownFlags::SAVE)
         || (has_save_points && !flags.contains(ShutdownFlags::NOSAVE));
-    // Half of the data must not replace the file that it is being loaded from, and a sentinel
-    // has no data at all.
+    // Don't save while loading, since partial data would overwrite the file being loaded. A
+    // sentinel has no data to save.
     if wanted && server.loading.is_none() && !server.config.sentinel_mode {
         serverLog!(server.log, Notice, "Saving the final RDB snapshot before exiting.");
         if rdbSave(server).is_err() {

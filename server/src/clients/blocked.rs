@@ -1,4 +1,5 @@
-//! Clients that wait for a list. Nothing sleeps for them: a waiting client is a few table entries.
+//! Clients that are blocked in `BLPOP` or `BRPOP`. No thread sleeps for them: a blocked client is
+//! only a few table entries.
 
 use std::mem;
 
@@ -13,17 +14,17 @@ use crate::keyspace::t_list::ends::serveClientBlockedOnList;
 use crate::state::Server;
 use crate::util::roster::Ticket;
 
-/// All that is left of a command that has returned without a reply.
+/// The saved state of a blocking command, which has returned without replying yet.
 pub(crate) struct BlockingState {
     /// The command's name, its keys, and its timeout.
     argv: Vec<Argument>,
-    /// The client's place in the line of each key.
+    /// The client's position in each key's queue of blocked clients.
     tickets: Vec<Ticket>,
     end: End,
     deadline: Option<UnixMs>,
 }
 
-/// Puts the client in the line of each of the request's keys.
+/// Blocks the client: adds it to the queue of each key in the request, and records its timeout.
 ///
 /// C: blocked.c:729-773
 pub(crate) fn blockForKeys(
@@ -48,7 +49,7 @@ pub(crate) fn blockForKeys(
     blockClient(&mut server.net, client);
 }
 
-/// Takes the client out of every line, if it is in any.
+/// Removes a blocked client from its keys' queues and the timeout table, and returns its state.
 ///
 /// C: blocked.c:777-811
 pub(crate) fn unblockClientWaitingData(
@@ -67,7 +68,7 @@ pub(crate) fn unblockClientWaitingData(
     Some(state)
 }
 
-/// For a client that has been given its reply.
+/// Unblocks a client that has been given its reply, and schedules its pending requests to run.
 ///
 /// C: blocked.c:179-215
 pub(crate) fn unblockClient(server: &mut Server, client: ClientId) -> Option<Box<BlockingState>> {
@@ -78,7 +79,9 @@ pub(crate) fn unblockClient(server: &mut Server, client: ClientId) -> Option<Box
 }
 
 impl Keyspace {
-    /// Notes that a list has appeared. Nobody is served yet, since the command may not be done.
+    /// Records that a list has been created at this key, if any client is blocked on the key.
+    ///
+    /// No client is served yet, since the command that created the list may not have finished.
     ///
     /// C: blocked.c:830-866
     pub(crate) fn signalKeyAsReady(&mut self, db: DbId, key: &[u8]) {
@@ -89,7 +92,9 @@ impl Keyspace {
     }
 }
 
-/// Runs after each request, so that no later one can take an element ahead of those who waited.
+/// Serves the clients that are blocked on keys where the last request created a list.
+///
+/// It runs after each request, so that a later request cannot take an element ahead of them.
 ///
 /// C: blocked.c:621-697
 pub(crate) fn handleClientsBlockedOnKeys(server: &mut Server) {
@@ -100,11 +105,11 @@ pub(crate) fn handleClientsBlockedOnKeys(server: &mut Server) {
     for (db, key) in mem::take(&mut server.keyspace.ready_keys) {
         serveClientsBlockedOnListKey(server, db, &key);
     }
-    // A list may have expired before anybody was served from it.
+    // A list may have expired before any client was served, and its deletion must be propagated.
     propagatePendingCommands(server, Grouping::Separate);
 }
 
-/// Serves the line from its head, until it or the list runs out.
+/// Gives one element to each client blocked on the key, oldest first, until the list is empty.
 ///
 /// C: blocked.c:285-333
 fn serveClientsBlockedOnListKey(server: &mut Server, db: DbId, key: &[u8]) {

@@ -1,4 +1,4 @@
-//! `MONITOR`: a client that is sent a line for every command. C has it in server.c and replication.c.
+//! `MONITOR`: sending a client a line for every command. C has it in server.c and replication.c.
 
 use std::fmt::Write;
 
@@ -8,13 +8,15 @@ use crate::clients::redact::redacted;
 use crate::commands::{Argv, CommandResult, OK};
 use crate::state::Server;
 
+/// `MONITOR`: from now on, sends this client a line for each command that the server runs.
+///
 /// C: server.c:6080-6095
 pub(crate) fn monitorCommand(server: &mut Server, client: ClientId, _argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     if server.in_nested_call() {
         return Err("MONITOR isn't allowed for DENY BLOCKING client".into());
     }
-    // Asking twice gets no reply at all.
+    // A client that is already a monitor gets no reply at all.
     if !server.net.clients[client].monitor {
         server.net.clients[client].monitor = true;
         server.monitors.push(client);
@@ -30,7 +32,7 @@ pub(crate) fn stop_monitoring(server: &mut Server, client: ClientId) {
     }
 }
 
-/// Tells the monitors of a request.
+/// Sends each `MONITOR` client a line with a request's time, database, origin and arguments.
 ///
 /// C: replication.c:562-601
 pub(crate) fn replicationFeedMonitors(server: &mut Server, client: ClientId, argv: &Argv) {

@@ -5,7 +5,7 @@ use crate::util::is;
 
 const REDACTED: &[u8] = b"(redacted)";
 
-/// The arguments, with a mark in place of each one that is, or goes with, a password.
+/// The arguments, with `(redacted)` in place of each password and of its user name.
 pub(crate) fn redacted(argv: &Argv) -> impl ExactSizeIterator<Item = &[u8]> {
     let follows = |index: usize, distance: usize, word: &str| {
         index.checked_sub(distance).is_some_and(|earlier| is(&argv[earlier], word))

@@ -1,4 +1,4 @@
-//! `SLOWLOG`: the latest commands that held the loop for long.
+//! `SLOWLOG`: a log of the most recent commands that took a long time to run.
 
 use std::collections::VecDeque;
 use std::time::Duration;
@@ -30,7 +30,9 @@ struct SlowlogEntry {
     client_name: String,
 }
 
-/// The duration is the command's alone, without the reading, the waiting or the writing.
+/// Adds a command to the slow log if it ran for at least `slowlog-log-slower-than` microseconds.
+///
+/// `duration` covers only the command, not reading the request, waiting, or writing the reply.
 ///
 /// C: slowlog.c:123-132
 pub(crate) fn slowlogPushEntryIfNeeded(
@@ -58,7 +60,8 @@ pub(crate) fn slowlogPushEntryIfNeeded(
     }
 }
 
-/// Slow requests tend to be large ones, and the log must not keep them alive.
+/// A truncated copy of the arguments. Slow requests tend to be large, and keeping them whole in the
+/// log would take too much memory.
 fn shortened(argv: &Argv) -> Vec<Vec<u8>> {
     let shorten = |argument: &[u8]| match argument.split_at_checked(SLOWLOG_ENTRY_MAX_STRING) {
         Some((start, rest @ [_, ..])) => {

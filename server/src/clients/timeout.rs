@@ -1,4 +1,5 @@
-//! When blocked clients give up. These are not timers of the loop: nothing wakes up for them.
+//! Timeouts of blocked clients. They are not event loop timers, so the loop does not wake up for
+//! them: `beforeSleep` checks them on each iteration.
 
 use std::collections::BTreeMap;
 
@@ -15,11 +16,15 @@ use crate::util::string2ld;
 pub(crate) struct Timeouts(BTreeMap<(UnixMs, u64), ClientId>);
 
 impl Timeouts {
+    /// Records the time at which a blocked client times out.
+    ///
     /// C: timeout.c:116-123
     pub(crate) fn addClientToTimeoutTable(&mut self, client: ClientId, deadline: UnixMs) {
         self.0.insert((deadline, client.number()), client);
     }
 
+    /// Removes the timeout of a client that is no longer blocked.
+    ///
     /// C: timeout.c:127-134
     pub(crate) fn removeClientFromTimeoutTable(&mut self, client: ClientId, deadline: UnixMs) {
         self.0.remove(&(deadline, client.number()));
@@ -30,7 +35,9 @@ impl Timeouts {
     }
 }
 
-/// Answers the clients whose time is up. It looks only at those, and at one more.
+/// Replies with nil to each blocked client whose timeout has passed, and unblocks it.
+///
+/// The table is sorted by deadline, so the search stops at the first client that has time left.
 ///
 /// C: timeout.c:138-156
 pub(crate) fn handleBlockedClientsTimeout(server: &mut Server) {
@@ -43,8 +50,9 @@ pub(crate) fn handleBlockedClientsTimeout(server: &mut Server) {
     }
 }
 
-/// The deadline that lies so many seconds ahead, or none for zero. It is rounded up, or a very
-/// short wait would become an endless one.
+/// Converts a timeout in seconds to a deadline, or to `None` for zero, which means wait forever.
+///
+/// The timeout is rounded up to a millisecond, so that a very short one does not become zero.
 ///
 /// C: timeout.c:166-192
 pub(crate) fn getTimeoutFromObjectOrReply(

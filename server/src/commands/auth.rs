@@ -10,6 +10,8 @@ use crate::REDIS_VERSION;
 use crate::state::Server;
 use crate::util::{c_str, is};
 
+/// `AUTH [username] password`: logs the client in, if the password is right.
+///
 /// C: acl.c:3003-3038
 pub(crate) fn authCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
@@ -27,7 +29,9 @@ pub(crate) fn authCommand(server: &mut Server, client: ClientId, argv: &Argv) ->
     Ok(())
 }
 
-/// There is one user, `default`. Without `requirepass`, any password is right.
+/// Checks a user name and a password, and marks the client as authenticated if they are right.
+///
+/// The only user is `default`. If `requirepass` is not set, any password is accepted.
 ///
 /// C: acl.c:1435-1445
 fn ACLAuthenticateUser(
@@ -37,7 +41,7 @@ fn ACLAuthenticateUser(
     password: &[u8],
 ) -> CommandResult {
     let required = &server.config.requirepass;
-    // The time that the comparison takes must not tell how much of a guess was right.
+    // Compare in constant time, so that timing does not reveal how much of a guess was right.
     let right = required.is_empty() || bool::from(password.ct_eq(required));
     if user != b"default" || !right {
         return Err("-WRONGPASS invalid username-password pair or user is disabled.".into());
@@ -46,7 +50,9 @@ fn ACLAuthenticateUser(
     Ok(())
 }
 
-/// Chooses the protocol, and may log in and name the client on the way.
+/// `HELLO [version [option ...]]`: chooses RESP2 or RESP3, and replies with details of the server.
+///
+/// Its options can also log the client in and name it.
 ///
 /// C: networking.c:3464-3537
 pub(crate) fn helloCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {

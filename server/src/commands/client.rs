@@ -31,7 +31,9 @@ pub(crate) fn client_setname(server: &mut Server, client: ClientId, argv: &Argv)
     Ok(())
 }
 
-/// A name must keep `CLIENT LIST` splittable at spaces. The empty name removes it.
+/// Sets the client's name, or removes it if `name` is empty.
+///
+/// Only printable ASCII without spaces is allowed, so that `CLIENT LIST` can be split at spaces.
 ///
 /// C: networking.c:2866-2890
 pub(crate) fn clientSetName(server: &mut Server, client: ClientId, name: &[u8]) -> CommandResult {
@@ -83,7 +85,7 @@ fn parse_class(name: &[u8]) -> Result<ClientType, ErrorReply> {
         .ok_or_else(|| ErrorReply::join(&[b"Unknown client type '", name, b"'"]))
 }
 
-/// A client must pass every test that is present.
+/// The filters of `CLIENT KILL`. A client is closed only if it matches every filter that is set.
 #[derive(Default)]
 struct KillFilter<'a> {
     number: Option<u64>,
@@ -127,7 +129,7 @@ impl<'a> KillFilter<'a> {
 
 pub(crate) fn client_kill(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
-    // The oldest form takes just an address, and answers in its own way.
+    // The oldest form takes just an address, and replies with `OK` or an error instead of a count.
     let by_address = argv.len() == 3;
     let filter = match by_address {
         true => KillFilter { addr: Some(c_str(&argv[2])), ..KillFilter::default() },

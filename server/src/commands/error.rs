@@ -1,4 +1,4 @@
-//! A command's refusal.
+//! The errors that a command replies with.
 
 use std::borrow::Cow;
 
@@ -21,7 +21,9 @@ pub(crate) fn arity_error(command: &str) -> ErrorReply {
     format!("wrong number of arguments for '{command}' command").into()
 }
 
-/// For a request with at least two arguments, the first of which is a command's name.
+/// The error for a subcommand that is unknown or has the wrong number of arguments.
+///
+/// `argv` must hold at least the command's name and the subcommand's.
 ///
 /// C: networking.c:1121-1128
 pub(crate) fn subcommand_error(argv: &Argv) -> ErrorReply {

@@ -1,4 +1,4 @@
-//! `INFO`. A section has those of Redis's fields that mean something here.
+//! `INFO`. Each section has only those Redis fields that apply to this server.
 
 use std::fmt::{Display, Write};
 use std::mem::MaybeUninit;
@@ -40,6 +40,8 @@ impl Fields {
     }
 }
 
+/// `INFO [section ...]`: replies with the server's state and statistics, as text.
+///
 /// C: server.c:6065-6078
 pub(crate) fn infoCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
@@ -53,6 +55,8 @@ pub(crate) fn infoCommand(server: &mut Server, client: ClientId, argv: &Argv) ->
     Ok(())
 }
 
+/// Builds the text of `INFO`: a heading and `name:value` lines for each wanted section.
+///
 /// C: server.c:5291-6062
 pub(crate) fn genRedisInfoString(server: &Server, wanted: impl Fn(&str) -> bool) -> String {
     let mut sections = Vec::new();
@@ -112,6 +116,8 @@ fn memory(server: &Server, fields: &mut Fields) {
     fields.add("number_of_cached_scripts", server.scripting.count());
 }
 
+/// Formats a number of bytes with a unit, such as `1.50M`.
+///
 /// C: server.c:5103-5128
 fn bytesToHuman(bytes: u64) -> String {
     let power = bytes.max(1).ilog(1024);

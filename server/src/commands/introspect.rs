@@ -1,4 +1,4 @@
-//! `COMMAND`, and each container's `HELP`: the table, as clients see it.
+//! `COMMAND`, and the `HELP` subcommands: describing the command table to clients.
 
 use networking::{ClientId, Networking, addReplyArrayLen, addReplyBulk, addReplyLongLong};
 use networking::{addReplyDeferredLen, setDeferredArrayLen, setDeferredMapLen};
@@ -22,6 +22,8 @@ fn named(server: &Server, names: &Argv) -> Vec<Option<&'static Command>> {
     names.iter().map(|name| server.commands.by_full_name(name).map(CommandId::command)).collect()
 }
 
+/// `COMMAND COUNT`: replies with the number of commands, not counting subcommands.
+///
 /// C: server.c:4891-4893
 pub(crate) fn commandCountCommand(
     server: &mut Server,
@@ -34,7 +36,9 @@ pub(crate) fn commandCountCommand(
     Ok(())
 }
 
-/// Also `COMMAND` by itself.
+/// `COMMAND INFO [name ...]`: describes the named commands, or all of them.
+///
+/// It also implements `COMMAND` without a subcommand.
 ///
 /// C: server.c:5018-5036
 pub(crate) fn commandInfoCommand(
@@ -54,6 +58,8 @@ pub(crate) fn commandInfoCommand(
     Ok(())
 }
 
+/// Adds a command's name, arity, flags, key positions, categories and subcommands to the reply.
+///
 /// The tips and the key specifications, which serve cluster clients, are left empty.
 ///
 /// C: server.c:4737-4762
@@ -116,6 +122,8 @@ fn categories(command: &Command) -> impl Iterator<Item = &'static str> {
     all.into_iter().filter_map(|(name, applies)| applies.then_some(name))
 }
 
+/// `COMMAND DOCS [name ...]`: replies with the documentation of the named commands, or of all.
+///
 /// redis-cli builds its help and its hints from this.
 ///
 /// C: server.c:5039-5067
@@ -138,6 +146,8 @@ fn add_docs_by_name(net: &mut Net, client: ClientId, commands: &[&Command]) {
     }
 }
 
+/// Adds a command's summary, first version, group, syntax and subcommands to the reply.
+///
 /// C: server.c:4765-4825
 fn addReplyCommandDocs(net: &mut Net, client: ClientId, command: &Command) {
     let length = addReplyDeferredLen(net, client);
@@ -147,7 +157,8 @@ fn addReplyCommandDocs(net: &mut Net, client: ClientId, command: &Command) {
     }
     let mut pairs = 3;
 
-    // Redis describes each argument as a tree. The syntax as one piece gives the same hint.
+    // Redis describes the arguments as a tree. One string with the whole syntax gives the same hint
+    // in redis-cli.
     if !command.syntax.is_empty() {
         addReplyBulk(net, client, "arguments");
         addReplyArrayLen(net, client, 1);
@@ -165,6 +176,8 @@ fn addReplyCommandDocs(net: &mut Net, client: ClientId, command: &Command) {
     setDeferredMapLen(net, length, pairs);
 }
 
+/// `COMMAND LIST [FILTERBY kind value]`: replies with the names of the commands that match.
+///
 /// C: server.c:4976-5015
 pub(crate) fn commandListCommand(
     server: &mut Server,
@@ -194,6 +207,8 @@ pub(crate) fn commandListCommand(
     Ok(())
 }
 
+/// `COMMAND GETKEYS command [arg ...]`: replies with those arguments of a request that are keys.
+///
 /// C: server.c:4828-4865
 pub(crate) fn commandGetKeysCommand(
     server: &mut Server,
@@ -242,7 +257,7 @@ pub(crate) fn container_help(server: &mut Server, client: ClientId, argv: &Argv)
     Ok(())
 }
 
-/// Lists subcommands, given the syntax and the summary of each.
+/// Replies with a command's `HELP` text, given the syntax and the summary of each subcommand.
 ///
 /// C: networking.c:1098-1116
 pub(crate) fn addReplyHelp(

@@ -1,4 +1,4 @@
-//! What a command is, and how a request finds its command.
+//! The `Command` type, and looking up a request's command in the command table.
 
 mod auth;
 pub(crate) mod client;
@@ -36,7 +36,7 @@ pub(crate) struct Command {
     /// In lower case. A subcommand's is `container|subcommand`.
     pub(crate) name: &'static str,
     pub(crate) proc: fn(&mut Server, ClientId, &Argv) -> CommandResult,
-    /// The number of arguments, the name included. A negative one is a minimum.
+    /// The number of arguments, including the name. A negative arity `-n` means at least `n`.
     arity: i64,
     pub(crate) flags: CommandFlags,
     keys: KeyRange,
@@ -48,12 +48,12 @@ pub(crate) struct Command {
 }
 
 bitflags::bitflags! {
-    /// `COMMAND` reports those up to `ALLOW_BUSY`, in this order.
+    /// `COMMAND` reports the flags up to `ALLOW_BUSY`, in this order.
     #[derive(Clone, Copy, Default, PartialEq, Eq)]
     pub(crate) struct CommandFlags: u32 {
         const WRITE = 1 << 0;
         const READONLY = 1 << 1;
-        /// May make the data larger.
+        /// May use more memory, so it is refused while the server is over `maxmemory`.
         const DENYOOM = 1 << 2;
         const ADMIN = 1 << 3;
         const PUBSUB = 1 << 4;
@@ -69,7 +69,8 @@ bitflags::bitflags! {
         const FAST = 1 << 11;
         /// Allowed before logging in.
         const NO_AUTH = 1 << 12;
-        /// Only reported: Redis can load a master's data while it serves the old.
+        /// Reported by `COMMAND`, but unused here. It matters to Redis, which can load a master's
+        /// data while still serving the old data.
         const NO_ASYNC_LOADING = 1 << 13;
         const NO_MANDATORY_KEYS = 1 << 14;
         const NO_MULTI = 1 << 15;
@@ -81,13 +82,14 @@ bitflags::bitflags! {
         const PROTECTED = 1 << 18;
         /// Its second argument names a subcommand.
         const CONTAINER = 1 << 19;
-        /// Changes no key itself, but has effects that a replica would have to repeat.
+        /// Changes no key itself, but has effects that may have to be propagated to replicas.
         const MAY_REPLICATE = 1 << 20;
         /// Runs at once even inside a transaction.
         const NEVER_QUEUED = 1 << 21;
         /// Allowed to a subscriber that speaks RESP2.
         const WHILE_SUBSCRIBED = 1 << 22;
-        /// May come upon any number of expired keys, which have nothing to do with each other.
+        /// May delete any number of unrelated expired keys, so the deletions are not propagated as
+        /// one transaction.
         const TOUCHES_ARBITRARY_KEYS = 1 << 23;
         // The ACL categories that do not follow from the group and the other flags.
         const ACL_KEYSPACE = 1 << 24;
@@ -147,6 +149,8 @@ impl Group {
 }
 
 impl Command {
+    /// Whether `argc` arguments, including the command's name, is a valid number for this command.
+    ///
     /// C: server.c:3640-3652
     pub(crate) fn commandCheckArity(&self, argc: usize) -> bool {
         argc as i64 == self.arity || (self.arity < 0 && argc as i64 >= -self.arity)
@@ -162,7 +166,7 @@ impl Command {
     }
 }
 
-/// A row of the table. A sentinel's own rows are numbered after the others.
+/// The index of a command in the table. Sentinel-only commands are numbered after the others.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct CommandId(usize);
 
@@ -187,7 +191,7 @@ impl CommandId {
     }
 }
 
-/// A fast hash is safe here: no client can add a name.
+/// A fast hash function is safe here: clients cannot add names, so they cannot cause collisions.
 type Names = HashMap<&'static [u8], CommandId>;
 
 const LONGEST_NAME: usize = 32;
@@ -195,13 +199,15 @@ const LONGEST_NAME: usize = 32;
 /// The table, indexed by name.
 #[derive(Default)]
 pub(crate) struct CommandTable {
-    /// Those that this server has.
+    /// The commands that this server has, which depend on whether it is a sentinel.
     ids: Vec<CommandId>,
     by_name: Names,
-    /// By their container.
+    /// The subcommands of each container command, such as `CONFIG`.
     subcommands: HashMap<CommandId, Names>,
 }
 
+/// Builds the index of commands by name, for an ordinary server or for a sentinel.
+///
 /// C: server.c:2918-2939
 pub(crate) fn populateCommandTable(sentinel_mode: bool) -> CommandTable {
     let mut table = CommandTable::default();

@@ -6,6 +6,8 @@ use super::{Argv, CommandResult, arity_error};
 use crate::clients::pubsub::subscribe::may_only_listen;
 use crate::state::Server;
 
+/// `PING [message]`: replies with `PONG`, or with the message, to show that the server responds.
+///
 /// C: server.c:4360-4380
 pub(crate) fn pingCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
@@ -24,6 +26,8 @@ fn pong_as_message(server: &mut Server, client: ClientId, argv: &Argv) {
     addReplyBulk(&mut server.net, client, argv.get(1).map_or(&[][..], |message| message));
 }
 
+/// `ECHO message`: replies with the message, unchanged.
+///
 /// C: server.c:4382-4384
 pub(crate) fn echoCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
@@ -31,6 +35,8 @@ pub(crate) fn echoCommand(server: &mut Server, client: ClientId, argv: &Argv) ->
     Ok(())
 }
 
+/// `TIME`: replies with the server's Unix time, as seconds and microseconds.
+///
 /// C: server.c:4386-4395
 pub(crate) fn timeCommand(server: &mut Server, client: ClientId, _argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);

@@ -1,4 +1,5 @@
-//! Telling the AOF and the replicas what has changed, as commands that repeat the change.
+//! Propagation: sending each change to the append-only file (AOF) and the replicas, as commands
+//! that reproduce it.
 
 use std::mem;
 
@@ -13,10 +14,11 @@ use crate::state::Server;
 /// The most memory that a buffer of commands keeps once it has been emptied.
 pub(crate) const KEPT_CAPACITY: usize = 64 * 1024;
 
-/// The changes of the running request. They wait here until it is known how many there are.
+/// The commands to propagate for the running request. They are collected until it ends, because
+/// several of them may need wrapping in `MULTI` and `EXEC`.
 #[derive(Default)]
 pub(crate) struct Propagation {
-    /// The commands, in the protocol, end to end.
+    /// The commands, encoded in RESP and concatenated.
     bytes: Vec<u8>,
     ops: Vec<Op>,
     /// The value that [`Server::dirty`] had when a command was last added.
@@ -29,15 +31,15 @@ struct Op {
     target: Target,
 }
 
-/// Who is to repeat a command.
+/// Where a command is propagated to.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Target {
     All,
-    /// For an effect that leaves the data as it is.
+    /// The replicas but not the AOF, for a command that changes no data, such as `PUBLISH`.
     Replicas,
 }
 
-/// Whether several commands must be repeated with nothing in between.
+/// Whether several commands are wrapped in `MULTI` and `EXEC`, so that they replay atomically.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Grouping {
     Transaction,
@@ -56,7 +58,7 @@ impl Propagation {
     }
 }
 
-/// Appends a command in the form in which a client sends it.
+/// Appends a command to `out` as a RESP array, the form in which a client sends it.
 ///
 /// C: aof.c:1265-1288
 pub(crate) fn catAppendOnlyGenericCommand(out: &mut Vec<u8>, words: &[impl AsRef<[u8]>]) {
@@ -82,14 +84,18 @@ pub(crate) fn select_if_needed(selected: &mut Option<DbId>, db: DbId) -> Vec<u8>
     command
 }
 
+/// Whether a command for `target` has an AOF or replication stream to go to. False while loading.
+///
 /// C: server.c:3112-3126
 fn shouldPropagate(server: &Server, target: Target) -> bool {
     let to_file = target == Target::All && server.aof.is_fed();
     server.loading.is_none() && (to_file || server.feeds_replicas())
 }
 
-/// Has `words` repeated for the changes that the running command has signalled so far. A command
-/// calls this when its own request would not do the same again, as with a time or a random draw.
+/// Queues the command `words` for the AOF and the replicas, in place of the running request.
+///
+/// It covers the changes that the request has signalled so far. A command calls this when replaying
+/// its request would give another result, as with a relative time or a random choice.
 ///
 /// C: server.c:3165-3178
 pub(crate) fn alsoPropagate(
@@ -105,7 +111,7 @@ pub(crate) fn alsoPropagate(
     }
 }
 
-/// Turns each key that has expired into a `DEL`. So whoever repeats the commands needs no clock.
+/// Queues a `DEL` for each key that has expired, so that a replay does not depend on the clock.
 ///
 /// C: db.c:1596-1613
 fn propagateDeletion(server: &mut Server) {
@@ -115,7 +121,9 @@ fn propagateDeletion(server: &mut Server) {
     }
 }
 
-/// A command that has changed data, and has not said how to repeat it, is repeated as it came.
+/// Queues a command for propagation if it changed data, and sends the queue when the request ends.
+///
+/// The command is queued as it was received, unless it has called `alsoPropagate` for its changes.
 ///
 /// C: server.c:3592-3604
 #[inline]
@@ -136,7 +144,7 @@ pub(crate) fn afterCommand(
     }
 }
 
-/// Hands on what has been collected.
+/// Sends the queued commands to the AOF and the replicas, in `MULTI` and `EXEC` if required.
 ///
 /// C: server.c:3235-3280
 pub(crate) fn propagatePendingCommands(server: &mut Server, grouping: Grouping) {
@@ -170,6 +178,8 @@ pub(crate) fn propagatePendingCommands(server: &mut Server, grouping: Grouping) 
     server.propagation = pending;
 }
 
+/// Appends one encoded command to the replication stream and, if `target` says so, the AOF buffer.
+///
 /// C: server.c:3140-3152
 fn propagateNow(server: &mut Server, db: DbId, command: &[u8], target: Target) {
     if target == Target::All && server.aof.is_fed() {

@@ -1,4 +1,4 @@
-//! `QUIT` and `RESET`: closing a connection, or putting it back in its first state.
+//! `QUIT` and `RESET`: closing a connection, or returning it to its initial state.
 
 use networking::{ClientId, Host, Resp, addReply, addReplyStatus, close_after_reply};
 
@@ -6,6 +6,8 @@ use super::{Argv, CommandResult, OK};
 use crate::keyspace::db::DbId;
 use crate::state::Server;
 
+/// `QUIT`: replies with `OK`, and closes the connection once every reply has been sent.
+///
 /// C: networking.c:2930-2933
 pub(crate) fn quitCommand(server: &mut Server, client: ClientId, _argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
@@ -14,7 +16,7 @@ pub(crate) fn quitCommand(server: &mut Server, client: ClientId, _argv: &Argv) -
     Ok(())
 }
 
-/// Makes the connection as good as new.
+/// `RESET`: returns the connection to its initial state, ending any transaction or subscription.
 ///
 /// C: networking.c:2913-2927
 pub(crate) fn resetCommand(server: &mut Server, client: ClientId, _argv: &Argv) -> CommandResult {

@@ -1,4 +1,4 @@
-//! The reasons not to run a request. C has them in the body of `processCommand`.
+//! The checks that can reject a request. C has them in the body of `processCommand`.
 
 use networking::{ClientId, addReplyError, authRequired, freeClientAsync, serverLog};
 
@@ -15,7 +15,8 @@ use crate::util::{c_str, is};
 /// How much of an unknown command its error quotes.
 const QUOTED_BYTES: usize = 128;
 
-/// The order is Redis's, and decides which error a client sees if several apply.
+/// Checks that a command may run now. The checks are in Redis's order, which decides the error that
+/// a client sees if several apply.
 pub(crate) fn check_may_run(
     server: &mut Server,
     client: ClientId,
@@ -42,8 +43,9 @@ pub(crate) fn check_may_run(
 }
 
 impl Server {
-    /// The flags of a request's command. A transaction's are those of its commands, and a script
-    /// may declare its own.
+    /// The flags to check a request against, which are usually those of its command.
+    ///
+    /// `EXEC` takes on the flags of the queued commands, and a script may declare its own.
     ///
     /// C: server.c:3657-3669
     #[inline]
@@ -66,7 +68,7 @@ impl Server {
     }
 }
 
-/// What the state of the client or of the server rules out just now.
+/// Rejects a command that the current state of the client or of the server does not allow.
 fn check_circumstances(
     server: &mut Server,
     client: ClientId,
@@ -79,7 +81,7 @@ fn check_circumstances(
         return Err("Command not allowed inside a transaction".into());
     }
     check_memory(server, client, id, flags)?;
-    // A monitoring system that sends only `PING` should hear of a failing disk too.
+    // `PING` fails too, so that a health check that sends only `PING` detects a failing disk.
     if has(CommandFlags::WRITE) || id.is("ping") {
         writeCommandsDeniedByDiskError(server)?;
     }
@@ -102,13 +104,15 @@ fn check_circumstances(
     if server.scripting.running.is_some() && !has(CommandFlags::ALLOW_BUSY) {
         return Err(BUSY_ERROR.into());
     }
-    // To Redis, a monitor is a kind of replica.
+    // Redis treats a `MONITOR` client as a kind of replica, hence the wording of the error.
     if server.net.clients[client].monitor && has(CommandFlags::EFFECTS) {
         return Err("Replica can't interact with the keyspace".into());
     }
     Ok(())
 }
 
+/// Replies with an error instead of running a command, and fails the client's transaction, if any.
+///
 /// C: server.c:3557-3566
 pub(crate) fn rejectCommand(
     server: &mut Server,
@@ -159,8 +163,10 @@ fn commandCheckExistence(server: &Server, argv: &Argv) -> ErrorReply {
     ErrorReply::join(&[b"unknown command ", &name, b", with args beginning with: ", &arguments])
 }
 
-/// A web page can make a browser send HTTP to this port, and the lines of its body would run as
-/// inline commands. So the first word that looks like HTTP ends the connection.
+/// Closes a connection that has sent the HTTP words `POST` or `Host:`, and logs a warning.
+///
+/// A web page can make a browser send HTTP to this port, and the lines of the request's body would
+/// otherwise run as inline commands.
 ///
 /// C: networking.c:3548-3557
 fn securityWarningCommand(server: &mut Server, client: ClientId) {

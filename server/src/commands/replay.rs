@@ -1,4 +1,5 @@
-//! Commands that have run once already, elsewhere or earlier. They are not asked whether they may.
+//! Replaying commands from the AOF or from a master. They have already run once, so they skip the
+//! checks that can reject a client's request.
 
 use networking::{ClientId, addReplyError};
 
@@ -7,11 +8,11 @@ use crate::commands::propagate::afterCommand;
 use crate::commands::{Argv, CommandFlags, CommandId};
 use crate::state::Server;
 
-/// What a stream of changes holds beside the commands that work on data.
+/// The commands that an AOF or a replication stream may hold besides those that work on data.
 const FRAMING: [&str; 8] =
     ["select", "multi", "exec", "discard", "ping", "replconf", "script|load", "script|flush"];
 
-/// Finds the command, or says why it has no place in a stream of changes.
+/// Looks up the command, or returns why it does not belong in an AOF or a replication stream.
 pub(crate) fn check_replayable(server: &Server, argv: &Argv) -> Result<CommandId, String> {
     let shown = |word: &[u8]| trace::printable(&word[..word.len().min(64)]);
     let name = || shown(&argv[0]);
@@ -26,7 +27,7 @@ pub(crate) fn check_replayable(server: &Server, argv: &Argv) -> Result<CommandId
     if !command.flags.intersects(CommandFlags::EFFECTS) && !FRAMING.contains(&command.name) {
         return Err(format!("the command '{}' does not work on data", name()));
     }
-    // If it only failed, the commands after it would change the wrong database.
+    // If a bad `SELECT` merely failed, the commands after it would change the wrong database.
     if id.is("select") && server.keyspace.parse_id(&argv[1]).is_err() {
         let (db, most) = (shown(&argv[1]), server.keyspace.count());
         return Err(format!(
@@ -36,7 +37,7 @@ pub(crate) fn check_replayable(server: &Server, argv: &Argv) -> Result<CommandId
     Ok(id)
 }
 
-/// Runs a command from a file. It is not timed, counted or shown to a monitor.
+/// Runs a command from the AOF. It is not timed, counted or shown to a monitor.
 pub(crate) fn replay(server: &mut Server, client: ClientId, id: CommandId, argv: &Argv) {
     if must_queue(server, client, id) {
         return queueMultiCommand(server, client, id, argv);

@@ -1,4 +1,4 @@
-//! The server's own counters. Those of the clients and the keys are kept with them.
+//! The server's counters for `INFO`. The network and keyspace counters live in their own modules.
 
 use std::time::Duration;
 
@@ -71,6 +71,8 @@ pub(crate) struct Rate {
 }
 
 impl Rate {
+    /// Records a sample of how much a counter has grown per second since its previous reading.
+    ///
     /// C: server.c:659-674
     fn trackInstantaneousMetric(&mut self, reading: u64, now: Duration) {
         let elapsed_ms = now.saturating_sub(self.last_time).as_millis() as u64;
@@ -80,7 +82,7 @@ impl Rate {
         (self.last_time, self.last_reading) = (now, reading);
     }
 
-    /// Per second.
+    /// The counter's growth per second, averaged over the last 16 samples.
     ///
     /// C: server.c:677-684
     pub(crate) fn getInstantaneousMetric(&self) -> u64 {

@@ -1,4 +1,5 @@
-//! `maxmemory`, with the one policy that evicts nothing: over the limit, the data may not grow.
+//! `maxmemory`, with the `noeviction` policy only: over the limit, no key is evicted, and commands
+//! that could use more memory are refused.
 
 use networking::ClientId;
 
@@ -9,15 +10,15 @@ use crate::state::Server;
 
 pub(crate) const OOM_ERROR: &str = "-OOM command not allowed when used memory > 'maxmemory'.";
 
-/// Refuses a command that needs memory, if the server is over its limit already. One that starts
-/// under the limit may end far above it.
+/// Refuses a command that needs memory, if the server is already over `maxmemory`. A command that
+/// starts under the limit may end far above it.
 pub(crate) fn check_memory(
     server: &mut Server,
     client: ClientId,
     id: CommandId,
     flags: CommandFlags,
 ) -> CommandResult {
-    // A running script keeps the verdict that it started with.
+    // A running script relies on the `pre_command_oom_state` that it started with, so keep it.
     if server.net.is_busy() {
         return Ok(());
     }
@@ -28,7 +29,7 @@ pub(crate) fn check_memory(
     }
     let transaction = server.net.clients[client].session.transaction.as_ref();
     let needs_memory = flags.contains(CommandFlags::DENYOOM)
-        // The queue itself takes memory, whatever is in it.
+        // Queueing a command in a transaction takes memory, whatever the command is.
         || must_queue(server, client, id)
         || (transaction.is_some() && (id.is("multi") || id.is("watch")));
     if needs_memory { Err(OOM_ERROR.into()) } else { Ok(()) }

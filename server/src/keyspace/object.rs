@@ -1,4 +1,4 @@
-//! What a key can hold, and arguments as numbers.
+//! The types of value that a key can hold, and parsing arguments as numbers.
 
 use networking::string2ll;
 
@@ -10,8 +10,8 @@ use crate::keyspace::t_set::Set;
 use crate::keyspace::t_zset::SortedSet;
 use crate::util::{string2d, string2ld};
 
-/// The collections are boxed, so that a table's entry is no larger than a string needs. One that is
-/// stored is never empty.
+/// A key's value. The collections are boxed, so that a hash table entry is no larger than a string
+/// needs. A collection in the database is never empty.
 #[derive(Clone)]
 pub(crate) enum Object {
     String(Sds),
@@ -21,8 +21,8 @@ pub(crate) enum Object {
     SortedSet(Box<SortedSet>),
 }
 
-/// One of the types that an [`Object`] can have. Asking an object for another is Redis's
-/// `WRONGTYPE` error.
+/// One of the types that an [`Object`] can have. Accessing an object as the wrong type gives
+/// Redis's `WRONGTYPE` error.
 pub(crate) trait Type: Default + 'static {
     fn of(object: &Object) -> Result<&Self, ErrorReply>;
     fn of_mut(object: &mut Object) -> Result<&mut Self, ErrorReply>;
@@ -53,7 +53,7 @@ macro_rules! types {
 
 types!(String: Sds, List: List, Hash: Hash, Set: Set, SortedSet: SortedSet);
 
-/// What `TYPE` answers.
+/// The name of a value's type as `TYPE` reports it, or `none` for a missing key.
 ///
 /// C: db.c:1031-1051
 pub(crate) fn getObjectTypeName(object: Option<&Object>) -> &'static str {
@@ -67,12 +67,14 @@ pub(crate) fn getObjectTypeName(object: Option<&Object>) -> &'static str {
     }
 }
 
+/// Parses an argument as a 64-bit integer, or returns the error to reply with.
+///
 /// C: object.c:847-864
 pub(crate) fn getLongLongFromObject(text: &[u8]) -> Result<i64, ErrorReply> {
     string2ll(text).ok_or_else(|| "value is not an integer or out of range".into())
 }
 
-/// A count, which may be zero.
+/// Parses an argument as a count, which may be zero, or returns the error to reply with.
 ///
 /// C: object.c:909-915
 pub(crate) fn getPositiveLongFromObjectOrReply(text: &[u8]) -> Result<usize, ErrorReply> {
@@ -80,11 +82,15 @@ pub(crate) fn getPositiveLongFromObjectOrReply(text: &[u8]) -> Result<usize, Err
     count.ok_or_else(|| "value is out of range, must be positive".into())
 }
 
+/// Parses a float, such as a sorted set's score, or returns the error to reply with.
+///
 /// C: object.c:779-797
 pub(crate) fn getDoubleFromObject(text: &[u8]) -> Result<f64, ErrorReply> {
     string2d(text).ok_or_else(|| "value is not a valid float".into())
 }
 
+/// Parses a decimal float for `INCRBYFLOAT`, or returns the error to reply with.
+///
 /// C: object.c:813-831
 pub(crate) fn getLongDoubleFromObject(text: &[u8]) -> Result<f64, ErrorReply> {
     string2ld(text).ok_or_else(|| "value is not a valid float".into())

@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use networking::Argument;
 
-/// The most that fits beside the length in the space of a `Vec` and a tag.
+/// The most bytes that fit, with their length, in the space that a `Vec` and the enum's tag take.
 const INLINE_CAPACITY: usize = 30;
 
 /// A short string lives inside the table entry that holds it, which saves an allocation and, on
@@ -20,7 +20,7 @@ pub(crate) enum Sds {
         bytes: [u8; INLINE_CAPACITY],
     },
     Heap(Vec<u8>),
-    /// The very buffer that a big argument was read into.
+    /// The buffer that a big argument was read into, shared to avoid a copy.
     Shared(Rc<Vec<u8>>),
 }
 
@@ -38,7 +38,7 @@ impl Sds {
         Sds::new(itoa::Buffer::new().format(number).as_bytes())
     }
 
-    /// An argument's bytes. A big one's buffer is shared, not copied.
+    /// Makes a string from an argument. A big argument's buffer is shared, not copied.
     pub(crate) fn keep(argument: &Argument) -> Self {
         argument.share().map_or_else(|| Sds::new(argument), Sds::Shared)
     }
@@ -94,7 +94,8 @@ impl AsRef<[u8]> for Sds {
     }
 }
 
-// A string is its bytes, however they are stored, so a map of strings can be searched with a slice.
+// Equality and hashing depend only on the bytes, not on how they are stored, so a map with `Sds`
+// keys can be searched with a slice.
 
 impl Borrow<[u8]> for Sds {
     fn borrow(&self) -> &[u8] {

@@ -12,7 +12,7 @@ use crate::util::keyword;
 
 pub(crate) type Hash = IndexMap<Sds, Sds>;
 
-/// Up to this size Redis stores a hash as a list, so its fields keep the order that they came in.
+/// Up to this many fields, Redis stores a hash as a list, so the fields stay in insertion order.
 const ORDERED_FIELDS: usize = 512;
 
 /// Stores the pairs that follow the key, and counts the fields that are new.
@@ -29,6 +29,8 @@ fn set_fields(server: &mut Server, client: ClientId, argv: &Argv) -> Result<i64,
     Ok(created as i64)
 }
 
+/// `HSET key field value ...`: sets fields of a hash, and replies with how many were new.
+///
 /// C: t_hash.c:600-627
 pub(crate) fn hsetCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
@@ -44,6 +46,8 @@ pub(crate) fn hmset_command(server: &mut Server, client: ClientId, argv: &Argv) 
     Ok(())
 }
 
+/// `HSETNX key field value`: sets a field only if it is missing, and replies with 1 if it did.
+///
 /// C: t_hash.c:584-598
 pub(crate) fn hsetnxCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
@@ -54,12 +58,14 @@ pub(crate) fn hsetnxCommand(server: &mut Server, client: ClientId, argv: &Argv) 
     Ok(())
 }
 
+/// `HINCRBY key field increment`: adds to the integer in a field, and replies with the result.
+///
 /// C: t_hash.c:629-662
 pub(crate) fn hincrbyCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     let (db, key) = (server.db_of(client), &argv[1]);
     let incr = getLongLongFromObject(&argv[3])?;
-    // Neither error can happen to a hash that is new, so none is left empty.
+    // Neither error below can occur for a new hash, so an error never leaves an empty hash.
     let hash = server.keyspace.write_or_create::<Hash>(db, key)?;
     let old = hash.get(&*argv[2]).map_or(Some(0), |value| string2ll(value));
     let old = old.ok_or("hash value is not an integer")?;
@@ -70,6 +76,8 @@ pub(crate) fn hincrbyCommand(server: &mut Server, client: ClientId, argv: &Argv)
     Ok(())
 }
 
+/// `HDEL key field ...`: removes fields from a hash, and replies with how many it removed.
+///
 /// C: t_hash.c:761-787
 pub(crate) fn hdelCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
@@ -95,6 +103,8 @@ pub(crate) fn hdelCommand(server: &mut Server, client: ClientId, argv: &Argv) ->
     Ok(())
 }
 
+/// Adds a field's value to the reply, or nil if the field or the whole hash is missing.
+///
 /// C: t_hash.c:716-735
 fn addHashFieldToReply(
     net: &mut Networking<Server>,
@@ -108,6 +118,8 @@ fn addHashFieldToReply(
     }
 }
 
+/// `HGET key field`: replies with one field's value, or nil.
+///
 /// C: t_hash.c:737-744
 pub(crate) fn hgetCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
@@ -116,6 +128,8 @@ pub(crate) fn hgetCommand(server: &mut Server, client: ClientId, argv: &Argv) ->
     Ok(())
 }
 
+/// `HMGET key field ...`: replies with each field's value, or nil for a missing field.
+///
 /// C: t_hash.c:746-759
 pub(crate) fn hmgetCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
@@ -127,6 +141,8 @@ pub(crate) fn hmgetCommand(server: &mut Server, client: ClientId, argv: &Argv) -
     Ok(())
 }
 
+/// `HEXISTS key field`: replies with 1 if the hash has the field, and 0 if not.
+///
 /// C: t_hash.c:875-881
 pub(crate) fn hexistsCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
@@ -136,6 +152,8 @@ pub(crate) fn hexistsCommand(server: &mut Server, client: ClientId, argv: &Argv)
     Ok(())
 }
 
+/// `HLEN key`: replies with the number of fields in a hash.
+///
 /// C: t_hash.c:789-796
 pub(crate) fn hlenCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
@@ -151,6 +169,8 @@ enum Part {
     Both,
 }
 
+/// Implements `HKEYS`, `HVALS` and `HGETALL`: replies with a hash's fields, its values, or both.
+///
 /// C: t_hash.c:825-861
 fn genericHgetallCommand(
     server: &mut Server,
@@ -175,18 +195,24 @@ fn genericHgetallCommand(
     Ok(())
 }
 
+/// `HKEYS key`: replies with the names of all the fields in a hash.
+///
 /// C: t_hash.c:863-865
 pub(crate) fn hkeysCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     genericHgetallCommand(server, client, &argv[1], Part::Fields)
 }
 
+/// `HVALS key`: replies with the values of all the fields in a hash.
+///
 /// C: t_hash.c:867-869
 pub(crate) fn hvalsCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     genericHgetallCommand(server, client, &argv[1], Part::Values)
 }
 
+/// `HGETALL key`: replies with every field of a hash and its value.
+///
 /// C: t_hash.c:871-873
 pub(crate) fn hgetallCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);

@@ -20,7 +20,7 @@ pub(crate) const BUSY_ERROR: &str =
 pub(crate) struct ScriptRun {
     /// The client that sent it.
     pub(crate) caller: ClientId,
-    /// The client that its commands run for.
+    /// The socketless client that runs the commands that the script calls.
     pub(crate) client: ClientId,
     pub(crate) sha: String,
     flags: ScriptFlags,
@@ -38,6 +38,8 @@ impl Server {
     }
 }
 
+/// Checks that a script may run now, sets up the client for its commands, and marks it as running.
+///
 /// C: script.c:131-254
 pub(crate) fn scriptPrepareForRun(
     server: &mut Server,
@@ -68,6 +70,8 @@ pub(crate) fn scriptPrepareForRun(
     Ok(())
 }
 
+/// Marks the script as finished, and resumes the clients that were suspended while it was slow.
+///
 /// C: script.c:257-276
 pub(crate) fn scriptResetRun(server: &mut Server) {
     if let Some(run) = server.scripting.running.take()
@@ -79,7 +83,8 @@ pub(crate) fn scriptResetRun(server: &mut Server) {
     }
 }
 
-/// Who must not be heard during a slow script: its caller, and a master, which can't be refused.
+/// The clients that must not be read from during a slow script: the script's caller, and this
+/// server's master, whose commands cannot be refused with `-BUSY`.
 fn held_back(server: &Server, caller: ClientId) -> impl Iterator<Item = ClientId> + use<> {
     [caller].into_iter().chain(server.repl.master())
 }
@@ -124,7 +129,7 @@ fn check_may_call(server: &mut Server, id: CommandId, argc: usize) -> Result<(),
     {
         return Err("Write commands are not allowed from read-only scripts.".into());
     }
-    // A script that has begun to write is let finish.
+    // A script that has already written may go on writing, so that its work is not left half done.
     if has(CommandFlags::WRITE) && !run.write_dirty {
         may_write?;
     }
@@ -135,8 +140,9 @@ fn check_may_call(server: &mut Server, id: CommandId, argc: usize) -> Result<(),
     Ok(())
 }
 
-/// The interpreter calls this every so many instructions. Once the script has run for too long,
-/// each call gives the loop a turn.
+/// Once a script has run past `busy-reply-threshold`, lets the event loop handle pending events.
+///
+/// The interpreter calls this at a fixed interval of Lua instructions.
 ///
 /// C: script.c:80-109
 pub(crate) fn scriptInterrupt(server: &mut Server) {
@@ -167,7 +173,10 @@ pub(crate) fn scriptInterrupt(server: &mut Server) {
     processEventsWhileBlocked(server);
 }
 
-/// Only leaves a note. This command runs inside the script, which stops once the stack is back there.
+/// `SCRIPT KILL`: sets a flag that stops the running script, unless the script has already written.
+///
+/// This command runs in an event loop nested inside the script, so the script stops only when that
+/// loop returns to it.
 ///
 /// C: script.c:294-324
 pub(crate) fn scriptKill(server: &mut Server, client: ClientId, _argv: &Argv) -> CommandResult {

@@ -1,4 +1,4 @@
-//! The patterns of `KEYS`: `*`, `?`, `[a-z]`, `[^a]`, and a backslash to quote.
+//! Glob patterns, as in `KEYS`: `*`, `?`, `[a-z]`, `[^a]`, and a backslash to escape.
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Case {
@@ -12,10 +12,12 @@ impl Case {
     }
 }
 
-/// Whether the whole of `text` matches. As in Redis, only the empty pattern matches empty text.
+/// Whether the whole of `text` matches the glob `pattern`.
 ///
-/// On a mismatch only the latest `*` is made to take more: whatever an earlier one could take, it
-/// can too. So the time is at most the product of the lengths.
+/// As in Redis, only the empty pattern matches empty text.
+///
+/// On a mismatch, only the most recent `*` backtracks, since it can match any text that an earlier
+/// `*` could. So the time is at most proportional to the product of the two lengths.
 ///
 /// C: util.c:186-190
 pub(crate) fn stringmatchlen(mut pattern: &[u8], mut text: &[u8], case: Case) -> bool {
@@ -56,7 +58,8 @@ fn match_one(pattern: &[u8], byte: u8, case: Case) -> Option<&[u8]> {
     matches.then_some(rest)
 }
 
-/// Whether `byte` is in the class, and what follows the class. One without a `]` runs to the end.
+/// Whether `byte` is in a `[...]` class, and the rest of the pattern after the class. A class
+/// without a closing `]` extends to the end of the pattern.
 fn match_class(mut class: &[u8], byte: u8, case: Case) -> (bool, &[u8]) {
     // C's `char` is signed on x86-64, which decides the order of bytes above 127.
     let ordinal = |byte: u8| case.fold(byte) as i8;

@@ -1,4 +1,4 @@
-//! Reading arguments the way C does.
+//! Parsing command arguments the way Redis's C does.
 
 mod glob;
 pub(crate) mod roster;
@@ -12,7 +12,7 @@ use networking::string2ll;
 
 pub(crate) use glob::{Case, stringmatchlen};
 
-/// What C sees of an argument that it treats as a string: the bytes before the first NUL.
+/// The bytes before the first NUL, which is all that C's string functions see of an argument.
 pub(crate) fn c_str(argument: &[u8]) -> &[u8] {
     argument.split(|&byte| byte == 0).next().unwrap_or_default()
 }
@@ -34,13 +34,13 @@ pub(crate) fn shown(path: &Path) -> String {
     trace::printable(path.as_os_str().as_encoded_bytes())
 }
 
-/// Whether this names a file in a folder, and cannot lead out of it.
+/// Whether this is a plain file name, which cannot refer to anything outside its directory.
 pub(crate) fn is_file_name(name: &[u8]) -> bool {
     !matches!(name, b"" | b"." | b"..") && !name.iter().any(|byte| b"/\\\0".contains(byte))
 }
 
-/// The positions from `start` to `end`, both included, in a sequence of `len`. A negative one counts
-/// from the end.
+/// The positions from `start` to `end` inclusive, in a sequence of length `len`. A negative index
+/// counts from the end.
 pub(crate) fn index_range(start: i64, end: i64, len: usize) -> Range<usize> {
     let len = len as i64;
     let resolve = |index: i64| if index < 0 { len + index } else { index };
@@ -48,8 +48,9 @@ pub(crate) fn index_range(start: i64, end: i64, len: usize) -> Range<usize> {
     if start > end { 0..0 } else { start as usize..end as usize + 1 }
 }
 
-/// What C's `strtod` makes of the text, if it takes all of it and the result is not NaN. It skips
-/// leading spaces, reads hexadecimal, and rounds what is out of range to zero or an infinity.
+/// Parses a float with C's `strtod`. Returns `None` if any text is left over or the result is NaN.
+/// `strtod` skips leading spaces, accepts hexadecimal, and rounds an out-of-range value to zero or
+/// an infinity.
 pub(crate) fn strtod(text: &[u8]) -> Option<f64> {
     if let Some(integer) = string2ll(text) {
         return Some(integer as f64);
@@ -61,7 +62,7 @@ pub(crate) fn strtod(text: &[u8]) -> Option<f64> {
     (taken == text.count_bytes() && !value.is_nan()).then_some(value)
 }
 
-/// As [`strtod`], but refuses an empty text, leading spaces and what is out of range.
+/// Parses a float with `strtod`, but rejects empty text, leading spaces and out-of-range values.
 ///
 /// C: util.c:561-573
 pub(crate) fn string2d(text: &[u8]) -> Option<f64> {
@@ -74,7 +75,9 @@ pub(crate) fn string2d(text: &[u8]) -> Option<f64> {
     (!overflowed && !underflowed).then_some(value)
 }
 
-/// A decimal number or an infinity. Redis uses `long double`, which also takes hexadecimal.
+/// Parses a decimal number or an infinity.
+///
+/// Redis parses into a `long double`, and also accepts hexadecimal.
 ///
 /// C: util.c:531-552
 pub(crate) fn string2ld(text: &[u8]) -> Option<f64> {
@@ -89,7 +92,7 @@ pub(crate) fn string2ld(text: &[u8]) -> Option<f64> {
     (!value.is_nan() && !out_of_range).then_some(value)
 }
 
-/// A finite number without an exponent, with at most 17 decimals and no more than it needs.
+/// Formats a finite number with no exponent, at most 17 decimals, and no trailing zero decimals.
 ///
 /// C: util.c:770-821
 pub(crate) fn ld2string(value: f64) -> String {

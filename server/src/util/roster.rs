@@ -1,17 +1,17 @@
-//! Who is interested in which name, in the order in which they came. It serves for the clients that
-//! wait for a key, those that watch one, and the subscribers of a channel.
+//! A map from a name to a queue of clients, in order of arrival. It is used for the clients that
+//! are blocked on a key, those that watch a key, and the subscribers of a channel.
 
 use std::collections::BTreeMap;
 
 use networking::ClientId;
 
-/// A client's place under one name. With it, leaving a long line does not mean searching it.
+/// A client's position in one queue. It lets the client be removed without searching the queue.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Ticket(u64);
 
 #[derive(Default)]
 pub(crate) struct Roster {
-    /// No line is empty.
+    /// The queue for each name. An empty queue is removed.
     lines: BTreeMap<Vec<u8>, BTreeMap<Ticket, ClientId>>,
     last_ticket: Ticket,
 }
@@ -32,7 +32,7 @@ impl Roster {
         }
     }
 
-    /// The client that has been there longest.
+    /// The client that has been in this name's queue longest.
     pub(crate) fn first(&self, name: &[u8]) -> Option<ClientId> {
         self.lines.get(name)?.values().next().copied()
     }
@@ -45,7 +45,7 @@ impl Roster {
         self.lines.get(name).map_or(0, BTreeMap::len)
     }
 
-    /// The names that somebody is interested in.
+    /// The names that have at least one client.
     pub(crate) fn names(&self) -> impl ExactSizeIterator<Item = &[u8]> {
         self.lines.keys().map(Vec::as_slice)
     }

@@ -1,4 +1,4 @@
-//! Transactions. Commands are saved up, and then run one after another within a single event.
+//! Transactions. Commands are queued, and `EXEC` runs them with no other client's in between.
 
 mod watch;
 
@@ -17,7 +17,7 @@ pub(crate) struct Transaction {
     commands: Vec<(CommandId, Vec<Argument>)>,
     /// The total length of their arguments.
     pub(crate) bytes: usize,
-    /// The flags that any of them has, and those that any of them lacks.
+    /// The flags that at least one queued command has, and the flags that at least one lacks.
     present: CommandFlags,
     absent: CommandFlags,
     /// A command was refused, so `EXEC` will run none.
@@ -29,26 +29,28 @@ impl Transaction {
         self.commands.len()
     }
 
-    /// The flags by which its `EXEC` is judged: it does what any of them does, and is allowed only
-    /// where they all are.
+    /// The flags to check `EXEC` against. It has an effect, such as `WRITE`, if any queued command
+    /// has it. It keeps a permission, such as `LOADING`, only if every queued command has it.
     pub(crate) fn flags_of_exec(&self, own: CommandFlags) -> CommandFlags {
         let permissions = CommandFlags::LOADING | CommandFlags::STALE;
         (own | (self.present & CommandFlags::EFFECTS)) - (self.absent & permissions)
     }
 }
 
-/// Whether the command is to be saved for `EXEC`, and not run now.
+/// Whether the command is to be queued until `EXEC`, instead of run now.
 pub(crate) fn must_queue(server: &Server, client: ClientId, id: CommandId) -> bool {
     server.net.clients[client].session.transaction.is_some()
         && !id.command().flags.contains(CommandFlags::NEVER_QUEUED)
 }
 
+/// Adds a command to the client's transaction, and replies with `QUEUED`.
+///
 /// C: multi.c:60-96
 pub(crate) fn queueMultiCommand(server: &mut Server, client: ClientId, id: CommandId, argv: &Argv) {
     let _call = trace::call!(client);
     let flags = server.getCommandFlags(client, id, argv);
     let session = &mut server.net.clients[client].session;
-    // One that is bound to fail need not take memory.
+    // If the transaction is already certain to fail, save the memory and don't store the command.
     if let Some(transaction) = &mut session.transaction
         && !transaction.dirty_exec
         && !session.watches.dirty_cas
@@ -61,8 +63,10 @@ pub(crate) fn queueMultiCommand(server: &mut Server, client: ClientId, id: Comma
     addReply(&mut server.net, client, b"+QUEUED\r\n");
 }
 
-/// Dooms the transaction, if there is one. It goes on until `EXEC` all the same: the client may
-/// have sent the rest already, and those commands must not run on their own.
+/// Marks the client's transaction, if it has one, so that `EXEC` will fail.
+///
+/// The transaction stays open until `EXEC`: the client may already have sent the remaining
+/// commands, and they must not run outside it.
 ///
 /// C: multi.c:107-110
 pub(crate) fn flagTransaction(server: &mut Server, client: ClientId) {
@@ -72,6 +76,8 @@ pub(crate) fn flagTransaction(server: &mut Server, client: ClientId) {
     }
 }
 
+/// Drops the client's transaction with its queued commands, and stops watching its keys.
+///
 /// C: multi.c:98-103
 pub(crate) fn discardTransaction(server: &mut Server, client: ClientId) {
     unwatchAllKeys(server, client);
@@ -79,7 +85,7 @@ pub(crate) fn discardTransaction(server: &mut Server, client: ClientId) {
     (session.transaction, session.watches.dirty_cas) = (None, false);
 }
 
-/// For an `EXEC` that is itself refused. Returns the error to answer with.
+/// Discards the transaction when `EXEC` itself is rejected, and returns the error to reply with.
 ///
 /// C: multi.c:136-146
 pub(crate) fn execCommandAbort(
@@ -94,6 +100,8 @@ pub(crate) fn execCommandAbort(
     ErrorReply::join(&[b"-EXECABORT Transaction discarded because of: ", cause])
 }
 
+/// `MULTI`: starts a transaction, so that the client's next commands are queued until `EXEC`.
+///
 /// C: multi.c:112-120
 pub(crate) fn multiCommand(server: &mut Server, client: ClientId, _argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
@@ -106,6 +114,8 @@ pub(crate) fn multiCommand(server: &mut Server, client: ClientId, _argv: &Argv) 
     Ok(())
 }
 
+/// `DISCARD`: ends the transaction without running its queued commands.
+///
 /// C: multi.c:122-129
 pub(crate) fn discardCommand(server: &mut Server, client: ClientId, _argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
@@ -115,7 +125,9 @@ pub(crate) fn discardCommand(server: &mut Server, client: ClientId, _argv: &Argv
     Ok(())
 }
 
-/// Takes no lock, and undoes nothing: a command that fails gives its error, and the next one runs.
+/// `EXEC`: runs the queued commands, unless one was rejected or a watched key has changed.
+///
+/// There is no lock and no rollback: a command that fails adds its error, and the next one runs.
 ///
 /// C: multi.c:148-256
 pub(crate) fn execCommand(server: &mut Server, client: ClientId, _argv: &Argv) -> CommandResult {

@@ -1,4 +1,4 @@
-//! `WATCH`: a transaction runs only if the keys that it was planned from have not changed.
+//! `WATCH`: a transaction runs only if the keys that the client watches have not changed.
 
 use std::collections::BTreeMap;
 use std::mem;
@@ -14,7 +14,7 @@ use crate::util::roster::Ticket;
 #[derive(Default)]
 pub(crate) struct Watches {
     keys: BTreeMap<(DbId, Vec<u8>), WatchedKey>,
-    /// One of them has changed, so the next `EXEC` runs nothing.
+    /// A watched key has changed, so the next `EXEC` runs nothing.
     pub(crate) dirty_cas: bool,
 }
 
@@ -23,6 +23,8 @@ struct WatchedKey {
     existed: bool,
 }
 
+/// Adds the client to a key's watchers, and records whether the key exists now.
+///
 /// C: multi.c:279-308
 fn watchForKey(server: &mut Server, client: ClientId, key: &[u8]) {
     let (db, keyspace) = (server.db_of(client), &mut server.keyspace);
@@ -33,6 +35,8 @@ fn watchForKey(server: &mut Server, client: ClientId, key: &[u8]) {
     });
 }
 
+/// Removes the client from the watchers of every key that it watches.
+///
 /// C: multi.c:312-336
 pub(crate) fn unwatchAllKeys(server: &mut Server, client: ClientId) {
     let keys = mem::take(&mut server.net.clients[client].session.watches.keys);
@@ -41,8 +45,9 @@ pub(crate) fn unwatchAllKeys(server: &mut Server, client: ClientId) {
     }
 }
 
-/// Tells the key's watchers that it has changed. They then stop watching, so each costs only the
-/// first writer anything.
+/// Flags every client that watches a changed key, so that its next `EXEC` fails.
+///
+/// Those clients also stop watching, so later writes to the key need not visit them again.
 ///
 /// C: multi.c:357-396
 pub(crate) fn touchWatchedKey(server: &mut Server, db: DbId, key: &[u8]) {
@@ -54,7 +59,7 @@ pub(crate) fn touchWatchedKey(server: &mut Server, db: DbId, key: &[u8]) {
     }
 }
 
-/// Before one database, or all of them, is emptied.
+/// Treats every existing watched key as changed, before one database or all of them are emptied.
 ///
 /// C: multi.c:405-448
 pub(crate) fn touchAllWatchedKeysInDb(server: &mut Server, only: Option<DbId>) {
@@ -68,7 +73,9 @@ pub(crate) fn touchAllWatchedKeysInDb(server: &mut Server, only: Option<DbId>) {
     }
 }
 
-/// Expiry is a change that no command makes, and that may not have been noticed yet.
+/// Whether a key that existed when the client began to watch it has expired since.
+///
+/// `EXEC` has to check this itself: no command causes expiry, and the key may not be deleted yet.
 ///
 /// C: multi.c:340-353
 pub(super) fn isWatchedKeyExpired(server: &Server, client: ClientId) -> bool {
@@ -76,6 +83,8 @@ pub(super) fn isWatchedKeyExpired(server: &Server, client: ClientId) -> bool {
     keys.any(|((db, key), watched)| watched.existed && !server.keyspace.is_live(*db, key))
 }
 
+/// `WATCH key ...`: makes the client's next `EXEC` fail if any of these keys changes first.
+///
 /// C: multi.c:450-465
 pub(crate) fn watchCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
@@ -90,6 +99,8 @@ pub(crate) fn watchCommand(server: &mut Server, client: ClientId, argv: &Argv) -
     Ok(())
 }
 
+/// `UNWATCH`: stops watching all keys, and forgets any change that was already seen.
+///
 /// C: multi.c:467-471
 pub(crate) fn unwatchCommand(server: &mut Server, client: ClientId, _argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);

@@ -18,7 +18,9 @@ pub(crate) struct Subscribers {
     pub(crate) patterns: Roster,
 }
 
-/// Returns how many copies were made. A channel is looked up, but every pattern must be tried.
+/// Adds a message to each subscriber's reply buffer, and returns how many copies it made.
+///
+/// The channel's subscribers take one lookup, but every subscribed pattern must be tried.
 ///
 /// C: pubsub.c:468-520
 pub(crate) fn pubsubPublishMessageInternal(
@@ -48,6 +50,8 @@ pub(crate) fn pubsubPublishMessageInternal(
     receivers
 }
 
+/// `PUBLISH channel message`: sends a message to the subscribers, and replies with their number.
+///
 /// C: pubsub.c:606-616
 pub(crate) fn publishCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);

@@ -10,7 +10,8 @@ use crate::util::roster::{Roster, Ticket};
 
 type Tickets = BTreeMap<Vec<u8>, Ticket>;
 
-/// One client's side of [`Subscribers`](super::Subscribers), so that it can leave without a search.
+/// One client's entries in [`Subscribers`](super::Subscribers), so that they can be removed without
+/// a search.
 #[derive(Default)]
 pub(crate) struct Subscriptions {
     pub(crate) channels: Tickets,
@@ -33,14 +34,15 @@ impl Kind {
     }
 }
 
-/// RESP2 cannot mark a message as such, so a subscriber may send only the few commands whose
-/// replies cannot be mistaken for one.
+/// Whether the client is a subscriber that uses RESP2. That protocol does not distinguish a
+/// published message from a reply, so such a client may send only the few commands whose replies
+/// cannot be mistaken for a message.
 pub(crate) fn may_only_listen(server: &Server, client: ClientId) -> bool {
     let c = &server.net.clients[client];
     c.subscribed && c.resp == Resp::Two
 }
 
-/// Tells the client what was done, and how many subscriptions it has now.
+/// Replies with the action taken, the channel or pattern, and the client's subscription count.
 fn confirm(server: &mut Server, client: ClientId, action: &str, name: Option<&[u8]>) {
     let net = &mut server.net;
     let Subscriptions { channels, patterns } = &net.clients[client].session.subscriptions;
@@ -64,7 +66,7 @@ fn subscribe(server: &mut Server, client: ClientId, names: &Argv, kind: Kind, ac
     }
 }
 
-/// No names means all of them.
+/// Unsubscribes from each of `names`, or from everything of this `kind` if `names` is empty.
 fn unsubscribe(server: &mut Server, client: ClientId, names: &Argv, kind: Kind, action: &str) {
     let names: Vec<Vec<u8>> = match names {
         [] => in_order_of_arrival(kind.tables(server, client).1),
@@ -88,7 +90,7 @@ fn in_order_of_arrival(tickets: &Tickets) -> Vec<Vec<u8>> {
     names
 }
 
-/// Ends all of the client's subscriptions, without telling it.
+/// Ends all of the client's subscriptions, without sending it any reply.
 pub(crate) fn drop_subscriptions(server: &mut Server, client: ClientId) {
     for kind in [Kind::Channel, Kind::Pattern] {
         let (roster, own) = kind.tables(server, client);
@@ -99,6 +101,8 @@ pub(crate) fn drop_subscriptions(server: &mut Server, client: ClientId) {
     server.net.clients[client].subscribed = false;
 }
 
+/// `SUBSCRIBE channel ...`: starts sending this client the messages published to the channels.
+///
 /// C: pubsub.c:532-548
 pub(crate) fn subscribeCommand(
     server: &mut Server,
@@ -110,6 +114,8 @@ pub(crate) fn subscribeCommand(
     Ok(())
 }
 
+/// `PSUBSCRIBE pattern ...`: subscribes to every channel whose name matches a glob pattern.
+///
 /// C: pubsub.c:564-581
 pub(crate) fn psubscribeCommand(
     server: &mut Server,
@@ -121,6 +127,8 @@ pub(crate) fn psubscribeCommand(
     Ok(())
 }
 
+/// `UNSUBSCRIBE [channel ...]`: ends the subscriptions to these channels, or to all channels.
+///
 /// C: pubsub.c:551-561
 pub(crate) fn unsubscribeCommand(
     server: &mut Server,
@@ -132,6 +140,8 @@ pub(crate) fn unsubscribeCommand(
     Ok(())
 }
 
+/// `PUNSUBSCRIBE [pattern ...]`: ends the subscriptions to these patterns, or to all patterns.
+///
 /// C: pubsub.c:584-594
 pub(crate) fn punsubscribeCommand(
     server: &mut Server,

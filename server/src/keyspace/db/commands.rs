@@ -13,7 +13,9 @@ use crate::persistence::rdb;
 use crate::state::Server;
 use crate::util::is;
 
-/// Also `UNLINK`, for which Redis frees large collections on another thread.
+/// `DEL key ...`: deletes keys, and replies with how many existed.
+///
+/// It also implements `UNLINK`, for which Redis frees large collections on another thread.
 ///
 /// C: db.c:671-687
 pub(crate) fn delCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
@@ -27,6 +29,8 @@ pub(crate) fn delCommand(server: &mut Server, client: ClientId, argv: &Argv) -> 
     Ok(())
 }
 
+/// `EXISTS key ...`: replies with how many of the keys exist.
+///
 /// C: db.c:699-707
 pub(crate) fn existsCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
@@ -39,6 +43,8 @@ pub(crate) fn existsCommand(server: &mut Server, client: ClientId, argv: &Argv) 
     Ok(())
 }
 
+/// `TYPE key`: replies with the type of a key's value, such as `string` or `list`, or `none`.
+///
 /// C: db.c:1053-1057
 pub(crate) fn typeCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
@@ -47,6 +53,8 @@ pub(crate) fn typeCommand(server: &mut Server, client: ClientId, argv: &Argv) ->
     Ok(())
 }
 
+/// `SELECT index`: chooses the database that this client's later commands use.
+///
 /// C: db.c:709-724
 pub(crate) fn selectCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
@@ -55,6 +63,8 @@ pub(crate) fn selectCommand(server: &mut Server, client: ClientId, argv: &Argv) 
     Ok(())
 }
 
+/// `RANDOMKEY`: replies with a random key of the client's database, or nil if it is empty.
+///
 /// C: db.c:726-736
 pub(crate) fn randomkeyCommand(
     server: &mut Server,
@@ -69,7 +79,9 @@ pub(crate) fn randomkeyCommand(
     Ok(())
 }
 
-/// Counts expired keys that have not been deleted yet.
+/// `DBSIZE`: replies with the number of keys in the client's database.
+///
+/// The count includes expired keys that have not been deleted yet.
 ///
 /// C: db.c:1023-1025
 pub(crate) fn dbsizeCommand(server: &mut Server, client: ClientId, _argv: &Argv) -> CommandResult {
@@ -79,12 +91,16 @@ pub(crate) fn dbsizeCommand(server: &mut Server, client: ClientId, _argv: &Argv)
     Ok(())
 }
 
+/// `FLUSHDB`: deletes every key in the client's database.
+///
 /// C: db.c:632-652
 pub(crate) fn flushdbCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     flush(server, client, argv, Some(server.db_of(client)))
 }
 
+/// `FLUSHALL`: deletes every key in every database, and saves a snapshot if saving is configured.
+///
 /// C: db.c:657-668
 pub(crate) fn flushallCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
@@ -102,12 +118,14 @@ fn flush(server: &mut Server, client: ClientId, argv: &Argv, only: Option<DbId>)
     }
     touchAllWatchedKeysInDb(server, only);
     server.dirty += server.keyspace.emptyData(only) as u64;
-    // Even if there was nothing to delete here, a replica that takes writes may have something.
+    // Propagate even if nothing was deleted here: a writable replica may have keys of its own.
     alsoPropagate(server, server.db_of(client), argv, Target::All);
     addReply(&mut server.net, client, OK);
     Ok(())
 }
 
+/// `RENAME key newkey`: renames a key, overwriting `newkey` if it exists.
+///
 /// C: db.c:1162-1164
 pub(crate) fn renameCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
@@ -118,6 +136,8 @@ pub(crate) fn renameCommand(server: &mut Server, client: ClientId, argv: &Argv) 
     Ok(())
 }
 
+/// `RENAMENX key newkey`: renames a key unless `newkey` exists, and replies with 1 if it did.
+///
 /// C: db.c:1166-1168
 pub(crate) fn renamenxCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
@@ -131,6 +151,8 @@ pub(crate) fn renamenxCommand(server: &mut Server, client: ClientId, argv: &Argv
     Ok(())
 }
 
+/// `MOVE key db`: moves a key to another database, unless that database already has the key.
+///
 /// C: db.c:1170-1230
 pub(crate) fn moveCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);

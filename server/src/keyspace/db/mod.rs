@@ -17,7 +17,7 @@ use crate::keyspace::object::{Object, getLongLongFromObject};
 use crate::keyspace::sds::Sds;
 use crate::util::roster::Roster;
 
-/// A date, in milliseconds since 1970.
+/// A Unix time: milliseconds since 1970.
 pub(crate) type UnixMs = i64;
 
 /// The number of a database that exists.
@@ -33,15 +33,16 @@ impl DbId {
 pub(crate) struct Db {
     pub(crate) id: DbId,
     pub(crate) dict: Dict<Object>,
-    /// The deadlines of those keys that have one. A key is not a timer: nothing wakes up for it.
+    /// The deadline (expiry time) of each key that has one. No timer is set for a deadline, so the
+    /// event loop does not wake up when a key expires.
     pub(crate) expires: Dict<UnixMs>,
-    /// Where the search for expired keys goes on.
+    /// The `dictScan` cursor at which the next active expiry cycle resumes.
     pub(crate) expires_cursor: u64,
-    /// A running estimate for `INFO`, in milliseconds.
+    /// A running estimate of the keys' average time to live, in milliseconds, for `INFO`.
     pub(crate) avg_ttl: i64,
-    /// The clients that wait for a list to appear, by its key.
+    /// For each key, the clients that are blocked until it holds a list.
     pub(crate) blocking_keys: Roster,
-    /// The clients whose transaction depends on a key.
+    /// For each key, the clients that watch it with `WATCH`.
     pub(crate) watched_keys: Roster,
 }
 
@@ -57,9 +58,10 @@ pub(crate) struct KeyStats {
 pub(crate) enum Expiry {
     #[default]
     Delete,
-    /// On a replica: a reader does not see it, but it stays until the master deletes it.
+    /// On a replica: reads treat the key as missing, but it stays until the master deletes it.
     Hide,
-    /// While commands are repeated that found the key alive when they first ran.
+    /// While loading, or running a master's commands: the key is treated as live, because it was
+    /// live when those commands first ran.
     Ignore,
 }
 
@@ -68,13 +70,13 @@ pub(crate) struct Data(Vec<(Dict<Object>, Dict<UnixMs>)>);
 
 pub(crate) struct Keyspace {
     dbs: Vec<Db>,
-    /// The date by which keys are judged.
+    /// The cached current time, which deadlines are compared with.
     pub(crate) now: UnixMs,
     pub(crate) expiry: Expiry,
-    /// Keys that have expired, until the AOF and the replicas have been told.
+    /// Expired keys whose deletion has not yet been propagated to the AOF and the replicas.
     pub(crate) expired: Vec<(DbId, Sds)>,
     pub(crate) stats: KeyStats,
-    /// Lists that the running command has created, and that a client waits for.
+    /// The keys of lists that the running command has created, and that a client is blocked on.
     pub(crate) ready_keys: IndexSet<(DbId, Vec<u8>)>,
     cron_cursor: usize,
 }
@@ -109,12 +111,12 @@ impl Keyspace {
         self.dbs.iter_mut()
     }
 
-    /// The database with this number, if there are so many.
+    /// The database with this number, if it exists.
     pub(crate) fn id(&self, number: u64) -> Option<DbId> {
         usize::try_from(number).ok().filter(|&index| index < self.dbs.len()).map(DbId)
     }
 
-    /// The database that comes `steps` after the first, going round in a circle.
+    /// The database with the number `steps`, wrapping around after the last one.
     pub(crate) fn nth_in_circle(&self, steps: usize) -> DbId {
         DbId(steps % self.dbs.len())
     }
@@ -135,7 +137,9 @@ impl Keyspace {
         id.ok_or_else(|| "DB index is out of range".into())
     }
 
-    /// For a command that reads. Counts a hit or a miss.
+    /// Looks up a key for a command that reads, and counts a hit or a miss.
+    ///
+    /// An expired key is treated as missing.
     ///
     /// C: db.c:154-156
     pub(crate) fn lookupKeyRead(&mut self, db: DbId, key: &[u8]) -> Option<&Object> {
@@ -148,7 +152,7 @@ impl Keyspace {
         found.map(|object| &*object)
     }
 
-    /// For a command that writes.
+    /// Looks up a key for a command that writes, after deleting the key if it has expired.
     ///
     /// C: db.c:168-170
     pub(crate) fn lookupKeyWrite(&mut self, db: DbId, key: &[u8]) -> Option<&mut Object> {
@@ -156,7 +160,7 @@ impl Keyspace {
         self[db].dict.dictFind(key)
     }
 
-    /// Gives the key a value, and a deadline or none, whatever it had before.
+    /// Sets a key's value and its optional deadline, replacing any that it had before.
     ///
     /// C: db.c:261-277
     pub(crate) fn setKey(&mut self, db: DbId, key: &[u8], value: Object, expire: Option<UnixMs>) {
@@ -176,6 +180,8 @@ impl Keyspace {
         self[db].dict.peek(key).is_some() && !self.keyIsExpired(db, key)
     }
 
+    /// Whether the key's deadline has passed. It does not delete the key.
+    ///
     /// C: db.c:1616-1651
     pub(crate) fn keyIsExpired(&self, db: DbId, key: &[u8]) -> bool {
         self[db].expires.peek(key).is_some_and(|&when| self.is_past(when))
@@ -185,7 +191,8 @@ impl Keyspace {
         self.now > when && self.expiry != Expiry::Ignore
     }
 
-    /// As [`Keyspace::expireIfNeeded`], but a reader on a replica deletes nothing.
+    /// As [`Keyspace::expireIfNeeded`], but on a replica it only reports that the key has expired,
+    /// and does not delete it.
     pub(crate) fn expire_for_reader(&mut self, db: DbId, key: &[u8]) -> bool {
         match self.expiry {
             Expiry::Hide => self.keyIsExpired(db, key),
@@ -193,7 +200,7 @@ impl Keyspace {
         }
     }
 
-    /// Deletes the key if its time is past, and says whether it did. This is lazy expiry.
+    /// Deletes the key if its deadline has passed, and returns whether it did. This is lazy expiry.
     ///
     /// C: db.c:1682-1717
     pub(crate) fn expireIfNeeded(&mut self, db: DbId, key: &[u8]) -> bool {
@@ -205,6 +212,8 @@ impl Keyspace {
         expired
     }
 
+    /// Deletes an expired key, and records it so that the AOF and the replicas get a `DEL`.
+    ///
     /// C: db.c:1563-1576
     pub(crate) fn deleteExpiredKeyAndPropagate(&mut self, db: DbId, key: &[u8]) {
         trace::fact!("expired and deleted", key);
@@ -213,9 +222,11 @@ impl Keyspace {
         self.stats.expired_keys += 1;
     }
 
+    /// Picks a random key, and tries again if that key has expired.
+    ///
     /// C: db.c:283-316
     pub(crate) fn dbRandomKey(&mut self, db: DbId, random: &mut fastrand::Rng) -> Option<Vec<u8>> {
-        // A replica deletes nothing, and may have only expired keys.
+        // A replica does not delete expired keys, and may have no others, so its tries are limited.
         let mut tries_left = if self.expiry == Expiry::Hide { 100 } else { usize::MAX };
         loop {
             let key = self.dbs[db.0].dict.dictGetRandomKey(random)?.to_vec();
@@ -253,6 +264,8 @@ impl Keyspace {
 }
 
 impl Db {
+    /// The Unix time in milliseconds at which the key expires, if it has a deadline.
+    ///
     /// C: db.c:1549-1560
     pub(crate) fn getExpire(&mut self, key: &[u8]) -> Option<UnixMs> {
         self.expires.dictFind(key).copied()
@@ -266,6 +279,8 @@ impl Db {
         self.dict.dictDelete(key)
     }
 
+    /// Starts shrinking the database's tables of keys and of deadlines, if they are mostly empty.
+    ///
     /// C: server.c:565-570
     pub(crate) fn tryResizeHashTables(&mut self) {
         if self.dict.htNeedsResize() {

@@ -9,11 +9,14 @@ use crate::keyspace::object::{getLongLongFromObject, getObjectTypeName};
 use crate::state::Server;
 use crate::util::{Case, c_str, is, keyword, stringmatchlen};
 
-/// A lone `*` also takes the empty key, which as a pattern it would not.
+/// Whether the key matches the pattern. A lone `*` is a special case: it also matches the empty
+/// key, which `stringmatchlen` would reject.
 fn matches(pattern: &[u8], key: &[u8]) -> bool {
     pattern == b"*" || stringmatchlen(pattern, key, Case::Sensitive)
 }
 
+/// `KEYS pattern`: replies with every key that matches, scanning the whole database in one go.
+///
 /// C: db.c:738-765
 pub(crate) fn keysCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
@@ -37,6 +40,8 @@ struct ScanOptions<'a> {
     type_name: Option<&'a [u8]>,
 }
 
+/// `SCAN cursor [option ...]`: replies with the cursor for the next call, and a batch of keys.
+///
 /// C: db.c:828-1014
 pub(crate) fn scanCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
@@ -70,7 +75,7 @@ pub(crate) fn scanCommand(server: &mut Server, client: ClientId, argv: &Argv) ->
     Ok(())
 }
 
-/// Reads what C's `strtoul` reads: nothing at all is zero, and a minus sign wraps around.
+/// Parses a `SCAN` cursor like C's `strtoul`: empty text is zero, and a negative number wraps.
 ///
 /// C: db.c:802-815
 fn parseScanCursorOrReply(argument: &[u8]) -> Option<u64> {

@@ -1,4 +1,4 @@
-//! Lookups for the commands that work on one type, and what such a command owes after a change.
+//! Lookups that check a value's type, and the bookkeeping that a command must do after a change.
 
 use super::{DbId, Keyspace};
 use crate::clients::multi::touchWatchedKey;
@@ -35,8 +35,10 @@ impl Keyspace {
 }
 
 impl Server {
-    /// Every command that changes a key must call this. Unless it counts some `changes`, neither
-    /// the disk nor a replica will hear of it.
+    /// Adds a key's changes to the `dirty` count, and fails the transactions that watch the key.
+    ///
+    /// Every command that changes a key must call this. A command whose `changes` are all zero is
+    /// not propagated to the AOF or the replicas, and does not count towards the next snapshot.
     ///
     /// C: db.c:556-559
     pub(crate) fn signalModifiedKey(&mut self, db: DbId, key: &[u8], changes: usize) {
@@ -44,7 +46,7 @@ impl Server {
         touchWatchedKey(self, db, key);
     }
 
-    /// After elements have been taken from a collection. One with none left is deleted.
+    /// Records that elements were removed from a collection, and deletes the key if none remain.
     pub(crate) fn signal_removal(
         &mut self,
         db: DbId,

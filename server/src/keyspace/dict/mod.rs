@@ -2,7 +2,7 @@
 //!
 //! `HashMap` moves every entry at once when it grows, and with millions of keys no client would be
 //! served for as long as that took. This table keeps the old buckets beside the new ones, and each
-//! operation moves one more.
+//! operation moves one more bucket across. That is called incremental rehashing.
 
 mod rehash;
 mod scan;
@@ -28,18 +28,21 @@ struct Entry<V> {
 pub(crate) struct Dict<V> {
     /// Where new entries go. Its length is zero or a power of two.
     table: Vec<Bucket<V>>,
-    /// The buckets of the previous table that have not been moved yet. They leave from the end, so
-    /// the length is how far there is to go: C's `rehashidx`, counted backwards.
+    /// The buckets of the previous table that have not been moved yet. They are popped from the
+    /// end, so the length is the number still to move: C's `rehashidx`, counted backwards.
     old: Vec<Bucket<V>>,
     /// The length that `old` started with.
     old_size: usize,
     len: usize,
     hasher: SipHasher13,
-    /// A child process shares the table's pages, and each one that is written to must be copied.
+    /// Set while a forked child process shares the table's memory. The kernel must then copy each
+    /// page that is written to, and a resize writes to many.
     pub(crate) avoid_resize: bool,
 }
 
 impl<V: Clone> Dict<V> {
+    /// Creates an empty hash table, with `seed` as the key of its hash function.
+    ///
     /// C: dict.c:105-111
     pub(crate) fn dictCreate(seed: &[u8; 16]) -> Self {
         let hasher = SipHasher13::new_with_key(seed);
@@ -53,7 +56,7 @@ impl<V: Clone> Dict<V> {
         }
     }
 
-    /// Takes all the entries out, at no cost.
+    /// Moves all the entries into the returned table in constant time, and leaves this one empty.
     pub(crate) fn take(&mut self) -> Self {
         let empty = Dict { table: Vec::new(), old: Vec::new(), old_size: 0, len: 0, ..*self };
         std::mem::replace(self, empty)
@@ -73,6 +76,8 @@ impl<V: Clone> Dict<V> {
         self.table.len() + self.old.len()
     }
 
+    /// Looks up a key's value. If a rehash is in progress, it also does one step of the rehash.
+    ///
     /// C: dict.c:517-536
     pub(crate) fn dictFind(&mut self, key: &[u8]) -> Option<&mut V> {
         if self.len == 0 {
@@ -83,7 +88,7 @@ impl<V: Clone> Dict<V> {
         Some(&mut entry.value)
     }
 
-    /// As [`Dict::dictFind`], but moves no bucket, so it can be used during a walk.
+    /// As [`Dict::dictFind`], but does no rehashing, so it can be used while iterating.
     pub(crate) fn peek(&self, key: &[u8]) -> Option<&V> {
         if self.len == 0 {
             return None;
@@ -111,6 +116,8 @@ impl<V: Clone> Dict<V> {
         None
     }
 
+    /// Removes a key, and returns its value if it was present.
+    ///
     /// C: dict.c:444-446
     pub(crate) fn dictDelete(&mut self, key: &[u8]) -> Option<V> {
         if self.len == 0 {
@@ -124,6 +131,8 @@ impl<V: Clone> Dict<V> {
         Some(entry.value)
     }
 
+    /// Removes every entry, and frees the buckets.
+    ///
     /// C: dict.c:1075-1080
     pub(crate) fn dictEmpty(&mut self) {
         (self.table, self.old, self.len) = (Vec::new(), Vec::new(), 0);
@@ -133,7 +142,8 @@ impl<V: Clone> Dict<V> {
         self.hasher.hash(key) as usize
     }
 
-    /// The pointer that leads to the key's entry, or else an empty one. The table must have buckets.
+    /// The link that points to the key's entry, or an empty link if the key is missing. The table
+    /// must have at least one bucket.
     fn link_to(&mut self, key: &[u8], hash: usize) -> &mut Bucket<V> {
         if let Some(bucket) = self.old.get_mut(hash & self.old_size.wrapping_sub(1)) {
             let link = search(bucket, key);

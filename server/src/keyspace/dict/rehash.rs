@@ -1,4 +1,4 @@
-//! Starting a change of size, and carrying it out in steps.
+//! Resizing a hash table: starting a rehash, and carrying it out in steps.
 
 use std::mem;
 use std::time::Duration;
@@ -12,14 +12,16 @@ const DICT_HT_INITIAL_SIZE: usize = 4;
 /// A table that is less full than this, in percent, is worth shrinking.
 const HASHTABLE_MIN_FILL: usize = 10;
 
-/// The most that one rehash shrinks a table by. New keys go to the small table while the large
-/// one is emptied, and without a bound they could make its chains as long as they liked.
+/// The largest factor by which one rehash shrinks a table. New keys go into the small table while
+/// the large one is being emptied, so without a limit its chains could grow very long.
 const MAX_SHRINK_FACTOR: usize = 16;
 
-/// While resizing is avoided, it takes so many entries per bucket to force it.
+/// Even while `avoid_resize` is set, a table grows if it has more entries per bucket than this.
 const DICT_FORCE_RESIZE_RATIO: usize = 5;
 
 impl<V: Clone> Dict<V> {
+    /// Whether a resize is in progress, with buckets of the old table still to move.
+    ///
     /// C: dict.h:161-161
     pub(crate) fn dictIsRehashing(&self) -> bool {
         !self.old.is_empty()
@@ -43,6 +45,8 @@ impl<V: Clone> Dict<V> {
         }
     }
 
+    /// Whether the table is less than 10% full, and so is worth shrinking.
+    ///
     /// C: server.c:554-561
     pub(crate) fn htNeedsResize(&self) -> bool {
         let slots = self.dictSlots();
@@ -58,8 +62,9 @@ impl<V: Clone> Dict<V> {
         }
     }
 
-    /// Swaps in an empty table, and moves nothing. Even a huge one costs little: the kernel hands
-    /// out zeroed pages as they are first touched.
+    /// Starts a rehash: allocates a new table of at least `size` buckets, but moves no entries yet.
+    ///
+    /// Even a huge table is cheap to allocate: the kernel supplies zeroed pages on first use.
     ///
     /// C: dict.c:140-188
     fn dictExpand(&mut self, size: usize) {
@@ -71,7 +76,9 @@ impl<V: Clone> Dict<V> {
         }
     }
 
-    /// Every operation pays for a bucket, so a rehash is over before the table is full again.
+    /// Moves one bucket to the new table, if a rehash is in progress.
+    ///
+    /// Lookups, insertions and deletions all call this, so a rehash ends before the table fills.
     ///
     /// C: dict.c:298-300
     pub(super) fn _dictRehashStep(&mut self) {
@@ -85,7 +92,9 @@ impl<V: Clone> Dict<V> {
         old.max(new) / old.min(new) >= DICT_FORCE_RESIZE_RATIO
     }
 
-    /// Moves that many chains, but gives up after ten empty buckets for each.
+    /// Moves up to `chains` non-empty buckets from the old table to the new one.
+    ///
+    /// To bound its time, it stops early once it has visited `chains * 10` empty buckets.
     ///
     /// C: dict.c:211-265
     fn dictRehash(&mut self, mut chains: usize) {

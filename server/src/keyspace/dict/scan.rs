@@ -1,4 +1,4 @@
-//! Visiting the entries: all at once, a bucket at a time, or by chance.
+//! Visiting the entries: all at once, a bucket at a time, or at random.
 
 use super::{Dict, chain};
 
@@ -8,9 +8,10 @@ impl<V: Clone> Dict<V> {
         entries.map(|entry| (&*entry.key, &entry.value))
     }
 
-    /// Visits the bucket at `cursor` and returns the next cursor. Start at zero, and stop when zero
-    /// comes back. An entry that is there all along is visited at least once, however the table
-    /// changes size between calls.
+    /// Visits the entries of the bucket at `cursor`, and returns the next cursor.
+    ///
+    /// Start at zero, and stop when zero is returned. An entry that is present for the whole scan
+    /// is visited at least once, even if the table is resized between calls.
     ///
     /// C: dict.c:911-995
     pub(crate) fn dictScan(&self, mut cursor: u64, mut visit: impl FnMut(&[u8], &V)) -> u64 {
@@ -32,7 +33,7 @@ impl<V: Clone> Dict<V> {
         if self.dictIsRehashing() {
             visit_bucket(small, cursor & small_mask);
         }
-        // Then every bucket of the large table that this one of the small table splits into.
+        // Then visit every bucket of the large table that the small table's bucket splits into.
         loop {
             visit_bucket(large, cursor & large_mask);
             cursor = next_cursor(cursor, large_mask);
@@ -42,7 +43,7 @@ impl<V: Clone> Dict<V> {
         }
     }
 
-    /// Some key. One in a short chain is likelier than one in a long chain.
+    /// Picks a random key. A key in a short chain is likelier than a key in a long chain.
     ///
     /// C: dict.c:649-687
     pub(crate) fn dictGetRandomKey(&self, random: &mut fastrand::Rng) -> Option<&[u8]> {
@@ -60,8 +61,9 @@ impl<V: Clone> Dict<V> {
     }
 }
 
-/// Adds one at the high end of the index. A bucket splits by gaining a high bit, so in this order
-/// the halves of a visited bucket both count as visited.
+/// Increments the cursor with its bits reversed. When the table grows, a bucket splits into two
+/// whose indexes differ in a new high bit. In this order, both halves of a bucket that has been
+/// visited come before the cursor, so they are not visited again.
 fn next_cursor(cursor: u64, mask: u64) -> u64 {
     (cursor | !mask).reverse_bits().wrapping_add(1).reverse_bits()
 }

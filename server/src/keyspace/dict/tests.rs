@@ -10,7 +10,7 @@ use super::*;
 enum Operation {
     Replace(u8, u32),
     Delete(u8),
-    /// Enough at once to make a shrink worthwhile.
+    /// Deletes every key from this one up, which can be enough to make the table shrink.
     DeleteFrom(u8),
     Find(u8),
     Shrink,
@@ -26,7 +26,7 @@ fn operation() -> impl Strategy<Value = Operation> {
     ]
 }
 
-/// Applies the operation to both, which must answer alike.
+/// Applies the operation to the dict and to the model, and checks that the results are the same.
 fn apply(operation: &Operation, dict: &mut Dict<u32>, model: &mut BTreeMap<u8, u32>) {
     match *operation {
         Operation::Replace(key, value) => {

@@ -1,4 +1,4 @@
-//! The commands that set and read a key's deadline.
+//! The commands that set and read a key's deadline: the time at which the key expires.
 
 use networking::{ClientId, addReplyLongLong};
 
@@ -23,7 +23,7 @@ pub(crate) enum TimeForm {
 }
 
 impl TimeForm {
-    /// The date that `number` stands for, unless that overflows.
+    /// Converts `number` to a Unix time in milliseconds, or returns `None` on overflow.
     pub(crate) fn to_date(self, number: i64, now: UnixMs) -> Option<UnixMs> {
         match self {
             TimeForm::Ex => number.checked_mul(1000)?.checked_add(now),
@@ -33,7 +33,7 @@ impl TimeForm {
         }
     }
 
-    /// The reverse, to the nearest second.
+    /// The reverse of `to_date`. Seconds are rounded to the nearest.
     fn express(self, when: UnixMs, now: UnixMs) -> i64 {
         let seconds = |ms: i64| ms / 1000 + i64::from(ms % 1000 >= 500);
         match self {
@@ -45,12 +45,14 @@ impl TimeForm {
     }
 }
 
+/// The error for an expiry time that is out of range. It names the command.
+///
 /// C: networking.c:650-653
 pub(crate) fn invalid_expire_time(argv: &Argv) -> ErrorReply {
     format!("invalid expire time in '{}' command", keyword(&argv[0])).into()
 }
 
-/// Gives an existing key a deadline. One that is already here deletes it.
+/// Sets an existing key's deadline. If that time has already come, deletes the key instead.
 pub(crate) fn expire_at(server: &mut Server, db: DbId, key: &[u8], when: UnixMs) {
     server.signalModifiedKey(db, key, 1);
     if when <= server.keyspace.now && server.keyspace.expiry == Expiry::Delete {
@@ -63,7 +65,7 @@ pub(crate) fn expire_at(server: &mut Server, db: DbId, key: &[u8], when: UnixMs)
     }
 }
 
-/// Takes the key's deadline away, and says whether it had one.
+/// Removes the key's deadline, and returns whether it had one.
 pub(crate) fn persist(server: &mut Server, db: DbId, key: &[u8]) -> bool {
     server.keyspace.expireIfNeeded(db, key);
     let removed = server.keyspace[db].expires.dictDelete(key).is_some();
@@ -83,7 +85,7 @@ struct Conditions {
 }
 
 impl Conditions {
-    /// No deadline counts as later than any.
+    /// Whether the conditions permit the change. A key with no deadline counts as expiring last.
     fn allow(&self, present: Option<UnixMs>, new: UnixMs) -> bool {
         match present {
             None => !self.xx && !self.gt,
@@ -92,6 +94,8 @@ impl Conditions {
     }
 }
 
+/// Parses the `NX`, `XX`, `GT` and `LT` options of `EXPIRE`, and rejects conflicting ones.
+///
 /// C: expire.c:509-545
 fn parseExtendedExpireArgumentsOrReply(arguments: &Argv) -> Result<Conditions, ErrorReply> {
     let mut conditions = Conditions::default();
@@ -113,6 +117,8 @@ fn parseExtendedExpireArgumentsOrReply(arguments: &Argv) -> Result<Conditions, E
     Ok(conditions)
 }
 
+/// Implements `EXPIRE` and its variants: sets a key's deadline, and replies with 1 if it did.
+///
 /// C: expire.c:560-676
 fn expireGenericCommand(
     server: &mut Server,
@@ -135,24 +141,32 @@ fn expireGenericCommand(
     Ok(())
 }
 
+/// `EXPIRE key seconds`: makes a key expire after that many seconds.
+///
 /// C: expire.c:679-681
 pub(crate) fn expireCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     expireGenericCommand(server, client, argv, TimeForm::Ex)
 }
 
+/// `PEXPIRE key milliseconds`: makes a key expire after that many milliseconds.
+///
 /// C: expire.c:689-691
 pub(crate) fn pexpireCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     expireGenericCommand(server, client, argv, TimeForm::Px)
 }
 
+/// `EXPIREAT key time`: makes a key expire at a Unix time given in seconds.
+///
 /// C: expire.c:684-686
 pub(crate) fn expireatCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     expireGenericCommand(server, client, argv, TimeForm::ExAt)
 }
 
+/// `PEXPIREAT key time`: makes a key expire at a Unix time given in milliseconds.
+///
 /// C: expire.c:694-696
 pub(crate) fn pexpireatCommand(
     server: &mut Server,
@@ -163,7 +177,9 @@ pub(crate) fn pexpireatCommand(
     expireGenericCommand(server, client, argv, TimeForm::PxAt)
 }
 
-/// Answers -2 for a missing key, and -1 for one without a deadline.
+/// Implements `TTL` and its variants: replies with a key's deadline in the given form.
+///
+/// The reply is -2 for a missing key, and -1 for a key without a deadline.
 ///
 /// C: expire.c:699-720
 fn ttlGenericCommand(
@@ -182,18 +198,24 @@ fn ttlGenericCommand(
     Ok(())
 }
 
+/// `TTL key`: replies with the number of seconds until a key expires.
+///
 /// C: expire.c:723-725
 pub(crate) fn ttlCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     ttlGenericCommand(server, client, &argv[1], TimeForm::Ex)
 }
 
+/// `PTTL key`: replies with the number of milliseconds until a key expires.
+///
 /// C: expire.c:728-730
 pub(crate) fn pttlCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     ttlGenericCommand(server, client, &argv[1], TimeForm::Px)
 }
 
+/// `EXPIRETIME key`: replies with the Unix time, in seconds, at which a key expires.
+///
 /// C: expire.c:733-735
 pub(crate) fn expiretimeCommand(
     server: &mut Server,
@@ -204,6 +226,8 @@ pub(crate) fn expiretimeCommand(
     ttlGenericCommand(server, client, &argv[1], TimeForm::ExAt)
 }
 
+/// `PEXPIRETIME key`: replies with the Unix time, in milliseconds, at which a key expires.
+///
 /// C: expire.c:738-740
 pub(crate) fn pexpiretimeCommand(
     server: &mut Server,
@@ -214,6 +238,8 @@ pub(crate) fn pexpiretimeCommand(
     ttlGenericCommand(server, client, &argv[1], TimeForm::PxAt)
 }
 
+/// `PERSIST key`: stops a key from expiring, and replies with 1 if it had a deadline.
+///
 /// C: expire.c:743-756
 pub(crate) fn persistCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);

@@ -1,4 +1,4 @@
-//! Active expiry: finding the expired keys that nobody asks for, in short bursts.
+//! Active expiry: finding and deleting, in short bursts, the expired keys that no command touches.
 
 pub(crate) mod commands;
 
@@ -13,7 +13,7 @@ const ACTIVE_EXPIRE_CYCLE_KEYS_PER_LOOP: usize = 20;
 const ACTIVE_EXPIRE_CYCLE_FAST_DURATION: Duration = Duration::from_millis(1);
 /// The share of a tick that the slow cycle may take, in percent.
 const ACTIVE_EXPIRE_CYCLE_SLOW_TIME_PERC: u32 = 25;
-/// A database is left alone once no more than this percentage of a sample has expired.
+/// The cycle moves on to the next database once at most this percentage of a sample has expired.
 const ACTIVE_EXPIRE_CYCLE_ACCEPTABLE_STALE: usize = 10;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -24,7 +24,7 @@ pub(crate) enum Cycle {
     Fast,
 }
 
-/// What one cycle leaves for the next.
+/// The state that is kept from one expiry cycle to the next.
 #[derive(Default)]
 pub(crate) struct ExpireCycle {
     next_db: usize,
@@ -35,7 +35,7 @@ pub(crate) struct ExpireCycle {
 
 #[derive(Default)]
 pub(crate) struct ExpireStats {
-    /// A running estimate of the fraction of deadlines that are past.
+    /// A running estimate of the fraction of keys with a deadline that have already expired.
     pub(crate) stale: f64,
     pub(crate) time_cap_reached_count: u64,
     pub(crate) time_used: Duration,
@@ -47,7 +47,9 @@ struct Sample {
     expired: usize,
 }
 
-/// Samples each database for as long as many of its keys turn out to be expired, or time lasts.
+/// Samples the keys that have a deadline, and deletes those that have expired.
+///
+/// It keeps sampling a database while many of the sampled keys are expired, up to a time limit.
 ///
 /// C: expire.c:113-332
 pub(crate) fn activeExpireCycle(server: &mut Server, cycle: Cycle) {
@@ -71,7 +73,7 @@ pub(crate) fn activeExpireCycle(server: &mut Server, cycle: Cycle) {
             total.seen += sample.seen;
             total.expired += sample.expired;
             rounds += 1;
-            // Reading the clock costs something too.
+            // Reading the clock takes time too, so the limit is checked only every 16 rounds.
             if rounds.is_multiple_of(16) && clock.getMonotonicUs() - start > time_limit {
                 state.ran_out_of_time = true;
                 state.stats.time_cap_reached_count += 1;
@@ -97,13 +99,13 @@ fn time_for(server: &mut Server, cycle: Cycle) -> Option<Duration> {
     if cycle == Cycle::Slow {
         return Some(Duration::from_secs(1) / server.hz * ACTIVE_EXPIRE_CYCLE_SLOW_TIME_PERC / 100);
     }
-    // Redis 7.0 also means to run it while many keys are stale, but compares a fraction with a
-    // percentage, so that never happens.
+    // Redis 7.0 also intends to run the fast cycle while many keys are stale, but it compares a
+    // fraction with a percentage, so that condition is never true.
     let state = &mut server.expire_cycle;
     if !state.ran_out_of_time {
         return None;
     }
-    // It leaves at least as much time for the clients as it takes.
+    // Space the fast cycles out, so that clients get at least as much time as the cycles take.
     let now = server.net.el.clock().getMonotonicUs();
     if now < state.last_fast_cycle + ACTIVE_EXPIRE_CYCLE_FAST_DURATION * 2 {
         return None;
@@ -112,8 +114,8 @@ fn time_for(server: &mut Server, cycle: Cycle) -> Option<Duration> {
     Some(ACTIVE_EXPIRE_CYCLE_FAST_DURATION)
 }
 
-/// Looks at the next few deadlines, and deletes the keys that are past theirs. `None` if there are
-/// too few to be worth the search.
+/// Checks the next few keys that have a deadline, and deletes those that have expired. Returns
+/// `None` if the table of deadlines is empty, or too sparse to be worth scanning.
 fn expire_a_sample(keyspace: &mut Keyspace, id: DbId) -> Option<Sample> {
     let now = keyspace.now;
     let db = &mut keyspace[id];

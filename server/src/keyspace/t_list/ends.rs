@@ -14,6 +14,8 @@ use crate::keyspace::sds::Sds;
 use crate::state::Server;
 use crate::util::keyword;
 
+/// Implements `LPUSH` and `RPUSH`: adds elements at one end, creating the list if necessary.
+///
 /// C: t_list.c:236-263
 fn pushGenericCommand(
     server: &mut Server,
@@ -31,12 +33,16 @@ fn pushGenericCommand(
     Ok(())
 }
 
+/// `LPUSH key element ...`: adds elements at the head of a list, and replies with its length.
+///
 /// C: t_list.c:266-268
 pub(crate) fn lpushCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     pushGenericCommand(server, client, argv, End::Head)
 }
 
+/// `RPUSH key element ...`: adds elements at the tail of a list, and replies with its length.
+///
 /// C: t_list.c:271-273
 pub(crate) fn rpushCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
@@ -52,6 +58,8 @@ fn pop(server: &mut Server, db: DbId, key: &[u8], end: End) -> Result<Option<Sds
     Ok(element)
 }
 
+/// Implements `LPOP` and `RPOP`: pops one element, or up to `count` of them as an array.
+///
 /// C: t_list.c:489-534
 fn popGenericCommand(
     server: &mut Server,
@@ -86,18 +94,24 @@ fn popGenericCommand(
     Ok(())
 }
 
+/// `LPOP key [count]`: removes elements from the head of a list, and replies with them, or nil.
+///
 /// C: t_list.c:578-580
 pub(crate) fn lpopCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     popGenericCommand(server, client, argv, End::Head)
 }
 
+/// `RPOP key [count]`: removes elements from the tail of a list, and replies with them, or nil.
+///
 /// C: t_list.c:583-585
 pub(crate) fn rpopCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     popGenericCommand(server, client, argv, End::Tail)
 }
 
+/// Pops an element from one list, pushes it onto another or the same one, and replies with it.
+///
 /// C: t_list.c:845-886
 fn lmoveGenericCommand(
     server: &mut Server,
@@ -110,12 +124,13 @@ fn lmoveGenericCommand(
         addReplyNull(&mut server.net, client);
         return Ok(());
     }
-    // First, so that a destination of the wrong type costs the source nothing.
+    // Check the destination's type before popping, so that an error leaves the source unchanged.
     server.keyspace.write_or_create::<List>(db, destination)?;
 
     let list = server.keyspace.write_or_create::<List>(db, source)?;
     let element = from.pop(list).expect("a stored list is not empty");
-    // A list that is rotated is never empty, and so keeps its deadline.
+    // If the source is also the destination, the element goes back in. The list must then not be
+    // deleted as empty, or it would lose its deadline.
     let remaining = release_spare_room(list) + usize::from(**source == **destination);
     addReplyBulk(&mut server.net, client, &element);
     to.push(server.keyspace.write_or_create(db, destination)?, element);
@@ -124,6 +139,8 @@ fn lmoveGenericCommand(
     Ok(())
 }
 
+/// `LMOVE source destination from to`: moves an element between the given ends of two lists.
+///
 /// C: t_list.c:889-896
 pub(crate) fn lmoveCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
@@ -135,6 +152,8 @@ pub(crate) fn lmoveCommand(server: &mut Server, client: ClientId, argv: &Argv) -
     lmoveGenericCommand(server, client, argv, (end(&argv[3])?, end(&argv[4])?))
 }
 
+/// `RPOPLPUSH source destination`: moves the last element of one list to the head of another.
+///
 /// C: t_list.c:913-915
 pub(crate) fn rpoplpushCommand(
     server: &mut Server,
@@ -145,7 +164,9 @@ pub(crate) fn rpoplpushCommand(
     lmoveGenericCommand(server, client, argv, (End::Tail, End::Head))
 }
 
-/// Answers with the key and one of its elements, if it has any. Says whether it did.
+/// Pops an element for `BLPOP` or `BRPOP`, and replies with the key and the element.
+///
+/// Returns false, without a reply, if the list does not exist.
 ///
 /// C: t_list.c:942-1020
 pub(crate) fn serveClientBlockedOnList(
@@ -167,7 +188,7 @@ pub(crate) fn serveClientBlockedOnList(
     Ok(true)
 }
 
-/// Pops from the first key that exists. If none does, it returns without a reply.
+/// Pops from the first key that exists. If none does, blocks the client and returns with no reply.
 ///
 /// C: t_list.c:1031-1095
 fn blockingPopGenericCommand(
@@ -192,12 +213,16 @@ fn blockingPopGenericCommand(
     Ok(())
 }
 
+/// `BLPOP key ... timeout`: pops the head of the first non-empty list, or waits for an element.
+///
 /// C: t_list.c:1098-1100
 pub(crate) fn blpopCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     blockingPopGenericCommand(server, client, argv, End::Head)
 }
 
+/// `BRPOP key ... timeout`: pops the tail of the first non-empty list, or waits for an element.
+///
 /// C: t_list.c:1103-1105
 pub(crate) fn brpopCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);

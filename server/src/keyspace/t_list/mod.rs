@@ -16,13 +16,15 @@ use crate::util::index_range;
 
 pub(crate) type List = VecDeque<Sds>;
 
-/// The element that an index names. A negative one counts from the end.
+/// The position that an index argument refers to, if any. A negative index counts from the end.
 fn position(list: &List, index: &[u8]) -> Result<Option<usize>, ErrorReply> {
     let index = getLongLongFromObject(index)?;
     let position = if index < 0 { list.len() as i64 + index } else { index };
     Ok(usize::try_from(position).ok().filter(|&position| position < list.len()))
 }
 
+/// `LLEN key`: replies with the number of elements in a list.
+///
 /// C: t_list.c:331-335
 pub(crate) fn llenCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
@@ -31,6 +33,8 @@ pub(crate) fn llenCommand(server: &mut Server, client: ClientId, argv: &Argv) ->
     Ok(())
 }
 
+/// `LINDEX key index`: replies with the list's element at that index, or nil.
+///
 /// C: t_list.c:338-362
 pub(crate) fn lindexCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
@@ -45,6 +49,8 @@ pub(crate) fn lindexCommand(server: &mut Server, client: ClientId, argv: &Argv) 
     Ok(())
 }
 
+/// `LRANGE key start stop`: replies with the list's elements from `start` to `stop` inclusive.
+///
 /// C: t_list.c:588-599
 pub(crate) fn lrangeCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
@@ -59,6 +65,8 @@ pub(crate) fn lrangeCommand(server: &mut Server, client: ClientId, argv: &Argv) 
     Ok(())
 }
 
+/// `LSET key index element`: replaces the list's element at that index.
+///
 /// C: t_list.c:365-389
 pub(crate) fn lsetCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
@@ -71,6 +79,8 @@ pub(crate) fn lsetCommand(server: &mut Server, client: ClientId, argv: &Argv) ->
     Ok(())
 }
 
+/// `LTRIM key start stop`: keeps only the list's elements from `start` to `stop` inclusive.
+///
 /// C: t_list.c:602-646
 pub(crate) fn ltrimCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
@@ -88,7 +98,9 @@ pub(crate) fn ltrimCommand(server: &mut Server, client: ClientId, argv: &Argv) -
     Ok(())
 }
 
-/// Removes the first `count` matches, or the last if it is negative, or all if it is zero.
+/// `LREM key count element`: removes up to `count` copies of an element, starting at the head.
+///
+/// A negative count starts at the tail, and zero removes every copy.
 ///
 /// C: t_list.c:761-803
 pub(crate) fn lremCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
@@ -142,7 +154,7 @@ impl End {
     }
 }
 
-/// Lets a list that has become much shorter give its memory back. Returns its length.
+/// Frees the spare capacity of a list that has become much shorter. Returns the list's length.
 fn release_spare_room(list: &mut List) -> usize {
     if list.len() < list.capacity() / 4 {
         list.shrink_to(list.len() * 2);

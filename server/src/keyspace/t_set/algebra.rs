@@ -19,7 +19,7 @@ fn lookup_sets<'a>(
     db: DbId,
     keys: &Argv,
 ) -> Result<Vec<Option<&'a Set>>, ErrorReply> {
-    // A lookup may delete an expired key, so all are done before any set is held.
+    // A lookup may delete an expired key, so do every lookup before borrowing any of the sets.
     for key in keys {
         keyspace.read::<Set>(db, key)?;
     }
@@ -37,7 +37,9 @@ fn add_members(net: &mut Networking<Server>, client: ClientId, mut members: Vec<
     }
 }
 
-/// Also `SMEMBERS`, which is the intersection of one set.
+/// `SINTER key ...`: replies with the members that are in every one of the sets.
+///
+/// It also implements `SMEMBERS`, which is the intersection of one set.
 ///
 /// C: t_set.c:1011-1013
 pub(crate) fn sinterCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
@@ -49,18 +51,22 @@ pub(crate) fn sinterCommand(server: &mut Server, client: ClientId, argv: &Argv) 
         addReplySetLen(net, client, 0);
         return Ok(());
     };
-    // Walk the smallest, and let the next smallest turn a member down first.
+    // Iterate over the smallest set. Test the others from small to large, since a small set is the
+    // likeliest to rule a member out.
     sets.sort_by_key(|set| set.len());
     let in_all = |member: &&Sds| sets[1..].iter().all(|set| set.contains(*member));
     let members: Vec<&Sds> = sets[0].iter().filter(in_all).collect();
 
-    // Redis counts as it goes. The deferred length is kept because it decides the system call.
+    // Redis counts the members as it adds them, so it defers the length. We do the same, because a
+    // deferred length decides whether the reply is sent by `write` or `writev`.
     let (length, count) = (addReplyDeferredLen(net, client), members.len());
     add_members(net, client, members);
     setDeferredSetLen(net, length, count);
     Ok(())
 }
 
+/// `SUNION key ...`: replies with the members that are in at least one of the sets.
+///
 /// C: t_set.c:1218-1220
 pub(crate) fn sunionCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
@@ -72,6 +78,8 @@ pub(crate) fn sunionCommand(server: &mut Server, client: ClientId, argv: &Argv) 
     Ok(())
 }
 
+/// `SDIFF key ...`: replies with the members of the first set that are in none of the others.
+///
 /// C: t_set.c:1228-1230
 pub(crate) fn sdiffCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
@@ -79,7 +87,7 @@ pub(crate) fn sdiffCommand(server: &mut Server, client: ClientId, argv: &Argv) -
     let sets = lookup_sets(&mut server.keyspace, db, &argv[1..])?;
     let mut members: IndexSet<&Sds> = sets[0].into_iter().flatten().collect();
     for &other in sets[1..].iter().flatten() {
-        // Each step costs the smaller of the two sizes.
+        // Iterate over whichever of the two sets is smaller.
         if other.len() < members.len() {
             other.iter().for_each(|member| _ = members.swap_remove(member));
         } else {

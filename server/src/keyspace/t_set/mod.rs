@@ -12,13 +12,13 @@ use crate::keyspace::object::{getLongLongFromObject, getPositiveLongFromObjectOr
 use crate::keyspace::sds::Sds;
 use crate::state::Server;
 
-/// Its members are also numbered, so a random one is a random number away.
+/// An `IndexSet` can be indexed by position, so picking a random member takes constant time.
 pub(crate) type Set = IndexSet<Sds>;
 
-/// `SRANDMEMBER` with a negative count does as much work as it is told to, whatever the set's size.
+/// Limits `SRANDMEMBER` with a negative count, whose work is not bounded by the size of the set.
 const MAX_REPEATED_DRAWS: i64 = 10_000_000;
 
-/// Lets a set that has become much smaller give its memory back. Returns its size.
+/// Frees the spare capacity of a set that has become much smaller. Returns the set's size.
 fn release_spare_room(set: &mut Set) -> usize {
     if set.len() < set.capacity() / 4 {
         set.shrink_to(set.len() * 2);
@@ -26,6 +26,8 @@ fn release_spare_room(set: &mut Set) -> usize {
     set.len()
 }
 
+/// `SADD key member ...`: adds members to a set, and replies with how many were new.
+///
 /// C: t_set.c:303-324
 pub(crate) fn saddCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
@@ -39,6 +41,8 @@ pub(crate) fn saddCommand(server: &mut Server, client: ClientId, argv: &Argv) ->
     Ok(())
 }
 
+/// `SREM key member ...`: removes members from a set, and replies with how many it removed.
+///
 /// C: t_set.c:326-352
 pub(crate) fn sremCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
@@ -55,6 +59,8 @@ pub(crate) fn sremCommand(server: &mut Server, client: ClientId, argv: &Argv) ->
     Ok(())
 }
 
+/// `SISMEMBER key member`: replies with 1 if the set has the member, and 0 if not.
+///
 /// C: t_set.c:409-419
 pub(crate) fn sismemberCommand(
     server: &mut Server,
@@ -68,6 +74,8 @@ pub(crate) fn sismemberCommand(
     Ok(())
 }
 
+/// `SCARD key`: replies with the number of members in a set.
+///
 /// C: t_set.c:440-447
 pub(crate) fn scardCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
@@ -76,7 +84,9 @@ pub(crate) fn scardCommand(server: &mut Server, client: ClientId, argv: &Argv) -
     Ok(())
 }
 
-/// Without a count the reply is one member, and with one it is a set.
+/// `SPOP key [count]`: removes random members from a set, and replies with them.
+///
+/// Without a count, the reply is a single member. With a count, it is a set.
 ///
 /// C: t_set.c:598-647
 pub(crate) fn spopCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
@@ -101,7 +111,7 @@ pub(crate) fn spopCommand(server: &mut Server, client: ClientId, argv: &Argv) ->
         server.signal_removal(db, key, taken, remaining);
         members.iter().for_each(|member| addReplyBulk(&mut server.net, client, member));
 
-        // Whoever repeats this must not draw again.
+        // Replaying `SPOP` would pick other members, so the AOF and replicas get `DEL` or `SREM`.
         if count.is_some() && remaining == 0 {
             alsoPropagate(server, db, &[b"DEL", &**key], Target::All);
         } else {
@@ -113,6 +123,8 @@ pub(crate) fn spopCommand(server: &mut Server, client: ClientId, argv: &Argv) ->
     Ok(())
 }
 
+/// `SRANDMEMBER key [count]`: replies with random members of a set, without removing them.
+///
 /// C: t_set.c:811-835
 pub(crate) fn srandmemberCommand(
     server: &mut Server,
@@ -135,7 +147,9 @@ pub(crate) fn srandmemberCommand(
     Ok(())
 }
 
-/// A positive count asks for different members, and a negative one allows repeats.
+/// Implements `SRANDMEMBER key count`: replies with an array of random members.
+///
+/// A positive count asks for distinct members, and a negative count allows repeats.
 ///
 /// C: t_set.c:657-808
 fn srandmemberWithCountCommand(
@@ -168,7 +182,7 @@ fn srandmemberWithCountCommand(
     Ok(())
 }
 
-/// `count` different numbers below `len`, in as many steps. This is Floyd's algorithm.
+/// Picks `count` distinct numbers below `len`, in `count` steps. This is Floyd's algorithm.
 fn sample(random: &mut fastrand::Rng, count: usize, len: usize) -> Vec<usize> {
     let mut drawn = IndexSet::with_capacity(count);
     for highest in len - count..len {

@@ -9,7 +9,9 @@ use crate::keyspace::sds::Sds;
 use crate::state::Server;
 use crate::util::{decimals, ld2string};
 
-/// Reads, adds and writes back without a lock: no other command can run in between.
+/// Adds `incr` to the integer in a key, or to 0 if the key is missing, and replies with the sum.
+///
+/// It needs no lock: no other command can run between the read and the write.
 ///
 /// C: t_string.c:598-632
 fn incrDecrCommand(server: &mut Server, client: ClientId, key: &[u8], incr: i64) -> CommandResult {
@@ -25,24 +27,32 @@ fn incrDecrCommand(server: &mut Server, client: ClientId, key: &[u8], incr: i64)
     Ok(())
 }
 
+/// `INCR key`: adds 1 to the integer in a key, and replies with the result.
+///
 /// C: t_string.c:634-636
 pub(crate) fn incrCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     incrDecrCommand(server, client, &argv[1], 1)
 }
 
+/// `DECR key`: subtracts 1 from the integer in a key, and replies with the result.
+///
 /// C: t_string.c:638-640
 pub(crate) fn decrCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     incrDecrCommand(server, client, &argv[1], -1)
 }
 
+/// `INCRBY key increment`: adds to the integer in a key, and replies with the result.
+///
 /// C: t_string.c:642-647
 pub(crate) fn incrbyCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     incrDecrCommand(server, client, &argv[1], getLongLongFromObject(&argv[2])?)
 }
 
+/// `DECRBY key decrement`: subtracts from the integer in a key, and replies with the result.
+///
 /// C: t_string.c:649-659
 pub(crate) fn decrbyCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
@@ -50,6 +60,8 @@ pub(crate) fn decrbyCommand(server: &mut Server, client: ClientId, argv: &Argv) 
     incrDecrCommand(server, client, &argv[1], incr)
 }
 
+/// `INCRBYFLOAT key increment`: adds a float to the number in a key, and replies with the result.
+///
 /// C: t_string.c:661-692
 pub(crate) fn incrbyfloatCommand(
     server: &mut Server,
@@ -62,14 +74,17 @@ pub(crate) fn incrbyfloatCommand(
     let text = add_decimals(old.map_or(b"0", |string| string), &argv[2])?;
     server.keyspace[db].dict.dictReplace(key, Object::String(Sds::new(text.as_bytes())));
     server.signalModifiedKey(db, key, 1);
-    // Another machine might round otherwise.
+    // Propagate the result as a `SET`, since another machine might round the sum differently.
     alsoPropagate(server, db, &[b"SET", &**key, text.as_bytes(), b"KEEPTTL"], Target::All);
     addReplyBulk(&mut server.net, client, text);
     Ok(())
 }
 
+/// Adds two numbers that are given as text.
+///
 /// Redis adds in `long double`, whose extra bits hold any 64-bit integer and hide the rounding
-/// errors of small sums. `f64` needs help with both, and long results may still differ at the end.
+/// errors of small sums. `f64` does neither, so both cases are handled specially here. The last
+/// digits of a long result may still differ from Redis's.
 fn add_decimals(left: &[u8], right: &[u8]) -> Result<String, ErrorReply> {
     if let (Some(left), Some(right)) = (string2ll(left), string2ll(right)) {
         return Ok((i128::from(left) + i128::from(right)).to_string());
@@ -79,7 +94,7 @@ fn add_decimals(left: &[u8], right: &[u8]) -> Result<String, ErrorReply> {
     if !sum.is_finite() {
         return Err("increment would produce NaN or Infinity".into());
     }
-    // The true sum has no more decimals than its terms, so any beyond those are the error.
+    // The exact sum has no more decimals than its terms, so further decimals are rounding error.
     let places = decimals(left).max(decimals(right));
     Ok(ld2string(format!("{sum:.places$}").parse().unwrap_or(sum)))
 }

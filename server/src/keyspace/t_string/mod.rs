@@ -30,7 +30,7 @@ fn getGenericCommand(server: &mut Server, client: ClientId, key: &[u8]) -> Comma
     Ok(())
 }
 
-/// Stores the argument at `value` under the one at `key`.
+/// Sets the key `argv[key]` to the string `argv[value]`.
 fn store(
     server: &mut Server,
     client: ClientId,
@@ -43,7 +43,7 @@ fn store(
     server.signalModifiedKey(db, &argv[key], 1);
 }
 
-/// Has a `SET` repeated with its deadline as a date, which means the same however late that is.
+/// Propagates a `SET` with an absolute deadline, which stays right however late it is replayed.
 fn propagate_with_date(server: &mut Server, db: DbId, key: &[u8], value: &[u8], when: UnixMs) {
     let mut date = itoa::Buffer::new();
     let words = [b"SET", key, value, b"PXAT", date.format(when).as_bytes()];
@@ -54,12 +54,16 @@ fn exists(server: &mut Server, client: ClientId, key: &[u8]) -> bool {
     server.keyspace.lookupKeyWrite(server.db_of(client), key).is_some()
 }
 
+/// `GET key`: replies with the string stored at a key, or nil.
+///
 /// C: t_string.c:334-336
 pub(crate) fn getCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     getGenericCommand(server, client, &argv[1])
 }
 
+/// `SET key value [option ...]`: stores a string, optionally with a condition or a deadline.
+///
 /// C: t_string.c:292-303
 pub(crate) fn setCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
@@ -102,12 +106,16 @@ pub(crate) fn setCommand(server: &mut Server, client: ClientId, argv: &Argv) -> 
     Ok(())
 }
 
+/// `SETEX key seconds value`: stores a string that expires after that many seconds.
+///
 /// C: t_string.c:310-313
 pub(crate) fn setexCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     set_with_deadline(server, client, argv, TimeForm::Ex)
 }
 
+/// `PSETEX key milliseconds value`: stores a string that expires after that many milliseconds.
+///
 /// C: t_string.c:315-318
 pub(crate) fn psetexCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
@@ -127,6 +135,8 @@ fn set_with_deadline(
     Ok(())
 }
 
+/// `GETSET key value`: stores a string, and replies with the previous one, or nil.
+///
 /// C: t_string.c:432-441
 pub(crate) fn getsetCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
@@ -136,6 +146,8 @@ pub(crate) fn getsetCommand(server: &mut Server, client: ClientId, argv: &Argv) 
     Ok(())
 }
 
+/// `GETDEL key`: replies with the string stored at a key, or nil, and deletes the key.
+///
 /// C: t_string.c:418-430
 pub(crate) fn getdelCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
@@ -147,7 +159,9 @@ pub(crate) fn getdelCommand(server: &mut Server, client: ClientId, argv: &Argv) 
     Ok(())
 }
 
-/// A bad time is an error only if the key exists.
+/// `GETEX key [option]`: replies with the string stored at a key, and can change its deadline.
+///
+/// An invalid expiry time is an error only if the key exists.
 ///
 /// C: t_string.c:358-416
 pub(crate) fn getexCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
@@ -169,6 +183,8 @@ pub(crate) fn getexCommand(server: &mut Server, client: ClientId, argv: &Argv) -
     Ok(())
 }
 
+/// `MGET key ...`: replies with each key's string, or nil for a key that holds no string.
+///
 /// C: t_string.c:544-560
 pub(crate) fn mgetCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
@@ -182,6 +198,8 @@ pub(crate) fn mgetCommand(server: &mut Server, client: ClientId, argv: &Argv) ->
     Ok(())
 }
 
+/// `MSET key value ...`: stores several strings in one atomic step.
+///
 /// C: t_string.c:590-592
 pub(crate) fn msetCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
@@ -193,7 +211,9 @@ pub(crate) fn msetCommand(server: &mut Server, client: ClientId, argv: &Argv) ->
     Ok(())
 }
 
-/// Also `SETNX`, which is this with one pair.
+/// `MSETNX key value ...`: stores several strings, but only if none of the keys exists.
+///
+/// It also implements `SETNX`, which is the same with one pair.
 ///
 /// C: t_string.c:594-596
 pub(crate) fn msetnxCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {

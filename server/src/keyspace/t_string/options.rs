@@ -21,7 +21,7 @@ pub(super) enum Condition {
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Expiry {
-    /// The time is the argument at this index. It is checked later than the syntax.
+    /// The time is the argument at this index. It is parsed only after every option has been read.
     At(TimeForm, usize),
     Keep,
     Persist,
@@ -36,7 +36,7 @@ pub(super) struct Options {
 }
 
 impl Options {
-    /// An option may be repeated, but not contradicted.
+    /// Records `NX` or `XX`. Returns false if it contradicts an earlier option. A repeat is fine.
     fn set_condition(&mut self, new: Condition) -> bool {
         self.condition.replace(new).is_none_or(|old| old == new)
     }
@@ -49,6 +49,8 @@ impl Options {
     }
 }
 
+/// Parses the options of `SET` or `GETEX`, and rejects unknown or conflicting ones.
+///
 /// C: t_string.c:206-288
 pub(super) fn parseExtendedStringArgumentsOrReply(
     argv: &Argv,
@@ -81,7 +83,9 @@ pub(super) fn parseExtendedStringArgumentsOrReply(
     Ok(options)
 }
 
-/// The deadline that the argument at `index` states. Unlike `EXPIRE`'s, it must be positive.
+/// Converts the expiry time in `argv[index]` to a Unix time in milliseconds.
+///
+/// The argument must be positive, which `EXPIRE` does not require.
 ///
 /// C: t_string.c:161-186
 pub(super) fn getExpireMillisecondsOrReply(

@@ -7,6 +7,8 @@ use crate::keyspace::object::{Object, getLongLongFromObject};
 use crate::keyspace::sds::Sds;
 use crate::state::Server;
 
+/// `STRLEN key`: replies with the length of a string in bytes, or 0 for a missing key.
+///
 /// C: t_string.c:726-731
 pub(crate) fn strlenCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
@@ -16,6 +18,8 @@ pub(crate) fn strlenCommand(server: &mut Server, client: ClientId, argv: &Argv) 
     Ok(())
 }
 
+/// `GETRANGE key start end`: replies with a string's bytes from `start` to `end` inclusive.
+///
 /// C: t_string.c:503-542
 pub(crate) fn getrangeCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
@@ -26,7 +30,8 @@ pub(crate) fn getrangeCommand(server: &mut Server, client: ClientId, argv: &Argv
     Ok(())
 }
 
-/// Both ends are included. A negative one counts from the end, and stops at the first byte.
+/// The bytes from `start` to `end` inclusive. A negative index counts from the end of the string,
+/// and is clamped to the first byte.
 fn substring(string: &[u8], start: i64, end: i64) -> &[u8] {
     if start < 0 && end < 0 && start > end {
         return &[];
@@ -37,6 +42,8 @@ fn substring(string: &[u8], start: i64, end: i64) -> &[u8] {
     if start > end { &[] } else { &string[start as usize..=end as usize] }
 }
 
+/// `APPEND key value`: adds bytes to the end of a string, and replies with the new length.
+///
 /// C: t_string.c:694-724
 pub(crate) fn appendCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
@@ -45,6 +52,8 @@ pub(crate) fn appendCommand(server: &mut Server, client: ClientId, argv: &Argv) 
     write_at(server, client, &argv[1], len as u64, &argv[2])
 }
 
+/// `SETRANGE key offset value`: overwrites part of a string, padding with zero bytes if needed.
+///
 /// C: t_string.c:443-501
 pub(crate) fn setrangeCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
@@ -53,7 +62,7 @@ pub(crate) fn setrangeCommand(server: &mut Server, client: ClientId, argv: &Argv
     if !argv[3].is_empty() {
         return write_at(server, client, &argv[1], offset, &argv[3]);
     }
-    // Writing nothing pads nothing, and creates no key.
+    // An empty value neither pads the string nor creates the key.
     let string = server.keyspace.write::<Sds>(server.db_of(client), &argv[1])?;
     let len = string.map_or(0, |string| string.len());
     addReplyLongLong(&mut server.net, client, len as i64);

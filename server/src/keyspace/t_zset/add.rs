@@ -11,10 +11,10 @@ use crate::util::is;
 
 #[derive(Clone, Copy, Default)]
 struct Options {
-    /// Only add, or only update.
+    /// `nx` only adds new members, and `xx` only updates existing ones.
     nx: bool,
     xx: bool,
-    /// Only raise a score, or only lower it.
+    /// `gt` only raises a score, and `lt` only lowers it.
     gt: bool,
     lt: bool,
     /// Count the updated members in the reply too.
@@ -23,7 +23,7 @@ struct Options {
     incr: bool,
 }
 
-/// Takes the options off the front, and returns the pairs of score and member behind them.
+/// Parses the leading options, and returns the score and member pairs that follow them.
 fn parse_options<'a>(
     mut arguments: &'a Argv,
     options: &mut Options,
@@ -48,7 +48,7 @@ fn parse_options<'a>(
     }
 }
 
-/// The score that a member is to have, or none if the options forbid a change.
+/// A member's new score, or `None` if the options forbid the change.
 fn new_score(old: Option<f64>, given: f64, options: Options) -> Result<Option<f64>, ErrorReply> {
     let Some(old) = old else { return Ok((!options.xx).then_some(given)) };
     if options.nx {
@@ -62,6 +62,8 @@ fn new_score(old: Option<f64>, given: f64, options: Options) -> Result<Option<f6
     Ok((!forbidden).then_some(new))
 }
 
+/// Implements `ZADD` and `ZINCRBY`: adds members or changes their scores, as the options allow.
+///
 /// C: t_zset.c:1666-1792
 fn zaddGenericCommand(
     server: &mut Server,
@@ -71,7 +73,7 @@ fn zaddGenericCommand(
 ) -> CommandResult {
     let (db, key) = (server.db_of(client), &argv[1]);
     let pairs = parse_options(&argv[2..], &mut options)?;
-    // One bad score must stop the command before it has changed anything.
+    // Parse every score first, so that an invalid one fails the command before anything changes.
     let scores = pairs.iter().map(|[score, _]| getDoubleFromObject(score));
     let scores: Vec<f64> = scores.collect::<Result<_, _>>()?;
 
@@ -100,12 +102,16 @@ fn zaddGenericCommand(
     Ok(())
 }
 
+/// `ZADD key [option ...] score member ...`: adds members to a sorted set, or updates their scores.
+///
 /// C: t_zset.c:1794-1796
 pub(crate) fn zaddCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     zaddGenericCommand(server, client, argv, Options::default())
 }
 
+/// `ZINCRBY key increment member`: adds to a member's score, and replies with the new score.
+///
 /// C: t_zset.c:1798-1800
 pub(crate) fn zincrbyCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);

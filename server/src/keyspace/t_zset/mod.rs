@@ -18,9 +18,9 @@ pub(crate) use sorted_set::SortedSet;
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Layout {
     Members,
-    /// A member, its score, a member, its score.
+    /// Members and scores alternate in one array.
     Flat,
-    /// An array of two for each.
+    /// Each entry is a nested array of its member and its score.
     Pairs,
 }
 
@@ -44,6 +44,8 @@ impl Layout {
     }
 }
 
+/// `ZCARD key`: replies with the number of members in a sorted set.
+///
 /// C: t_zset.c:3719-3727
 pub(crate) fn zcardCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
@@ -52,6 +54,8 @@ pub(crate) fn zcardCommand(server: &mut Server, client: ClientId, argv: &Argv) -
     Ok(())
 }
 
+/// `ZSCORE key member`: replies with a member's score, or nil.
+///
 /// C: t_zset.c:3729-3742
 pub(crate) fn zscoreCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
@@ -63,6 +67,8 @@ pub(crate) fn zscoreCommand(server: &mut Server, client: ClientId, argv: &Argv) 
     Ok(())
 }
 
+/// `ZRANK key member`: replies with a member's position, from 0 for the lowest score, or nil.
+///
 /// C: t_zset.c:3780-3782
 pub(crate) fn zrankCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
@@ -74,6 +80,8 @@ pub(crate) fn zrankCommand(server: &mut Server, client: ClientId, argv: &Argv) -
     Ok(())
 }
 
+/// `ZREM key member ...`: removes members from a sorted set, and replies with how many it removed.
+///
 /// C: t_zset.c:1802-1827
 pub(crate) fn zremCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
@@ -90,7 +98,9 @@ pub(crate) fn zremCommand(server: &mut Server, client: ClientId, argv: &Argv) ->
     Ok(())
 }
 
-/// `rank_to_pop` picks an end, given the size of the set.
+/// Implements `ZPOPMIN` and `ZPOPMAX`: removes members from one end, and replies with them.
+///
+/// Given the size of the set, `rank_to_pop` returns the rank of the next member to remove.
 ///
 /// C: t_zset.c:3956-3971
 fn zpopMinMaxCommand(
@@ -121,12 +131,16 @@ fn zpopMinMaxCommand(
     Ok(())
 }
 
+/// `ZPOPMIN key [count]`: removes the members with the lowest scores, and replies with them.
+///
 /// C: t_zset.c:3974-3976
 pub(crate) fn zpopminCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     zpopMinMaxCommand(server, client, argv, |_| 0)
 }
 
+/// `ZPOPMAX key [count]`: removes the members with the highest scores, and replies with them.
+///
 /// C: t_zset.c:3979-3981
 pub(crate) fn zpopmaxCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);

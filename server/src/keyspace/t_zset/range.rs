@@ -1,4 +1,4 @@
-//! `ZRANGE`. However a range is stated, it is turned into ranks first.
+//! `ZRANGE`. A range by score or by member is first converted to ranks: positions in the set.
 
 use std::ops::Range;
 
@@ -22,7 +22,7 @@ struct Options {
     reverse: bool,
     with_scores: bool,
     offset: i64,
-    /// A negative one is no limit.
+    /// A negative value means no limit.
     limit: i64,
 }
 
@@ -54,7 +54,7 @@ fn parse_options(mut arguments: &Argv) -> Result<Options, ErrorReply> {
     }
 }
 
-/// A place between two entries: just before or just after those that equal the value.
+/// One end of a range: a position just before or just after the entries that equal a value.
 enum Cut<'a> {
     Start,
     End,
@@ -63,7 +63,8 @@ enum Cut<'a> {
 }
 
 impl<'a> Cut<'a> {
-    /// A bound after `(` is left out of the range, so it is on the other side of the cut.
+    /// Parses one end of a range. A leading `(` makes the bound exclusive, which moves the cut to
+    /// the other side of the entries that equal it.
     fn parse(bound: &'a [u8], by: By, is_max: bool) -> Result<Self, ErrorReply> {
         let after = is_max != bound.starts_with(b"(");
         if by == By::Score {
@@ -93,7 +94,7 @@ impl<'a> Cut<'a> {
 enum Bounds<'a> {
     /// Counted in the direction of the reply.
     Ranks(i64, i64),
-    /// The lower, then the higher.
+    /// The lower bound, then the upper bound.
     Cuts(Cut<'a>, Cut<'a>),
 }
 
@@ -127,6 +128,8 @@ impl<'a> Bounds<'a> {
     }
 }
 
+/// `ZRANGE key start stop [option ...]`: replies with a range of members, by rank, score or name.
+///
 /// C: t_zset.c:3139-3143
 pub(crate) fn zrangeCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
@@ -146,7 +149,8 @@ pub(crate) fn zrangeCommand(server: &mut Server, client: ClientId, argv: &Argv) 
         false => Layout::Members,
     };
 
-    // Redis knows the length beforehand only for ranks. A deferred one decides the system call.
+    // Redis knows the length in advance only for a range of ranks, and otherwise defers it. We do
+    // the same, because a deferred length decides whether the reply is sent by `write` or `writev`.
     let len = layout.array_len(entries.len());
     let deferred = (options.by != By::Rank || len == 0).then(|| addReplyDeferredLen(net, client));
     if deferred.is_none() {

@@ -1,7 +1,7 @@
 //! A sequence in which finding, adding and removing by position all take logarithmic time.
 //!
-//! Redis uses a skip list, whose links need `unsafe` or reference counts in Rust. This is a treap: a
-//! binary tree that stays shallow because no node has a lower random priority than its children.
+//! Redis uses a skip list, whose links need `unsafe` or reference counts in Rust. This is a treap:
+//! a binary tree that stays shallow because no node has a lower random priority than its children.
 
 use std::cmp::Ordering;
 use std::ops::Range;
@@ -12,7 +12,7 @@ type Tree<T> = Option<Box<Node<T>>>;
 struct Node<T> {
     item: T,
     priority: u32,
-    /// The items in this node's tree, its own included.
+    /// The number of items in this subtree, including this node's.
     size: usize,
     left: Tree<T>,
     right: Tree<T>,
@@ -28,7 +28,7 @@ impl<T> Default for Ranking<T> {
 }
 
 impl<T> Ranking<T> {
-    /// How many items pass the test. Those that do must all come before those that don't.
+    /// How many items satisfy `is_before`. Those that do must all come before those that don't.
     pub(super) fn partition_point(&self, is_before: impl Fn(&T) -> bool) -> usize {
         let (mut tree, mut rank) = (&self.0, 0);
         while let Some(node) = tree {

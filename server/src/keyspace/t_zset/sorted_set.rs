@@ -1,4 +1,4 @@
-//! A sorted set is kept twice: by member, to find a score, and by score, to find a rank.
+//! A sorted set is stored twice: by member, to find a score, and in score order, to find a rank.
 
 use std::collections::HashMap;
 use std::ops::Range;
@@ -33,7 +33,7 @@ impl SortedSet {
         Some(self.place_of(self.score(member)?, member))
     }
 
-    /// How many entries pass the test, which must pass a leading run of them.
+    /// How many entries satisfy `is_before`. Those that do must all come before those that don't.
     pub(super) fn count_before(&self, is_before: impl Fn(&Entry) -> bool) -> usize {
         self.order.partition_point(is_before)
     }

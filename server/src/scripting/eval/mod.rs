@@ -21,11 +21,12 @@ const NO_SCRIPT: &str = "-NOSCRIPT No matching script. Please use EVAL.";
 
 #[derive(Default)]
 pub(crate) struct Scripting {
-    /// Made for the first script. A running script needs both it and the server, so it is shared.
+    /// Created when the first script arrives. It is in an `Rc` because running a script borrows
+    /// both the interpreter and the whole server.
     interpreter: Option<Rc<Interpreter>>,
-    /// The interpreter holds their code under the same names.
+    /// Each cached script's flags, by SHA-1. The interpreter holds the code under the same SHA-1.
     scripts: HashMap<String, ScriptFlags>,
-    /// The client without a socket that runs their commands.
+    /// The socketless client that runs the commands that scripts call.
     pub(crate) client: Option<ClientId>,
     pub(crate) running: Option<ScriptRun>,
 }
@@ -39,7 +40,7 @@ impl Scripting {
         self.client == Some(client)
     }
 
-    /// What the script of an `EVAL` or `EVALSHA` says about itself.
+    /// The flags that the script of an `EVAL` or `EVALSHA` declares in its `#!` line.
     pub(crate) fn declared_flags(&self, id: CommandId, argv: &Argv) -> Option<ScriptFlags> {
         match id.command().name {
             "eval" => evalExtractShebangFlags(&argv[1]).ok().map(|(flags, _)| flags),
@@ -48,7 +49,7 @@ impl Scripting {
         }
     }
 
-    /// Compiles a script unless it is known already, and returns its name.
+    /// Compiles and caches a script unless it is cached already, and returns its SHA-1.
     ///
     /// C: eval.c:423-471
     fn luaCreateFunction(&mut self, body: &[u8]) -> Result<String, ErrorReply> {
@@ -69,18 +70,22 @@ impl Scripting {
     }
 }
 
+/// The SHA-1 hash of the bytes as 40 hexadecimal digits, which is how a script is named.
+///
 /// C: eval.c:112-127
 pub(crate) fn sha1hex(bytes: &[u8]) -> String {
     sha1_smol::Sha1::from(bytes).digest().to_string()
 }
 
-/// The keys, and the other arguments.
+/// Splits a script's arguments into its keys and the rest, by the `numkeys` argument.
 fn split_arguments(argv: &Argv) -> Result<(&Argv, &Argv), ErrorReply> {
     let count = usize::try_from(getLongLongFromObject(&argv[2])?);
     let parts = argv[3..].split_at_checked(count.map_err(|_| "Number of keys can't be negative")?);
     parts.ok_or_else(|| "Number of keys can't be greater than number of args".into())
 }
 
+/// Implements `EVAL` and `EVALSHA`: runs the cached script that has this SHA-1.
+///
 /// C: eval.c:489-556
 fn evalGenericCommand(
     server: &mut Server,
@@ -96,7 +101,9 @@ fn evalGenericCommand(
     result
 }
 
-/// The monitors hear of a script first, so that its commands appear below it.
+/// `EVAL script numkeys [key ...] [arg ...]`: compiles a Lua script, caches it, and runs it.
+///
+/// Monitors are sent the `EVAL` before it runs, so that the script's commands appear after it.
 ///
 /// C: eval.c:558-566
 pub(crate) fn evalCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
@@ -107,6 +114,8 @@ pub(crate) fn evalCommand(server: &mut Server, client: ClientId, argv: &Argv) ->
     evalGenericCommand(server, client, &sha, arguments)
 }
 
+/// `EVALSHA sha1 numkeys [key ...] [arg ...]`: runs a script that is already in the cache.
+///
 /// C: eval.c:572-590
 pub(crate) fn evalShaCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);

@@ -7,7 +7,7 @@ use crate::commands::{CommandFlags, ErrorReply};
 bitflags::bitflags! {
     #[derive(Clone, Copy)]
     pub(crate) struct ScriptFlags: u8 {
-        /// It has the line, and so says in advance whether it writes.
+        /// The script has a `#!` line, and so declares in advance whether it writes.
         const DECLARED = 1 << 0;
         const NO_WRITES = 1 << 1;
         const ALLOW_OOM = 1 << 2;
@@ -34,7 +34,9 @@ impl ScriptFlags {
     }
 }
 
-/// The flags, and the Lua after them. That keeps the line's end, so that its lines count alike.
+/// Parses a script's optional `#!lua` line, and returns its flags and the Lua code after it.
+///
+/// The code keeps that line's newline, so that line numbers in errors match the original script.
 ///
 /// C: eval.c:316-379
 pub(super) fn evalExtractShebangFlags(body: &[u8]) -> Result<(ScriptFlags, &[u8]), ErrorReply> {

@@ -15,6 +15,8 @@ impl Interpreter {
         match *self {}
     }
 
+    /// A stub that is never called: without Lua, no interpreter can be created.
+    ///
     /// C: script_lua.c:1634-1737
     pub(crate) fn luaCallFunction(&self, _: &mut Server, _: &Argv, _: &Argv) -> CommandResult {
         match *self {}

@@ -17,7 +17,7 @@ use crate::state::Server;
 /// A string, or a number as text. Any other value is `None`.
 type Word = Option<Vec<u8>>;
 
-/// An error is thrown in the script, as a table with the field `err`.
+/// A Rust function that Lua can call. Its `Err` is thrown in Lua as a table with the field `err`.
 type ApiFunction = fn(&Lua, &mut Server, Vec<Word>) -> Result<Value, ErrorReply>;
 
 /// The members of the table `redis`.
@@ -32,9 +32,10 @@ pub(super) const FUNCTIONS: [(&str, ApiFunction); 5] = [
 /// What the functions share during one run.
 pub(super) struct Context<'a> {
     server: RefCell<&'a mut Server>,
-    /// See `sandbox.lua`.
+    /// The `state` table of `sandbox.lua`, which carries errors and the `killed` flag to Lua.
     state: &'a Table,
-    /// A panic must not become an error that a script can catch. It waits here while Lua unwinds.
+    /// A Rust panic must not become an error that a script can catch, so it is stored here until
+    /// Lua has unwound.
     panic: Cell<Option<Box<dyn Any + Send>>>,
 }
 
@@ -91,7 +92,7 @@ fn word(value: Value) -> Word {
     }
 }
 
-/// An error as Lua sees it.
+/// Converts an error reply to its Lua form: a table with the field `err`.
 ///
 /// C: script_lua.c:576-578
 fn luaPushError(lua: &Lua, error: &ErrorReply) -> mlua::Result<Value> {
@@ -102,6 +103,8 @@ fn luaPushError(lua: &Lua, error: &ErrorReply) -> mlua::Result<Value> {
     redisProtocolToLuaType(lua, &Reply::Error(text), Resp::Two)
 }
 
+/// The hook that Lua calls periodically: calls `scriptInterrupt`, and logs a `SCRIPT KILL`.
+///
 /// C: script_lua.c:1577-1593
 pub(super) fn luaMaskCountHook(
     _lua: &Lua,
@@ -115,7 +118,9 @@ pub(super) fn luaMaskCountHook(
     Ok(Value::Nil)
 }
 
-/// Runs a command as any client's would run, and then parses the reply as any client would.
+/// `redis.call()`: runs a command, and parses its reply into a Lua value. An error is thrown.
+///
+/// The command runs, and its reply is encoded, just as for an ordinary client.
 ///
 /// C: script_lua.c:1027-1029
 fn luaRedisCallCommand(
@@ -143,7 +148,7 @@ fn luaRedisCallCommand(
     }
 }
 
-/// The same, but an error is returned instead of thrown.
+/// `redis.pcall()`: like `redis.call()`, but an error is returned instead of thrown.
 ///
 /// C: script_lua.c:1032-1034
 fn luaRedisPCallCommand(
@@ -158,6 +163,8 @@ fn number(word: &Word) -> Option<i64> {
     Some(crate::util::strtod(word.as_ref()?)? as i64)
 }
 
+/// `redis.log(level, ...)`: writes a script's message to the server's log.
+///
 /// C: script_lua.c:1167-1201
 fn luaLogCommand(_lua: &Lua, server: &mut Server, words: Vec<Word>) -> Result<Value, ErrorReply> {
     let [level, parts @ ..] = &words[..] else { return Err(TOO_FEW_TO_LOG.into()) };
@@ -180,7 +187,7 @@ fn luaLogCommand(_lua: &Lua, server: &mut Server, words: Vec<Word>) -> Result<Va
 
 const TOO_FEW_TO_LOG: &str = "redis.log() requires two arguments or more.";
 
-/// Chooses the protocol in which the script's commands answer.
+/// `redis.setresp(version)`: chooses RESP2 or RESP3 for the replies to the script's commands.
 ///
 /// C: script_lua.c:1204-1224
 fn luaSetResp(_lua: &Lua, server: &mut Server, words: Vec<Word>) -> Result<Value, ErrorReply> {
@@ -194,6 +201,8 @@ fn luaSetResp(_lua: &Lua, server: &mut Server, words: Vec<Word>) -> Result<Value
     Ok(Value::Nil)
 }
 
+/// `redis.sha1hex(text)`: returns the SHA-1 hash of a string, in hexadecimal.
+///
 /// C: script_lua.c:1038-1053
 fn luaRedisSha1hexCommand(
     lua: &Lua,

@@ -11,14 +11,17 @@ use crate::commands::Argv;
 use crate::state::Server;
 use crate::util::c_str;
 
-/// A table may hold itself.
+/// Limits the nesting of a script's result, since a Lua table can contain itself.
 const MAX_DEPTH: usize = 500;
 
-/// It may also hold another twice, and that a third, and so stand for more values than any memory
-/// has room for. A result may have this many more than its own memory could hold.
+/// A table can contain a second table twice, which contains a third twice, and so on, so a small
+/// result can expand into more values than fit in memory. A reply is therefore limited to the
+/// number of values that Lua's used memory could hold, plus this many.
 const SPARE_VALUES: usize = 1_000_000;
 const BYTES_PER_VALUE: usize = 16;
 
+/// Makes a Lua array of strings from a request's arguments, for a script's `KEYS` or `ARGV`.
+///
 /// C: script_lua.c:1514-1522
 pub(super) fn luaCreateArray(lua: &Lua, arguments: &Argv) -> mlua::Result<Table> {
     let array = lua.create_table()?;
@@ -28,7 +31,9 @@ pub(super) fn luaCreateArray(lua: &Lua, arguments: &Argv) -> mlua::Result<Table>
     Ok(array)
 }
 
-/// A type that Lua lacks becomes a table with one field, which is named after it.
+/// Converts a command's reply to a Lua value.
+///
+/// A reply type that Lua lacks becomes a table with one field named after the type, such as `ok`.
 ///
 /// C: script_lua.c:230-234
 pub(super) fn redisProtocolToLuaType(lua: &Lua, reply: &Reply, resp: Resp) -> mlua::Result<Value> {
@@ -69,7 +74,9 @@ pub(super) fn redisProtocolToLuaType(lua: &Lua, reply: &Reply, resp: Resp) -> ml
     }
 }
 
-/// Answers the running script's caller. No Lua code runs meanwhile: metatables are ignored.
+/// Converts a script's result to a reply for the client that sent the script.
+///
+/// Metatables are ignored, so no Lua code runs during the conversion.
 ///
 /// C: script_lua.c:595-779
 pub(super) fn luaReplyToRedisReply(lua: &Lua, server: &mut Server, result: Value) {
@@ -139,7 +146,7 @@ impl Writer<'_> {
         }
     }
 
-    /// Adds a table that stands for a single value, and says whether this was one.
+    /// If the table stands for a single value, such as `{ok = ...}`, adds that and returns true.
     fn add_tagged(&mut self, table: &Table) -> bool {
         let (net, caller) = (&mut *self.net, self.caller);
         if let Value::String(text) = field(table, "err") {

@@ -12,13 +12,14 @@ use crate::commands::{Argv, CommandResult, ErrorReply};
 use crate::state::Server;
 use api::Context;
 
-/// How often the interpreter lets the server look at the clock.
+/// How many Lua instructions run between two calls of `scriptInterrupt`.
 const INSTRUCTIONS_PER_INTERRUPT: u32 = 100_000;
 
-/// Past this, a script gets an error. Without it, the process would abort when memory ran out.
+/// Lua's memory limit, past which a script gets an error. Without a limit, the process would abort
+/// when memory ran out.
 const MAX_LUA_MEMORY: usize = 1 << 30;
 
-/// Where the hook finds the function that leads to the server.
+/// The key in Lua's registry under which the instruction hook finds `luaMaskCountHook`.
 const INTERRUPT: &str = "interrupt";
 
 pub(crate) struct Interpreter {
@@ -62,7 +63,7 @@ impl Interpreter {
         }
     }
 
-    /// Runs the script that has been prepared, and gives its caller the result.
+    /// Runs the script that `scriptPrepareForRun` set up, and sends its caller the result.
     ///
     /// C: script_lua.c:1634-1737
     pub(crate) fn luaCallFunction(
@@ -77,7 +78,7 @@ impl Interpreter {
         let input =
             (script, convert::luaCreateArray(lua, keys)?, convert::luaCreateArray(lua, arguments)?);
 
-        // The functions that lead back to the server borrow it, so they last only for this run.
+        // The `redis.*` functions borrow the server, so they are valid only for this run.
         let context = Context::new(server, &self.state);
         let outcome = lua.scope(|scope| {
             for (name, function) in api::FUNCTIONS {
@@ -105,7 +106,8 @@ impl Interpreter {
 
 /// The chunk and the line of the innermost Lua function that a user wrote.
 fn script_location(lua: &Lua, (): ()) -> mlua::Result<(Option<String>, Option<usize>)> {
-    // Finding a level takes as many steps as it is deep, and a user's function is always near.
+    // Inspecting a stack level takes time proportional to its depth, and the user's function is
+    // always near the top, so only ten levels are searched.
     let mut frames = (0..10).map_while(|level| {
         lua.inspect_stack(level, |frame| {
             (frame.source().source.map(String::from), frame.current_line())
@@ -117,7 +119,8 @@ fn script_location(lua: &Lua, (): ()) -> mlua::Result<(Option<String>, Option<us
 }
 
 fn failure_reply(failure: &Value, sha: &str) -> mlua::Result<ErrorReply> {
-    // Lua calls no handler when it has run out of memory, or when the handler has failed too.
+    // The failure is not a table if the error handler in `sandbox.lua` did not produce it. That
+    // happens when Lua has run out of memory, or when the handler itself has failed.
     let Value::Table(failure) = failure else {
         let cause =
             failure.as_string().map_or("execution failure".into(), |it| it.to_string_lossy());

@@ -1,13 +1,13 @@
 -- What a script can see. Runs once per interpreter, and returns the function that runs a script.
 --
--- Redis patches Lua to make tables read-only, and to mend its faults. This is Lua as published, so a
--- script gets stand-ins for the shared tables, and guards around the functions that are not safe.
+-- Redis patches Lua to make tables read-only, and to fix its bugs. This is unpatched Lua, so a
+-- script gets read-only proxies for the shared tables, and checks around the unsafe functions.
 --
--- `state.raised` is the error that a Rust function is raising: from there only a userdata can be
--- thrown. `state.killed` means that no error may be caught any more.
+-- `state.raised` holds the error that a Rust function is raising, since Rust itself can throw only
+-- a userdata. `state.killed` means that the script may no longer catch any error.
 local redis, state, where = ...
 
--- The matcher recurses once per item of a pattern, on the server's own stack.
+-- Lua's pattern matcher recurses once per item of a pattern, on the server's own stack.
 local MAX_PATTERN = 4096
 local MAX_INDEX = 2 ^ 30
 
@@ -73,7 +73,7 @@ end
 local insert = table.insert
 function table.insert(target, ...)
   if stand_ins[target] then error('Attempt to modify a readonly table', 2) end
-  -- It moves every element from the position on, in a loop that nothing can interrupt.
+  -- `insert` moves every element from the position on, in a loop that nothing can interrupt.
   local position = ...
   if select('#', ...) == 2 and (far(position) or (tonumber(position) or 0) < 0) then
     error('position out of bounds', 2)
@@ -107,7 +107,7 @@ function globals.loadstring(code, name)
   return setfenv(chunk, env)
 end
 
--- The parser is not safe from a reader that collects garbage, so the reading is done first.
+-- Lua's parser is unsafe if `reader` triggers garbage collection, so read all the code first.
 function globals.load(reader, name)
   local pieces = {}
   for piece in reader do
@@ -151,7 +151,7 @@ setmetatable(globals, {
 env = read_only(globals)
 globals._G = env
 
--- Notes what went wrong and where, while the stack is still there to say.
+-- The error handler: records the message and its location before the stack is unwound.
 local function describe(err)
   err = unwrap(state.killed and state.raised or err)
   local source, line = where()
