@@ -7,8 +7,8 @@ use networking::{processEventsWhileBlocked, serverLog};
 
 use crate::init::StartupError;
 use crate::keyspace::db::Expiry;
-use crate::persistence::aof::{aofOpenIfNeededOnServerStart, loadAppendOnlyFiles};
-use crate::persistence::rdb::{Purpose, rdbLoad};
+use crate::persistence::aof::{AofError, aofOpenIfNeededOnServerStart, loadAppendOnlyFiles};
+use crate::persistence::rdb::{Purpose, RdbLoadError, rdbLoad};
 use crate::replication::{replicationSendNewlineToMaster, resume_from_bookmark};
 use crate::shutdown::shut_down_if_signalled;
 use crate::state::Server;
@@ -38,7 +38,7 @@ pub fn loadDataFromDisk(server: &mut Server) -> Result<(), StartupError> {
     if server.config.aof.enabled {
         let _call = trace::call!();
         let start = server.net.el.clock().getMonotonicUs();
-        if loadAppendOnlyFiles(server).map_err(StartupError)? {
+        if loadAppendOnlyFiles(server)? {
             log_load_time(server, "append only file", start);
         } else if server.disk.exists(&snapshot) {
             serverLog!(
@@ -49,15 +49,16 @@ pub fn loadDataFromDisk(server: &mut Server) -> Result<(), StartupError> {
                 shown(&snapshot)
             );
         }
-        return aofOpenIfNeededOnServerStart(server).map_err(StartupError);
+        aofOpenIfNeededOnServerStart(server)?;
+        return Ok(());
     }
 
-    let cannot_load = |cause| {
+    let cannot_load = |cause: RdbLoadError| {
         StartupError(format!("Fatal error loading the DB: {}: {cause}. Exiting.", shown(&snapshot)))
     };
     let file = match server.disk.open(&snapshot) {
         Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(()),
-        file => file.map_err(|error| cannot_load(anet::strerror(&error)))?,
+        file => file.map_err(|error| cannot_load(RdbLoadError::Io(error)))?,
     };
     let _call = trace::call!();
     let start = server.net.el.clock().getMonotonicUs();
@@ -65,6 +66,12 @@ pub fn loadDataFromDisk(server: &mut Server) -> Result<(), StartupError> {
     log_load_time(server, "disk", start);
     resume_from_bookmark(server);
     Ok(())
+}
+
+impl From<AofError> for StartupError {
+    fn from(error: AofError) -> Self {
+        StartupError(error.to_string())
+    }
 }
 
 pub(crate) fn log_load_time(server: &Server, source: &str, start: Duration) {

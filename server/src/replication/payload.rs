@@ -19,7 +19,7 @@ use super::socket::{Fault, Socket, bad_protocol};
 use crate::clients::multi::touchAllWatchedKeysInDb;
 use crate::keyspace::db::DbId;
 use crate::persistence::aof::restartAOFAfterSYNC;
-use crate::persistence::rdb::{Purpose, rdbLoad};
+use crate::persistence::rdb::{Purpose, RdbLoadError, rdbLoad};
 use crate::persistence::{ChildType, DiskFile, bg_unlink, kill_child};
 use crate::state::Server;
 
@@ -212,7 +212,7 @@ fn follow(server: &mut Server, db: DbId) {
     }
 }
 
-fn load_fault(cause: String) -> Fault {
+fn load_fault(cause: RdbLoadError) -> Fault {
     format!("Failed trying to load the MASTER synchronization DB: {cause}. The old data stays.")
 }
 

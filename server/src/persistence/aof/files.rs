@@ -2,11 +2,12 @@
 //! files that hold all the data.
 
 use std::io::{self, Read, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use networking::serverLog;
 
 use super::base::rewriteAppendOnlyFile;
+use super::error::{AofError, cannot};
 use super::manifest::{Entry, Manifest, file_name};
 use super::{Increment, State};
 use crate::config::AofConfig;
@@ -17,12 +18,6 @@ use crate::util::shown;
 /// A manifest has a line per file, and few files.
 const MAX_MANIFEST_SIZE: u64 = 1 << 20;
 
-/// Turns an error into a sentence for the log.
-pub(super) fn cannot(verb: &'static str, path: &Path) -> impl Fn(io::Error) -> String + use<> {
-    let path = shown(path);
-    move |error| format!("Can't {verb} {path}: {}", anet::strerror(&error))
-}
-
 fn manifest_path(config: &AofConfig, prefix: &str) -> PathBuf {
     config.dirname.join(file_name(config, prefix, ".manifest"))
 }
@@ -32,12 +27,12 @@ pub(super) fn temp_incr_path(config: &AofConfig) -> PathBuf {
     config.dirname.join(file_name(config, "temp-", ".incr"))
 }
 
-pub(super) fn create_folder(server: &Server) -> Result<(), String> {
+pub(super) fn create_folder(server: &Server) -> Result<(), AofError> {
     let folder = &server.config.aof.dirname;
     server.disk.dirCreateIfMissing(folder).map_err(cannot("create the append-only dir", folder))
 }
 
-pub(super) fn names_in_folder(server: &Server) -> Result<Vec<PathBuf>, String> {
+pub(super) fn names_in_folder(server: &Server) -> Result<Vec<PathBuf>, AofError> {
     let folder = &server.config.aof.dirname;
     server.disk.list(folder).map_err(cannot("read the append-only dir", folder))
 }
@@ -45,7 +40,7 @@ pub(super) fn names_in_folder(server: &Server) -> Result<Vec<PathBuf>, String> {
 /// Gives an empty manifest if there is none.
 ///
 /// C: aof.c:232-252
-pub(super) fn aofLoadManifestFromDisk(server: &Server) -> Result<Manifest, String> {
+pub(super) fn aofLoadManifestFromDisk(server: &Server) -> Result<Manifest, AofError> {
     let (path, mut text) = (manifest_path(&server.config.aof, ""), Vec::new());
     match server
         .disk
@@ -56,13 +51,13 @@ pub(super) fn aofLoadManifestFromDisk(server: &Server) -> Result<Manifest, Strin
         result => result.map_err(cannot("read the AOF manifest", &path))?,
     };
     Manifest::aofLoadManifestFromFile(&text)
-        .map_err(|cause| format!("Invalid AOF manifest {}: {cause}", shown(&path)))
+        .map_err(|error| AofError::InvalidManifest { path, error })
 }
 
 /// Makes this the manifest: first on disk, and only then in memory.
 ///
 /// C: aof.c:598-608
-pub(super) fn persistAofManifest(server: &mut Server, manifest: Manifest) -> Result<(), String> {
+pub(super) fn persistAofManifest(server: &mut Server, manifest: Manifest) -> Result<(), AofError> {
     let _call = trace::call!();
     let (path, temp) =
         (manifest_path(&server.config.aof, ""), manifest_path(&server.config.aof, "temp-"));
@@ -76,7 +71,7 @@ pub(super) fn persistAofManifest(server: &mut Server, manifest: Manifest) -> Res
 /// Opens the last increment, after making whatever a first start lacks.
 ///
 /// C: aof.c:713-768
-pub(crate) fn aofOpenIfNeededOnServerStart(server: &mut Server) -> Result<(), String> {
+pub(crate) fn aofOpenIfNeededOnServerStart(server: &mut Server) -> Result<(), AofError> {
     let _call = trace::call!();
     create_folder(server)?;
     let (config, in_folder) = (&server.config.aof, names_in_folder(server)?);
@@ -116,7 +111,7 @@ pub(crate) fn aofOpenIfNeededOnServerStart(server: &mut Server) -> Result<(), St
 /// Sends the commands from now on to a new increment. The buffer must be empty.
 ///
 /// C: aof.c:790-853
-pub(super) fn openNewIncrAofForAppend(server: &mut Server) -> Result<(), String> {
+pub(super) fn openNewIncrAofForAppend(server: &mut Server) -> Result<(), AofError> {
     let _call = trace::call!();
     let (config, mut manifest) = (&server.config.aof, server.aof.manifest.clone());
     let path = match server.aof.state {
@@ -166,7 +161,7 @@ pub(super) fn old_style_manifest(config: &AofConfig) -> Manifest {
 /// Moves that single file into the folder, as its base. It is safe to repeat after a crash.
 ///
 /// C: aof.c:620-660
-pub(super) fn aofUpgradePrepare(server: &mut Server) -> Result<(), String> {
+pub(super) fn aofUpgradePrepare(server: &mut Server) -> Result<(), AofError> {
     let _call = trace::call!();
     create_folder(server)?;
     persistAofManifest(server, old_style_manifest(&server.config.aof))?;

@@ -3,10 +3,10 @@
 use std::io::{self, BufRead, BufReader, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
-use anet::strerror;
 use networking::{ClientId, create_socketless_client, link, serverLog};
 
-use super::files::{aofLoadManifestFromDisk, aofUpgradePrepare, cannot, old_style_manifest};
+use super::error::{AofError, FileError, cannot};
+use super::files::{aofLoadManifestFromDisk, aofUpgradePrepare, old_style_manifest};
 use super::parse::{ParseError, Parser};
 use crate::commands::replay::{check_replayable, replay};
 use crate::keyspace::db::DbId;
@@ -27,7 +27,7 @@ enum End {
 /// Loads the base and then the increments. Says whether there were any.
 ///
 /// C: aof.c:1634-1757
-pub(crate) fn loadAppendOnlyFiles(server: &mut Server) -> Result<bool, String> {
+pub(crate) fn loadAppendOnlyFiles(server: &mut Server) -> Result<bool, AofError> {
     let _call = trace::call!();
     server.aof.manifest = aofLoadManifestFromDisk(server)?;
     let old_style = has_only_old_style_file(server);
@@ -63,23 +63,17 @@ fn has_only_old_style_file(server: &Server) -> bool {
             || (*manifest == old_style_manifest(config) && !moved))
 }
 
-fn load_each(server: &mut Server, paths: &[PathBuf]) -> Result<(), String> {
+fn load_each(server: &mut Server, paths: &[PathBuf]) -> Result<(), AofError> {
     let client = create_socketless_client(&mut server.net, "aof");
     link::obey(&mut server.net, client);
     for (index, path) in paths.iter().enumerate() {
         let (start, name) = (server.net.el.clock().getMonotonicUs(), shown(path));
-        let bad = |cause| format!("Bad file format reading the append only file {name}: {cause}");
-        if let End::CutAt(offset) = loadSingleAppendOnlyFile(server, client, path).map_err(bad)? {
-            let cut = format!(
-                "Unexpected end of file reading the append only file {name}: at offset {offset}"
-            );
-            if index + 1 < paths.len() {
-                return Err(format!("{cut}. The truncated file is not the last file."));
-            }
-            if !server.config.aof.load_truncated {
-                return Err(format!(
-                    "{cut}. To load what comes before, set aof-load-truncated yes."
-                ));
+        let end = loadSingleAppendOnlyFile(server, client, path)
+            .map_err(|error| AofError::BadFile { path: path.clone(), error })?;
+        if let End::CutAt(offset) = end {
+            let is_last = index + 1 == paths.len();
+            if !is_last || !server.config.aof.load_truncated {
+                return Err(AofError::Truncated { path: path.clone(), offset, is_last });
             }
             cut_off_tail(server, path, offset).map_err(cannot("truncate", path))?;
         }
@@ -97,13 +91,12 @@ fn loadSingleAppendOnlyFile(
     server: &mut Server,
     client: ClientId,
     path: &Path,
-) -> Result<End, String> {
+) -> Result<End, FileError> {
     let _call = trace::call!(file = path);
-    let io_error = |error: io::Error| strerror(&error);
-    let file = server.disk.open(path).map_err(io_error)?;
-    let size = file.size().map_err(io_error)?;
+    let file = server.disk.open(path)?;
+    let size = file.size()?;
     let mut input = BufReader::with_capacity(READ_BUFFER_SIZE, file);
-    let preamble = match input.fill_buf().map_err(io_error)?.starts_with(b"REDIS") {
+    let preamble = match input.fill_buf()?.starts_with(b"REDIS") {
         true => rdbLoadRio(server, &mut input, size, Purpose::AofBase)?,
         false => 0,
     };
@@ -115,7 +108,7 @@ fn replay_commands(
     server: &mut Server,
     client: ClientId,
     mut parser: Parser<impl BufRead>,
-) -> Result<End, String> {
+) -> Result<End, FileError> {
     let (mut valid_up_to, mut count) = (parser.offset, 0);
     loop {
         let offset = parser.offset;
@@ -123,15 +116,13 @@ fn replay_commands(
             Ok(Some(argv)) => argv,
             Ok(None) if valid_up_to == offset => return Ok(End::Whole),
             Ok(None) | Err(ParseError::Truncated) => return Ok(End::CutAt(valid_up_to)),
-            Err(ParseError::Malformed(at, fault)) => {
-                return Err(format!("at offset {at}: {fault}"));
+            Err(ParseError::Malformed(offset, fault)) => {
+                return Err(FileError::Malformed { offset, fault });
             }
-            Err(ParseError::Io(error)) => {
-                return Err(format!("at offset {offset}: {}", strerror(&error)));
-            }
+            Err(ParseError::Io(error)) => return Err(FileError::Read { offset, error }),
         };
         let id = check_replayable(server, &argv)
-            .map_err(|cause| format!("at offset {offset}: {cause}"))?;
+            .map_err(|reason| FileError::NotReplayable { offset, reason })?;
         replay(server, client, id, &argv);
         // Until its `EXEC`, a transaction has only been queued.
         if server.net.clients[client].session.transaction.is_none() {

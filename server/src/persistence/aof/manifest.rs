@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use networking::{sdssplitargs, string2ll};
 
+use super::error::{LineError, ManifestError};
 use crate::config::AofConfig;
 use crate::util::{is, is_file_name};
 
@@ -116,47 +117,47 @@ impl Manifest {
     /// An error names the line.
     ///
     /// C: aof.c:256-382
-    pub(super) fn aofLoadManifestFromFile(text: &[u8]) -> Result<Self, String> {
+    pub(super) fn aofLoadManifestFromFile(text: &[u8]) -> Result<Self, ManifestError> {
         let (mut manifest, mut offset) = (Manifest::default(), 0);
         for (index, line) in text.split_inclusive(|&byte| byte == b'\n').enumerate() {
             if !line.starts_with(b"#") {
-                let place = |cause| format!("at offset {offset}, in line {}: {cause}", index + 1);
-                manifest.add_line(line).map_err(place)?;
+                let bad_line = |error| ManifestError::BadLine { offset, number: index + 1, error };
+                manifest.add_line(line).map_err(bad_line)?;
             }
             offset += line.len();
         }
         if manifest.files().next().is_none() {
-            return Err("at offset 0: it lists no file".to_string());
+            return Err(ManifestError::NoFiles);
         }
         Ok(manifest)
     }
 
-    fn add_line(&mut self, line: &[u8]) -> Result<(), &'static str> {
-        const FORM: &str = "expected 'file NAME seq NUMBER type b|h|i'";
-        let words = sdssplitargs(line.strip_suffix(b"\n").ok_or("the line is cut short")?);
-        let words = words.filter(|words| words.len() % 2 == 0).ok_or(FORM)?;
+    fn add_line(&mut self, line: &[u8]) -> Result<(), LineError> {
+        let words = sdssplitargs(line.strip_suffix(b"\n").ok_or(LineError::NoNewline)?);
+        let words = words.filter(|words| words.len() % 2 == 0).ok_or(LineError::Syntax)?;
         // A later version may add pairs of its own.
         let value = |name| Some(&words.chunks(2).find(|pair| is(&pair[0], name))?[1]);
 
-        let name = value("file").ok_or(FORM)?;
+        let name = value("file").ok_or(LineError::Syntax)?;
         if !is_file_name(name) {
-            return Err("a file's name can't be a path");
+            return Err(LineError::NameIsPath);
         }
-        let seq = value("seq").and_then(|seq| string2ll(seq)).filter(|&seq| seq > 0).ok_or(FORM)?;
+        let seq = value("seq").and_then(|seq| string2ll(seq));
+        let seq = seq.filter(|&seq| seq > 0).ok_or(LineError::Syntax)?;
         let entry = Entry { name: OsString::from_vec(name.clone()).into(), seq: seq as u64 };
         // Loading a file twice would repeat its commands, and history is deleted.
         if self.lists(&entry.name) {
-            return Err("the file is listed twice");
+            return Err(LineError::ListedTwice);
         }
-        match value("type").ok_or(FORM)?.as_slice() {
-            b"b" if self.base.is_some() => return Err("there is a second base"),
+        match value("type").ok_or(LineError::Syntax)?.as_slice() {
+            b"b" if self.base.is_some() => return Err(LineError::SecondBase),
             b"b" => self.base = Some(entry),
             b"h" => self.history.push(entry),
             b"i" if self.incrs.last().is_some_and(|last| last.seq >= entry.seq) => {
-                return Err("the sequence numbers do not rise");
+                return Err(LineError::OutOfOrder);
             }
             b"i" => self.incrs.push(entry),
-            _ => return Err(FORM),
+            _ => return Err(LineError::Syntax),
         }
         Ok(())
     }
@@ -210,7 +211,7 @@ mod tests {
             ("file b seq 3\n", "expected"),
         ] {
             let error = Manifest::aofLoadManifestFromFile([first, line].concat().as_bytes());
-            let error = error.unwrap_err();
+            let error = error.unwrap_err().to_string();
             assert!(
                 error.starts_with("at offset 27, in line 3") && error.contains(cause),
                 "{error}"

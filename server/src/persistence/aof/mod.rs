@@ -5,6 +5,7 @@
 
 mod append;
 mod base;
+mod error;
 mod files;
 mod load;
 mod manifest;
@@ -19,6 +20,7 @@ use crate::persistence::{ChildType, DiskFile, kill_child};
 use crate::state::Server;
 pub(crate) use append::{aof_error, feedAppendOnlyFile, flushAppendOnlyFile};
 pub(crate) use append::{report_fsync_error, sync_now};
+pub(crate) use error::AofError;
 pub(crate) use files::aofOpenIfNeededOnServerStart;
 pub(crate) use load::loadAppendOnlyFiles;
 use manifest::Manifest;
@@ -89,7 +91,7 @@ impl Aof {
 /// Switches it on in a running server. The data that is there already takes a rewrite.
 ///
 /// C: aof.c:974-1015
-pub(crate) fn startAppendOnly(server: &mut Server) -> Result<(), String> {
+pub(crate) fn startAppendOnly(server: &mut Server) -> Result<(), AofError> {
     let _call = trace::call!();
     // What has changed since that child was forked is in no file.
     kill_child(server, ChildType::Aof);

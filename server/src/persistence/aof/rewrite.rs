@@ -1,5 +1,6 @@
 //! Having a child write a new base, while the parent appends to a new increment.
 
+use std::fmt::Display;
 use std::io;
 use std::path::{Path, PathBuf};
 
@@ -8,7 +9,8 @@ use networking::{ClientId, addReplyStatus, serverLog};
 use super::State;
 use super::append::{flushAppendOnlyFile, write_buffer};
 use super::base::{self, rewriteAppendOnlyFile};
-use super::files::{aofDelHistoryFiles, aofLoadManifestFromDisk, cannot, create_folder};
+use super::error::{AofError, cannot};
+use super::files::{aofDelHistoryFiles, aofLoadManifestFromDisk, create_folder};
 use super::files::{names_in_folder, openNewIncrAofForAppend, persistAofManifest, temp_incr_path};
 use crate::commands::{Argv, CommandResult};
 use crate::persistence::{Child, ChildType, Outcome, bg_unlink, redisFork};
@@ -73,7 +75,7 @@ pub(crate) fn rewrite_if_due(server: &mut Server) {
 /// There must be no child yet. A failure is logged.
 ///
 /// C: aof.c:2431-2483
-pub(super) fn rewriteAppendOnlyFileBackground(server: &mut Server) -> Result<(), String> {
+pub(super) fn rewriteAppendOnlyFileBackground(server: &mut Server) -> Result<(), AofError> {
     let _call = trace::call!();
     start_child(server).inspect_err(|cause| note_failure(server, cause))?;
     server.aof.rewrites.count += 1;
@@ -81,20 +83,19 @@ pub(super) fn rewriteAppendOnlyFileBackground(server: &mut Server) -> Result<(),
     Ok(())
 }
 
-fn start_child(server: &mut Server) -> Result<(), String> {
+fn start_child(server: &mut Server) -> Result<(), AofError> {
     create_folder(server)?;
     if server.aof.state != State::On {
         server.aof.manifest = aofLoadManifestFromDisk(server)?;
     }
     // The base will hold these changes. In the new increment they would be made a second time.
     if !write_buffer(server) {
-        return Err("the commands so far can't be written".to_string());
+        return Err(AofError::BufferNotWritten);
     }
     // Their replies are still to be sent, and the next `beforeSleep` syncs only the new increment.
     flushAppendOnlyFile(server);
     openNewIncrAofForAppend(server)?;
-    let forked = redisFork(server, ChildType::Aof, write_base);
-    forked.map_err(|error| format!("fork: {}", anet::strerror(&error)))
+    redisFork(server, ChildType::Aof, write_base).map_err(AofError::Fork)
 }
 
 fn finished_base(pid: u32) -> PathBuf {
@@ -117,10 +118,10 @@ pub(crate) fn backgroundRewriteDoneHandler(server: &mut Server, child: Child, ou
             Ok(()) => {
                 serverLog!(server.log, Notice, "Background AOF rewrite finished successfully")
             }
-            Err(cause) => note_failure(server, &cause),
+            Err(cause) => note_failure(server, cause),
         },
         Outcome::Failure => note_failure(server, "terminated with error"),
-        Outcome::Signal(signal) => note_failure(server, &format!("terminated by signal {signal}")),
+        Outcome::Signal(signal) => note_failure(server, format!("terminated by signal {signal}")),
         Outcome::Cancelled => {
             serverLog!(server.log, Notice, "Background AOF rewrite cancelled");
             start_over_if_first(server);
@@ -131,7 +132,7 @@ pub(crate) fn backgroundRewriteDoneHandler(server: &mut Server, child: Child, ou
 }
 
 /// Until the new manifest is in place, the old one and its files are whole.
-fn install_base(server: &mut Server, pid: u32) -> Result<(), String> {
+fn install_base(server: &mut Server, pid: u32) -> Result<(), AofError> {
     let (config, mut manifest) = (&server.config.aof, server.aof.manifest.clone());
     let in_folder = names_in_folder(server)?;
     let base = manifest.getNewBaseFileNameAndMarkPreAsHistory(config, &in_folder);
@@ -163,7 +164,7 @@ fn delete_unless_listed(server: &mut Server, path: &Path) {
     }
 }
 
-fn note_failure(server: &mut Server, cause: &str) {
+fn note_failure(server: &mut Server, cause: impl Display) {
     serverLog!(server.log, Warning, "Background AOF rewrite failed: {cause}");
     let rewrites = &mut server.aof.rewrites;
     rewrites.consecutive_failures += 1;

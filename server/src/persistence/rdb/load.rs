@@ -4,8 +4,8 @@ use std::io::{BufRead, BufReader};
 
 use networking::serverLog;
 
-use super::Purpose;
 use super::format::{RdbReader, Record};
+use super::{Purpose, RdbLoadError};
 use crate::keyspace::db::{DbId, UnixMs};
 use crate::keyspace::object::Object;
 use crate::persistence::{DiskFile, rdbLoadProgressCallback, startLoading, stopLoading};
@@ -17,9 +17,13 @@ pub(crate) const READ_BUFFER_SIZE: usize = 64 * 1024;
 /// the keys that came before it.
 ///
 /// C: rdb.c:3251-3270
-pub(crate) fn rdbLoad(server: &mut Server, file: DiskFile, purpose: Purpose) -> Result<(), String> {
+pub(crate) fn rdbLoad(
+    server: &mut Server,
+    file: DiskFile,
+    purpose: Purpose,
+) -> Result<(), RdbLoadError> {
     let _call = trace::call!(file = file.path());
-    let size = file.size().map_err(|error| anet::strerror(&error))?;
+    let size = file.size()?;
     startLoading(server, size);
     let input = BufReader::with_capacity(READ_BUFFER_SIZE, file);
     let result = rdbLoadRio(server, input, size, purpose);
@@ -35,10 +39,10 @@ pub(crate) fn rdbLoadRio(
     input: impl BufRead,
     size: u64,
     purpose: Purpose,
-) -> Result<u64, String> {
+) -> Result<u64, RdbLoadError> {
     let _call = trace::call!();
     let checksum = server.config.rdb.checksum;
-    let mut rdb = RdbReader::new(input, size, checksum).map_err(|error| error.to_string())?;
+    let mut rdb = RdbReader::new(input, size, checksum)?;
     // Commands that come later, from a file or a master, may depend on a key that has expired.
     let drop_before =
         (purpose == Purpose::Snapshot && !server.is_replica()).then_some(server.keyspace.now);
@@ -51,34 +55,38 @@ pub(crate) fn rdbLoadRio(
             rdbLoadProgressCallback(server, offset);
             last_turn = offset;
         }
-        let Some(record) = rdb.next_record().map_err(|error| error.to_string())? else { break };
-        let loaded = match record {
+        let Some(record) = rdb.next_record()? else { break };
+        match record {
             Record::Aux { name, value } => {
                 log_origin(server, &name, &value);
                 server.repl.bookmark.note_field(&name, &value);
-                Ok(())
             }
-            Record::SelectDb(number) => select(server, number).map(|id| db = id),
+            Record::SelectDb(number) => {
+                let count = server.keyspace.count();
+                let no_such_db = RdbLoadError::NoSuchDb { offset, number, count };
+                db = server.keyspace.id(number).ok_or(no_such_db)?;
+            }
             Record::ResizeDb { keys, expires } => {
                 server.keyspace[db].dict.reserve(keys);
                 server.keyspace[db].expires.reserve(expires);
-                Ok(())
             }
             Record::Key { key, expiry: Some(when), .. }
                 if drop_before.is_some_and(|now| when < now) =>
             {
                 server.rdb.last_load_keys_expired += 1;
                 server.repl.bookmark.note_expired(db, &key);
-                Ok(())
             }
-            Record::Key { key, value, expiry } => dbAddRDBLoad(server, db, &key, value, expiry),
+            Record::Key { key, value, expiry } => {
+                let is_new = dbAddRDBLoad(server, db, &key, value, expiry);
+                if !is_new {
+                    return Err(RdbLoadError::DuplicateKey { offset, key: key.to_vec() });
+                }
+            }
             Record::EmptyKey { key } => {
                 let key = trace::printable(&*key);
                 serverLog!(server.log, Warning, "Skipping the key '{key}', which has no elements");
-                Ok(())
             }
-        };
-        loaded.map_err(|cause| format!("at offset {offset}: {cause}"))?;
+        }
     }
 
     if rdb.saved_without_checksum() {
@@ -104,15 +112,8 @@ fn log_origin(server: &Server, name: &[u8], value: &[u8]) {
     }
 }
 
-fn select(server: &Server, number: u64) -> Result<DbId, String> {
-    server.keyspace.id(number).ok_or_else(|| {
-        let count = server.keyspace.count();
-        format!(
-            "the file has a database {number}, but the directive 'databases' allows only {count}"
-        )
-    })
-}
-
+/// Adds a loaded key, with its expiry time. Returns false if the database had the key already.
+///
 /// C: db.c:209-215
 fn dbAddRDBLoad(
     server: &mut Server,
@@ -120,17 +121,14 @@ fn dbAddRDBLoad(
     key: &[u8],
     value: Object,
     expiry: Option<UnixMs>,
-) -> Result<(), String> {
+) -> bool {
     let db = &mut server.keyspace[db];
     if db.dict.dictReplace(key, value).is_some() {
-        return Err(format!(
-            "the key '{}' comes twice",
-            trace::printable(&key[..key.len().min(64)])
-        ));
+        return false;
     }
     if let Some(when) = expiry {
         db.expires.dictReplace(key, when);
     }
     server.rdb.last_load_keys_loaded += 1;
-    Ok(())
+    true
 }

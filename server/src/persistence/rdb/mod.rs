@@ -1,6 +1,7 @@
 //! Snapshots: all the data as it was at one instant, in one file.
 
 mod background;
+mod error;
 pub(crate) mod format;
 mod load;
 mod save;
@@ -14,6 +15,7 @@ use crate::state::Server;
 use crate::util::is;
 use background::rdbSaveBackground;
 pub(crate) use background::{backgroundSaveDoneHandler, save_if_due};
+pub(crate) use error::RdbLoadError;
 pub(crate) use load::{READ_BUFFER_SIZE, rdbLoad, rdbLoadRio};
 pub(crate) use save::{rdbSave, rdbSaveRio};
 pub(crate) use transient::{save_for_replicas, transient_done};

@@ -18,6 +18,7 @@ mod writer;
 
 use crc::{CRC_64_REDIS, Crc, Table};
 
+pub(crate) use error::RdbError;
 pub use explain::{RdbField, explain_rdb};
 pub(crate) use reader::{RdbReader, Record};
 pub(crate) use writer::{Options, RdbWriter};

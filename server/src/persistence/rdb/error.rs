@@ -1,0 +1,56 @@
+//! Why an RDB file could not be loaded, and how the log words it.
+
+use std::{fmt, io};
+
+use anet::strerror;
+
+use super::format::RdbError;
+
+/// The most bytes of a key that a message shows.
+const SHOWN_KEY_LEN: usize = 64;
+
+/// Why an RDB file could not be loaded. An `offset` is where the record at fault begins. The
+/// message does not name the file: the caller adds that.
+#[derive(Debug)]
+pub(crate) enum RdbLoadError {
+    /// The file could not be opened, or its size could not be found.
+    Io(io::Error),
+    /// The bytes could not be read or decoded.
+    Format(RdbError),
+    /// The file selects database `number`, and this server has only `count` databases.
+    NoSuchDb { offset: u64, number: u64, count: usize },
+    /// One database has the same key twice.
+    DuplicateKey { offset: u64, key: Vec<u8> },
+}
+
+impl fmt::Display for RdbLoadError {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Io(error) => write!(out, "{}", strerror(error)),
+            Self::Format(error) => write!(out, "{error}"),
+            Self::NoSuchDb { offset, number, count } => write!(
+                out,
+                "at offset {offset}: the file has a database {number}, but the directive \
+                 'databases' allows only {count}"
+            ),
+            Self::DuplicateKey { offset, key } => {
+                let key = trace::printable(&key[..key.len().min(SHOWN_KEY_LEN)]);
+                write!(out, "at offset {offset}: the key '{key}' comes twice")
+            }
+        }
+    }
+}
+
+impl std::error::Error for RdbLoadError {}
+
+impl From<io::Error> for RdbLoadError {
+    fn from(error: io::Error) -> Self {
+        Self::Io(error)
+    }
+}
+
+impl From<RdbError> for RdbLoadError {
+    fn from(error: RdbError) -> Self {
+        Self::Format(error)
+    }
+}
