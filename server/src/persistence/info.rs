@@ -5,7 +5,7 @@ use crate::commands::info::Fields;
 use crate::persistence::aof::aof_error;
 use crate::state::Server;
 
-/// Client libraries wait for `loading:0` before they send anything else.
+/// Adds the section's fields. Client libraries wait for `loading:0` before they send commands.
 pub(crate) fn info_section(server: &Server, fields: &mut Fields) {
     let (rdb, aof, now) = (&server.rdb, &server.aof, server.net.unixtime);
     let status = |failed| if failed { "err" } else { "ok" };

@@ -1,4 +1,4 @@
-//! Reading the data back. It takes long, so the loop is run from inside it.
+//! Loading the data from disk. That can take long, so the loader runs the event loop now and then.
 
 use std::io;
 use std::time::Duration;
@@ -21,13 +21,13 @@ pub(crate) struct Loading {
     pub(super) start_time: u64,
     pub(super) total: u64,
     pub(super) loaded: u64,
-    /// The sizes of the files that are done.
+    /// The total size of the files that have been loaded completely.
     pub(crate) earlier_files: u64,
     expiry_before: Expiry,
 }
 
-/// Reads the append-only files or the snapshot, if there are any. Call it once, after
-/// [`initServer`](crate::initServer). Clients that connect meanwhile are told to wait.
+/// Loads the append-only files or the snapshot, if there are any. Call it once, after
+/// [`initServer`](crate::initServer). Meanwhile, commands that need the data get `-LOADING`.
 ///
 /// C: server.c:6585-6653
 pub fn loadDataFromDisk(server: &mut Server) -> Result<(), StartupError> {
@@ -79,6 +79,8 @@ pub(crate) fn log_load_time(server: &Server, source: &str, start: Duration) {
     serverLog!(server.log, Notice, "DB loaded from {source}: {seconds:.3} seconds");
 }
 
+/// Marks the server as loading `total` bytes, and stops keys from expiring meanwhile.
+///
 /// C: rdb.c:2685-2706
 pub(crate) fn startLoading(server: &mut Server, total: u64) {
     server.updateCachedTime();
@@ -88,6 +90,8 @@ pub(crate) fn startLoading(server: &mut Server, total: u64) {
     server.keyspace.expiry = Expiry::Ignore;
 }
 
+/// Marks the load as over, and restores the handling of expired keys to what it was before.
+///
 /// C: rdb.c:2736-2748
 pub(crate) fn stopLoading(server: &mut Server) {
     if let Some(loading) = server.loading.take() {
@@ -95,8 +99,10 @@ pub(crate) fn stopLoading(server: &mut Server) {
     }
 }
 
-/// Gives the loop a turn, and does the one job of the cron that cannot wait. `offset` is how much
-/// of the current file has been loaded.
+/// Records a load's progress, and runs the event loop briefly so that clients get replies.
+///
+/// `serverCron` does not run during a load, so this also checks for a shutdown signal. `offset` is
+/// how many bytes of the current file have been loaded.
 ///
 /// C: rdb.c:2775-2790
 pub(crate) fn rdbLoadProgressCallback(server: &mut Server, offset: u64) {

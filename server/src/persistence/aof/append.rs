@@ -1,4 +1,5 @@
-//! From a command to the disk, in three steps: into a buffer, into the kernel, onto the device.
+//! Appending commands in three steps: to the AOF buffer, to the kernel with `write`, and to the
+//! disk with `fsync`.
 
 use std::io::{self, Write};
 use std::mem;
@@ -13,10 +14,10 @@ use crate::config::Fsync;
 use crate::keyspace::db::DbId;
 use crate::state::Server;
 
-/// For how many seconds a write waits for the background `fsync` before it.
+/// The most seconds for which a write is postponed while a background `fsync` is running.
 const MAX_POSTPONEMENT: u64 = 2;
 
-/// Adds a command to the buffer. Nothing is written yet.
+/// Adds a command to the AOF buffer, after a `SELECT` if one is needed. Nothing is written yet.
 ///
 /// C: aof.c:1309-1348
 pub(crate) fn feedAppendOnlyFile(aof: &mut Aof, db: DbId, command: &[u8]) {
@@ -25,7 +26,7 @@ pub(crate) fn feedAppendOnlyFile(aof: &mut Aof, db: DbId, command: &[u8]) {
     aof.buf.extend_from_slice(command);
 }
 
-/// Writes the buffer, and syncs as `appendfsync` says. It must run before any reply is sent.
+/// Writes the AOF buffer, and syncs as `appendfsync` says. It must run before any reply is sent.
 ///
 /// C: aof.c:1062-1263
 pub(crate) fn flushAppendOnlyFile(server: &mut Server) {
@@ -57,7 +58,8 @@ fn is_sync_due(server: &Server) -> bool {
     }
 }
 
-/// A `write` can block for as long as an `fsync` of the same file lasts, and the loop with it.
+/// Whether to postpone the write because a background `fsync` is running. A `write` can block until
+/// an `fsync` of the same file ends, and that would block the event loop.
 fn should_postpone(server: &mut Server) -> bool {
     let now = server.net.unixtime;
     if server.config.aof.fsync != Fsync::EverySec || server.bio.pending_fsyncs() == 0 {
@@ -76,7 +78,8 @@ fn should_postpone(server: &mut Server) -> bool {
     false
 }
 
-/// Says whether the buffer is empty now. What could not be written stays for the next try.
+/// Writes the AOF buffer, and returns whether that succeeded. Bytes that could not be written stay
+/// in the buffer for the next attempt.
 pub(super) fn write_buffer(server: &mut Server) -> bool {
     let aof = &mut server.aof;
     let Some(incr) = aof.incr.as_mut().filter(|_| !aof.buf.is_empty()) else { return true };
@@ -103,8 +106,10 @@ pub(super) fn write_buffer(server: &mut Server) -> bool {
     false
 }
 
-/// Writes all of the bytes or none, since half a command would spoil the file. Only if the half
-/// cannot be cut off again does it count as written.
+/// Appends all of the bytes to the increment or none, since half a command would corrupt it.
+///
+/// A partial write is undone by truncating the file. Only if that fails too are those bytes counted
+/// as written.
 ///
 /// C: aof.c:1024-1041
 fn aofWrite(incr: &mut Increment, bytes: &[u8]) -> (usize, io::Result<()>) {
@@ -127,14 +132,14 @@ fn sync(server: &mut Server) {
     }
 }
 
-/// Under `appendfsync always`, the replies are in their buffers already and cannot be taken back.
-/// Exiting is the only way not to send them.
+/// Logs the cause and exits. Under `appendfsync always`, the replies to the commands that failed to
+/// reach the disk are in the reply buffers already. Only exiting keeps them from being sent.
 fn give_up(server: &Server, cause: &str) -> ! {
     serverLog!(server.log, Warning, "{cause} when the AOF fsync policy is 'always'. Exiting...");
     server.os.exit(1)
 }
 
-/// Writes and syncs at once, whatever the policy, before the file is closed.
+/// Writes the AOF buffer and syncs now, whatever `appendfsync` says. Used before closing the file.
 pub(crate) fn sync_now(server: &mut Server) {
     if !write_buffer(server) {
         let lacking = server.aof.buf.len();
@@ -149,8 +154,8 @@ pub(crate) fn sync_now(server: &mut Server) {
     }
 }
 
-/// Logs a failed background `fsync`, once. The thread itself does not log, since a lock that it held
-/// at a `fork` would stay locked in the child.
+/// Logs a failed background `fsync`, once. The background thread does not log it: if the thread
+/// held the log's lock during a `fork`, the lock would stay locked in the child.
 pub(crate) fn report_fsync_error(server: &mut Server) {
     let error = server.bio.fsync_error();
     let known = mem::replace(&mut server.aof.fsync_error_logged, error.is_some());

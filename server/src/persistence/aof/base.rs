@@ -1,4 +1,4 @@
-//! Writing a base: the data as it is now, however many commands it took to get there.
+//! Writing a base: the current data, without the history of commands that produced it.
 
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
@@ -10,13 +10,15 @@ use crate::keyspace::object::Object;
 use crate::persistence::rdb::{Purpose, rdbSaveRio};
 use crate::state::Server;
 
-/// So that no one command needs much memory when it is loaded.
+/// The most elements in one command, so that no command needs much memory when it is loaded.
 const AOF_REWRITE_ITEMS_PER_CMD: usize = 64;
 
 pub(super) fn temp_file(pid: u32) -> PathBuf {
     format!("temp-rewriteaof-{pid}.aof").into()
 }
 
+/// Writes a base to `target`, in the RDB format or as commands, as `aof-use-rdb-preamble` says.
+///
 /// C: aof.c:2357-2412
 pub(super) fn rewriteAppendOnlyFile(server: &Server, target: &Path, pid: u32) -> io::Result<()> {
     let _call = trace::call!();

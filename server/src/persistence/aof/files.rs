@@ -1,5 +1,5 @@
-//! Making, opening and retiring the files. Between any two steps, the manifest on disk must name
-//! files that hold all the data.
+//! Creating, opening and deleting the AOF's files. The server may crash between any two steps, so
+//! the manifest on disk must always list files that hold all the data.
 
 use std::io::{self, Read, Write};
 use std::path::PathBuf;
@@ -15,14 +15,15 @@ use crate::persistence::{DiskFile, bg_unlink};
 use crate::state::Server;
 use crate::util::shown;
 
-/// A manifest has a line per file, and few files.
+/// The most bytes of a manifest that are read. It has only one line for each of a few files.
 const MAX_MANIFEST_SIZE: u64 = 1 << 20;
 
 fn manifest_path(config: &AofConfig, prefix: &str) -> PathBuf {
     config.dirname.join(file_name(config, prefix, ".manifest"))
 }
 
-/// Takes the commands while the first base is being written. No manifest may name it before then.
+/// The temporary increment, which receives the commands while the first base is being written. No
+/// manifest may list it until that base is complete.
 pub(super) fn temp_incr_path(config: &AofConfig) -> PathBuf {
     config.dirname.join(file_name(config, "temp-", ".incr"))
 }
@@ -37,7 +38,7 @@ pub(super) fn names_in_folder(server: &Server) -> Result<Vec<PathBuf>, AofError>
     server.disk.list(folder).map_err(cannot("read the append-only dir", folder))
 }
 
-/// Gives an empty manifest if there is none.
+/// Reads and parses the manifest file. Returns an empty manifest if the file does not exist.
 ///
 /// C: aof.c:232-252
 pub(super) fn aofLoadManifestFromDisk(server: &Server) -> Result<Manifest, AofError> {
@@ -54,7 +55,7 @@ pub(super) fn aofLoadManifestFromDisk(server: &Server) -> Result<Manifest, AofEr
         .map_err(|error| AofError::InvalidManifest { path, error })
 }
 
-/// Makes this the manifest: first on disk, and only then in memory.
+/// Replaces the manifest file atomically and, if that succeeds, the server's copy in memory.
 ///
 /// C: aof.c:598-608
 pub(super) fn persistAofManifest(server: &mut Server, manifest: Manifest) -> Result<(), AofError> {
@@ -68,7 +69,7 @@ pub(super) fn persistAofManifest(server: &mut Server, manifest: Manifest) -> Res
     Ok(())
 }
 
-/// Opens the last increment, after making whatever a first start lacks.
+/// Opens the last increment for appending. On a first start, creates the folder and the files.
 ///
 /// C: aof.c:713-768
 pub(crate) fn aofOpenIfNeededOnServerStart(server: &mut Server) -> Result<(), AofError> {
@@ -108,7 +109,7 @@ pub(crate) fn aofOpenIfNeededOnServerStart(server: &mut Server) -> Result<(), Ao
     Ok(())
 }
 
-/// Sends the commands from now on to a new increment. The buffer must be empty.
+/// Creates a new increment, and appends to it from now on. The AOF buffer must be empty.
 ///
 /// C: aof.c:790-853
 pub(super) fn openNewIncrAofForAppend(server: &mut Server) -> Result<(), AofError> {
@@ -136,6 +137,8 @@ fn append_to(server: &mut Server, file: DiskFile, size: u64) {
     server.aof.last_fsync = server.net.unixtime;
 }
 
+/// Deletes the files that a rewrite has replaced, and removes them from the manifest.
+///
 /// C: aof.c:668-692
 pub(super) fn aofDelHistoryFiles(server: &mut Server) {
     let mut manifest = server.aof.manifest.clone();
@@ -146,19 +149,21 @@ pub(super) fn aofDelHistoryFiles(server: &mut Server) {
     for entry in manifest.history.drain(..) {
         bg_unlink(server, &entry.path(&server.config.aof));
     }
-    // If this fails, the manifest names files that are gone. Nothing reads history.
+    // If this fails, the manifest lists deleted files. That is harmless: history is never loaded.
     if let Err(cause) = persistAofManifest(server, manifest) {
         serverLog!(server.log, Warning, "{cause}");
     }
 }
 
-/// The single file of Redis 6 and earlier, as a manifest would list it.
+/// A manifest whose base is the single AOF file that Redis 6 and earlier wrote.
 pub(super) fn old_style_manifest(config: &AofConfig) -> Manifest {
     let base = Entry { name: config.filename.clone(), seq: 1 };
     Manifest { base: Some(base), ..Manifest::default() }
 }
 
-/// Moves that single file into the folder, as its base. It is safe to repeat after a crash.
+/// Moves the single AOF file of Redis 6 and earlier into the AOF folder, to be the base.
+///
+/// It is safe to repeat after a crash.
 ///
 /// C: aof.c:620-660
 pub(super) fn aofUpgradePrepare(server: &mut Server) -> Result<(), AofError> {

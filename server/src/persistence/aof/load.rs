@@ -1,4 +1,4 @@
-//! Getting the data back by running the commands again, for a client that has no socket.
+//! Loading the AOF by running its commands again, on behalf of a client that has no socket.
 
 use std::io::{self, BufRead, BufReader, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
@@ -24,7 +24,7 @@ enum End {
     CutAt(u64),
 }
 
-/// Loads the base and then the increments. Says whether there were any.
+/// Loads the base and then the increments. Returns false if there are no files to load.
 ///
 /// C: aof.c:1634-1757
 pub(crate) fn loadAppendOnlyFiles(server: &mut Server) -> Result<bool, AofError> {
@@ -54,7 +54,8 @@ pub(crate) fn loadAppendOnlyFiles(server: &mut Server) -> Result<bool, AofError>
     Ok(true)
 }
 
-/// An upgrade that was interrupted has written its manifest, but has not moved the file.
+/// Whether the data is still in the single AOF file of Redis 6 and earlier. That is also so after
+/// an interrupted upgrade, which has written its manifest but has not moved the file.
 fn has_only_old_style_file(server: &Server) -> bool {
     let (config, manifest) = (&server.config.aof, &server.aof.manifest);
     let moved = server.disk.exists(&config.dirname.join(&config.filename));
@@ -86,6 +87,8 @@ fn load_each(server: &mut Server, paths: &[PathBuf]) -> Result<(), AofError> {
     Ok(())
 }
 
+/// Loads one base or increment: first its part in the RDB format, if any, and then its commands.
+///
 /// C: aof.c:1384-1631
 fn loadSingleAppendOnlyFile(
     server: &mut Server,
@@ -124,7 +127,7 @@ fn replay_commands(
         let id = check_replayable(server, &argv)
             .map_err(|reason| FileError::NotReplayable { offset, reason })?;
         replay(server, client, id, &argv);
-        // Until its `EXEC`, a transaction has only been queued.
+        // A transaction is only queued until its `EXEC`, so the valid part can't end inside one.
         if server.net.clients[client].session.transaction.is_none() {
             valid_up_to = parser.offset;
         }
@@ -135,8 +138,10 @@ fn replay_commands(
     }
 }
 
-/// New commands must not follow half of an old one. But a damaged length looks just like a cut, and
-/// then whole commands lie behind it, so the bytes are first copied to a file of their own.
+/// Truncates the file at `offset`, so that new commands do not follow half of an old one.
+///
+/// The bytes after `offset` are first copied to a file of their own. A damaged length looks just
+/// like a truncated file, and in that case those bytes hold whole commands.
 fn cut_off_tail(server: &Server, path: &Path, offset: u64) -> io::Result<()> {
     let named =
         |suffix: String| PathBuf::from([path.as_os_str(), suffix.as_ref()].join("".as_ref()));

@@ -1,4 +1,4 @@
-//! The list of the files that hold the data. Replacing it switches all of them at once.
+//! The manifest: the list of the AOF's files. Replacing it switches to a new set atomically.
 
 use std::ffi::OsString;
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
@@ -25,7 +25,7 @@ pub(super) struct Manifest {
     pub(super) history: Vec<Entry>,
 }
 
-/// `prefix`, the directive `appendfilename`, and `suffix`.
+/// Joins `prefix`, the value of the directive `appendfilename`, and `suffix` into a file name.
 pub(super) fn file_name(config: &AofConfig, prefix: &str, suffix: &str) -> PathBuf {
     let parts = [prefix.as_ref(), config.filename.as_os_str(), suffix.as_ref()];
     OsString::from_iter(parts).into()
@@ -56,7 +56,10 @@ impl Manifest {
         self.files().chain(&self.history).any(|entry| entry.name == name)
     }
 
-    /// Numbers it after the last base or, if there is none, after those that are `in_folder`.
+    /// Lists a new base, moves the previous base to the history, and returns the new one's path.
+    ///
+    /// Its sequence number follows the previous base's or, if there is none, the highest of any
+    /// base among the names `in_folder`.
     ///
     /// C: aof.c:427-446
     pub(super) fn getNewBaseFileNameAndMarkPreAsHistory(
@@ -71,7 +74,10 @@ impl Manifest {
         base.path(config)
     }
 
-    /// Numbers it in the same way.
+    /// Lists a new increment, and returns its path.
+    ///
+    /// Its sequence number follows the last increment's or, if there is none, the highest of any
+    /// increment among the names `in_folder`.
     ///
     /// C: aof.c:455-464
     pub(super) fn getNewIncrAofName(
@@ -86,7 +92,8 @@ impl Manifest {
         incr.path(config)
     }
 
-    /// A name that is listed already would be overwritten, or deleted as history.
+    /// The first entry after `seq` whose name is not listed yet. Reusing a listed name would
+    /// overwrite that file, or get the new file deleted as history.
     fn entry_after(&self, mut seq: u64, entry: impl Fn(u64) -> Entry) -> Entry {
         while self.lists(&entry(seq + 1).name) {
             seq += 1;
@@ -94,7 +101,9 @@ impl Manifest {
         entry(seq + 1)
     }
 
-    /// The new base holds all that the increments did, but for the one that is being appended to.
+    /// Moves to the history the increments whose changes the new base contains.
+    ///
+    /// That is all of them, except the last if it is still open for appending.
     ///
     /// C: aof.c:492-522
     pub(super) fn markRewrittenIncrAofAsHistory(&mut self, last_is_open: bool) {
@@ -102,6 +111,8 @@ impl Manifest {
         self.history.extend(self.incrs.drain(..rewritten));
     }
 
+    /// Formats the manifest as the text of its file, with one line for each entry.
+    ///
     /// C: aof.c:192-220
     pub(super) fn getAofManifestAsString(&self) -> String {
         let kinds = [('b', self.base.as_slice()), ('h', &self.history), ('i', &self.incrs)];
@@ -114,7 +125,7 @@ impl Manifest {
         text
     }
 
-    /// An error names the line.
+    /// Parses the text of a manifest file. An error gives the line at fault.
     ///
     /// C: aof.c:256-382
     pub(super) fn aofLoadManifestFromFile(text: &[u8]) -> Result<Self, ManifestError> {
@@ -135,7 +146,7 @@ impl Manifest {
     fn add_line(&mut self, line: &[u8]) -> Result<(), LineError> {
         let words = sdssplitargs(line.strip_suffix(b"\n").ok_or(LineError::NoNewline)?);
         let words = words.filter(|words| words.len() % 2 == 0).ok_or(LineError::Syntax)?;
-        // A later version may add pairs of its own.
+        // Unknown pairs of words are ignored, since a later version of Redis may add some.
         let value = |name| Some(&words.chunks(2).find(|pair| is(&pair[0], name))?[1]);
 
         let name = value("file").ok_or(LineError::Syntax)?;
@@ -145,7 +156,7 @@ impl Manifest {
         let seq = value("seq").and_then(|seq| string2ll(seq));
         let seq = seq.filter(|&seq| seq > 0).ok_or(LineError::Syntax)?;
         let entry = Entry { name: OsString::from_vec(name.clone()).into(), seq: seq as u64 };
-        // Loading a file twice would repeat its commands, and history is deleted.
+        // A file listed twice would have its commands run twice, or be deleted as history.
         if self.lists(&entry.name) {
             return Err(LineError::ListedTwice);
         }
@@ -163,7 +174,8 @@ impl Manifest {
     }
 }
 
-/// Files that no manifest lists are not loaded, but they may be all that somebody has left.
+/// The highest sequence number among the `names` of this `kind`, or 0. Files that no manifest lists
+/// are not loaded, but must not be overwritten: they may be the only copy of the data.
 fn highest_seq(config: &AofConfig, names: &[PathBuf], kind: &str) -> u64 {
     let seq = |name: &PathBuf| {
         let rest =

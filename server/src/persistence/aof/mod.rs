@@ -1,7 +1,7 @@
-//! The append-only file: every change, as a command that repeats it.
+//! The append-only file (AOF): a log of every change to the data, as commands that repeat it.
 //!
-//! It is several files. The base has the data as it was at the last rewrite, the increments have the
-//! commands since, and the manifest lists them.
+//! It consists of several files. The base holds the data as it was at the last rewrite, the
+//! increments hold the commands since then, and the manifest lists them all.
 
 mod append;
 mod base;
@@ -31,31 +31,31 @@ pub(crate) use rewrite::{backgroundRewriteDoneHandler, bgrewriteaofCommand, rewr
 enum State {
     #[default]
     Off,
-    /// It has been switched on, but has no base yet. The files on disk do not hold the data.
+    /// The AOF is enabled, but its first base is not written yet, so the files lack the data.
     WaitRewrite,
     On,
 }
 
-/// Dates are in seconds since 1970.
+/// The state of the append-only file. Times are in seconds since 1970.
 #[derive(Default)]
 pub(crate) struct Aof {
     state: State,
     manifest: Manifest,
-    /// Where commands are appended.
+    /// The open increment, to which commands are appended.
     incr: Option<Increment>,
-    /// The commands that have not been written yet.
+    /// The AOF buffer: the commands that have not been written yet.
     buf: Vec<u8>,
-    /// The database that the last of them selected.
+    /// The database that the latest `SELECT` in the AOF selected.
     selected_db: Option<DbId>,
     last_fsync: u64,
-    /// Since when the write has been put off for an `fsync` that is under way.
+    /// Since when writing `buf` has been postponed because a background `fsync` is running.
     postponed_since: Option<u64>,
-    /// How often it could be put off no longer.
+    /// How many times `buf` was written without waiting any longer for that `fsync`.
     pub(crate) delayed_fsyncs: u64,
     /// Why the latest write failed, if it did.
     write_error: Option<String>,
     fsync_error_logged: bool,
-    /// The length of all the files, and what it was after the last rewrite.
+    /// The total size of the files now, and their size just after the last rewrite.
     pub(crate) current_size: u64,
     pub(crate) base_size: u64,
     pub(crate) rewrites: Rewrites,
@@ -64,7 +64,7 @@ pub(crate) struct Aof {
 struct Increment {
     file: DiskFile,
     size: u64,
-    /// How much of it the latest `fsync` was asked for.
+    /// The file's size when the latest `fsync` was requested.
     synced: u64,
 }
 
@@ -78,7 +78,7 @@ impl Aof {
         self.incr.is_some()
     }
 
-    /// Whether a restart now would find none of the data, though the user has asked for it.
+    /// Whether the AOF is enabled but has no base yet, so that a restart would lose the data.
     pub(crate) fn awaits_first_base(&self) -> bool {
         self.state == State::WaitRewrite
     }
@@ -88,12 +88,12 @@ impl Aof {
     }
 }
 
-/// Switches it on in a running server. The data that is there already takes a rewrite.
+/// Enables the AOF in a running server, and starts or schedules a rewrite to save its data.
 ///
 /// C: aof.c:974-1015
 pub(crate) fn startAppendOnly(server: &mut Server) -> Result<(), AofError> {
     let _call = trace::call!();
-    // What has changed since that child was forked is in no file.
+    // A rewrite begun while the AOF was off is useless: no file has the changes since its fork.
     kill_child(server, ChildType::Aof);
     server.aof.state = State::WaitRewrite;
     server.aof.write_error = None;
@@ -106,6 +106,8 @@ pub(crate) fn startAppendOnly(server: &mut Server) -> Result<(), AofError> {
     rewriteAppendOnlyFileBackground(server).inspect_err(|_| stopAppendOnly(server))
 }
 
+/// Disables the AOF: writes and syncs the buffer, kills any rewrite, and closes the increment.
+///
 /// C: aof.c:951-970
 pub(crate) fn stopAppendOnly(server: &mut Server) {
     let _call = trace::call!();
@@ -115,7 +117,9 @@ pub(crate) fn stopAppendOnly(server: &mut Server) {
     (aof.state, aof.incr, aof.buf, aof.rewrites.scheduled) = (State::Off, None, Vec::new(), false);
 }
 
-/// After a replica's data has been replaced, the files no longer lead up to it.
+/// Restarts the AOF after a replica has loaded its master's snapshot.
+///
+/// The existing files describe the data that the snapshot replaced.
 ///
 /// C: replication.c:1751-1766
 pub(crate) fn restartAOFAfterSYNC(server: &mut Server) {
@@ -127,7 +131,7 @@ pub(crate) fn restartAOFAfterSYNC(server: &mut Server) {
     }
 }
 
-/// Follows the directive `appendonly`.
+/// Starts or stops the AOF to match the directive `appendonly`.
 ///
 /// C: config.c:2467-2477
 pub(crate) fn updateAppendonly(server: &mut Server) -> Result<(), String> {

@@ -1,4 +1,4 @@
-//! Reading commands from a file. Unlike a client's parser, this one may wait for its input.
+//! Reading commands from a file. Unlike the parser for clients, this one may block on a read.
 
 use std::io::{self, BufRead, Read};
 
@@ -11,7 +11,7 @@ const AOF_ANNOTATION_LINE_MAX_LEN: u64 = 1024;
 pub(super) enum ParseError {
     /// The file ends in the middle of a command, as it may after a crash.
     Truncated,
-    /// No crash leaves this, at this offset.
+    /// The bytes at this offset break the protocol, in a way that a crash cannot explain.
     Malformed(u64, &'static str),
     Io(io::Error),
 }
@@ -24,7 +24,7 @@ impl From<io::Error> for ParseError {
 
 pub(super) struct Parser<R> {
     input: R,
-    /// How much of the file has been read, and how much there is.
+    /// How many bytes of the file have been read, and the file's size.
     pub(super) offset: u64,
     size: u64,
     line: Vec<u8>,
@@ -37,7 +37,7 @@ impl<R: BufRead> Parser<R> {
 
     /// The next command, which is not empty, or `None` at the end of the file.
     pub(super) fn next_command(&mut self) -> Result<Option<Vec<Argument>>, ParseError> {
-        // Redis can put the time between two commands, as `#TS:1704067200`.
+        // Skip annotations. Redis can put a timestamp between two commands, as `#TS:1704067200`.
         while self.peek()? == Some(b'#') {
             self.read_line()?;
         }
@@ -58,7 +58,7 @@ impl<R: BufRead> Parser<R> {
 
     fn read_argument(&mut self) -> Result<Argument, ParseError> {
         let len = self.read_number(b'$', "expected '$' and a length")?;
-        // Tested first, so that a damaged length cannot ask for more memory than the file has.
+        // Checked first, so that a damaged length cannot allocate more than the file's size.
         if len + 2 > self.size.saturating_sub(self.offset) {
             return Err(ParseError::Truncated);
         }

@@ -1,4 +1,4 @@
-//! Having a child write a new base, while the parent appends to a new increment.
+//! Rewriting the AOF: a child process writes a new base while the parent fills a new increment.
 
 use std::fmt::Display;
 use std::io;
@@ -16,22 +16,25 @@ use crate::commands::{Argv, CommandResult};
 use crate::persistence::{Child, ChildType, Outcome, bg_unlink, redisFork};
 use crate::state::Server;
 
-/// Each failure leaves one more increment. After so many in a row, the tries are spaced out.
+/// After this many failed rewrites in a row, retries are delayed, since each failure leaves one
+/// more increment on disk.
 const AOF_REWRITE_LIMITE_THRESHOLD: u32 = 3;
 const AOF_REWRITE_LIMITE_MAX_MINUTES: u64 = 60;
 
-/// How the rewrites have gone. Dates and durations are in seconds.
+/// The status and statistics of AOF rewrites. Times and durations are in seconds.
 #[derive(Default)]
 pub(crate) struct Rewrites {
-    /// One is to start as soon as there is no child.
+    /// A rewrite is to start as soon as no child process is running.
     pub(crate) scheduled: bool,
     pub(crate) count: u64,
     pub(crate) consecutive_failures: u32,
     pub(crate) last_duration: Option<u64>,
-    /// The cron starts none before this.
+    /// `serverCron` starts no rewrite before this time.
     not_before: u64,
 }
 
+/// `BGREWRITEAOF`: starts an AOF rewrite in a child process, or schedules one if it must wait.
+///
 /// C: aof.c:2485-2500
 pub(crate) fn bgrewriteaofCommand(
     server: &mut Server,
@@ -54,7 +57,7 @@ pub(crate) fn bgrewriteaofCommand(
     Ok(())
 }
 
-/// Starts a child if the files have grown enough, or somebody has asked. There must be none.
+/// Starts a rewrite if the files have grown enough or one is scheduled. No child may be running.
 pub(crate) fn rewrite_if_due(server: &mut Server) {
     let (aof, config) = (&server.aof, &server.config.aof);
     if server.net.unixtime < aof.rewrites.not_before {
@@ -72,7 +75,9 @@ pub(crate) fn rewrite_if_due(server: &mut Server) {
     let _ = rewriteAppendOnlyFileBackground(server);
 }
 
-/// There must be no child yet. A failure is logged.
+/// Opens a new increment if the AOF is enabled, and forks a child process to write a new base.
+///
+/// No other child may be running. A failure is logged.
 ///
 /// C: aof.c:2431-2483
 pub(super) fn rewriteAppendOnlyFileBackground(server: &mut Server) -> Result<(), AofError> {
@@ -88,11 +93,11 @@ fn start_child(server: &mut Server) -> Result<(), AofError> {
     if server.aof.state != State::On {
         server.aof.manifest = aofLoadManifestFromDisk(server)?;
     }
-    // The base will hold these changes. In the new increment they would be made a second time.
+    // The base will hold the buffered changes. Written to the new increment, they would run twice.
     if !write_buffer(server) {
         return Err(AofError::BufferNotWritten);
     }
-    // Their replies are still to be sent, and the next `beforeSleep` syncs only the new increment.
+    // Those changes' replies are unsent, and the next `beforeSleep` syncs only the new increment.
     flushAppendOnlyFile(server);
     openNewIncrAofForAppend(server)?;
     redisFork(server, ChildType::Aof, write_base).map_err(AofError::Fork)
@@ -109,6 +114,8 @@ fn write_base(server: &Server, pid: u32) -> io::Result<()> {
     })
 }
 
+/// Handles the end of a rewrite's child process: installs the new base, or records the failure.
+///
 /// C: aof.c:2572-2724
 pub(crate) fn backgroundRewriteDoneHandler(server: &mut Server, child: Child, outcome: Outcome) {
     let _call = trace::call!();
@@ -131,7 +138,8 @@ pub(crate) fn backgroundRewriteDoneHandler(server: &mut Server, child: Child, ou
     bg_unlink(server, &finished_base(child.pid));
 }
 
-/// Until the new manifest is in place, the old one and its files are whole.
+/// Moves the child's file into the AOF folder as the new base, and writes a manifest that lists it.
+/// Until the new manifest is in place, the old manifest and its files stay intact.
 fn install_base(server: &mut Server, pid: u32) -> Result<(), AofError> {
     let (config, mut manifest) = (&server.config.aof, server.aof.manifest.clone());
     let in_folder = names_in_folder(server)?;
@@ -156,7 +164,8 @@ fn install_base(server: &mut Server, pid: u32) -> Result<(), AofError> {
     Ok(())
 }
 
-/// A manifest may be in place although writing it failed, if that was at the very last step.
+/// Deletes the file unless the manifest on disk lists it. Writing a manifest can fail at its last
+/// step, the sync of the folder, when the new manifest is in place already.
 fn delete_unless_listed(server: &mut Server, path: &Path) {
     let name = Path::new(path.file_name().unwrap_or_default());
     if aofLoadManifestFromDisk(server).is_ok_and(|manifest| !manifest.lists(name)) {
@@ -181,7 +190,8 @@ fn note_failure(server: &mut Server, cause: impl Display) {
     start_over_if_first(server);
 }
 
-/// Commands are of no use without the base that they follow.
+/// If the rewrite was to write the first base, discards the commands logged since it began, and
+/// schedules another. Those commands are useless without the base that they follow.
 fn start_over_if_first(server: &mut Server) {
     let aof = &mut server.aof;
     if aof.state == State::WaitRewrite {

@@ -1,4 +1,4 @@
-//! How a command for the file appears in a trace.
+//! How a command that is appended to the AOF appears in a trace.
 
 use trace::{Traced, Value, printable};
 
@@ -7,7 +7,7 @@ use super::parse::Parser;
 const SHOWN_WORDS: usize = 6;
 const SHOWN_BYTES: usize = 24;
 
-/// A command in the protocol, which is shown as its words.
+/// A command encoded in the Redis protocol. A trace shows its words instead of its raw bytes.
 pub(super) struct InWords<'a>(pub(super) &'a [u8]);
 
 impl Traced for InWords<'_> {

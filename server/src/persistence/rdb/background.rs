@@ -1,4 +1,4 @@
-//! Having a child write the snapshot: when to start one, and what to do when it has ended.
+//! Saving a snapshot in a child process: when to start the child, and what to do when it has ended.
 
 use std::io;
 
@@ -10,10 +10,11 @@ use crate::persistence::{Child, ChildType, Outcome, Work, bg_unlink, redisFork};
 use crate::replication::updateSlavesWaitingBgsave;
 use crate::state::Server;
 
-/// Seconds to wait after a failure. Each try costs a `fork`.
+/// Seconds to wait before retrying a failed background save, since each attempt costs a `fork`.
 const CONFIG_BGSAVE_RETRY_DELAY: u64 = 5;
 
-/// Starts a child if a save point has been reached, or a client has asked. There must be none.
+/// Starts a background save if a save point has been reached, or if `BGSAVE` has scheduled one. No
+/// child process may be running.
 pub(crate) fn save_if_due(server: &mut Server) {
     let (rdb, now) = (&server.rdb, server.net.unixtime);
     if rdb.failed && now.saturating_sub(rdb.last_try) <= CONFIG_BGSAVE_RETRY_DELAY {
@@ -29,7 +30,7 @@ pub(crate) fn save_if_due(server: &mut Server) {
     let _ = rdbSaveBackground(server);
 }
 
-/// There must be no child yet.
+/// Forks a child process to write the snapshot. No other child may be running.
 ///
 /// C: rdb.c:1466-1500
 pub(super) fn rdbSaveBackground(server: &mut Server) -> io::Result<()> {
@@ -42,7 +43,7 @@ pub(super) fn rdbSaveBackground(server: &mut Server) -> io::Result<()> {
     Ok(())
 }
 
-/// If there can be no child, the log says why.
+/// Forks a child process to do `work`. If `fork` fails, logs the cause.
 pub(super) fn fork_to_save(server: &mut Server, work: Work) -> io::Result<()> {
     redisFork(server, ChildType::Rdb, work).inspect_err(|error| {
         let cause = anet::strerror(error);
@@ -50,6 +51,8 @@ pub(super) fn fork_to_save(server: &mut Server, work: Work) -> io::Result<()> {
     })
 }
 
+/// Records how a background save ended, and passes the outcome on to replicas that wait for it.
+///
 /// C: rdb.c:3329-3349
 pub(crate) fn backgroundSaveDoneHandler(server: &mut Server, child: Child, outcome: Outcome) {
     let _call = trace::call!();

@@ -1,4 +1,4 @@
-//! Putting a file's keys into the databases.
+//! Loading the keys of an RDB file into the databases.
 
 use std::io::{BufRead, BufReader};
 
@@ -13,8 +13,9 @@ use crate::state::Server;
 
 pub(crate) const READ_BUFFER_SIZE: usize = 64 * 1024;
 
-/// Loads a whole file into empty databases. An error gives the offset and the cause, and leaves
-/// the keys that came before it.
+/// Loads a whole RDB file into empty databases.
+///
+/// An error gives the offset and the cause. The keys loaded before it stay in the databases.
 ///
 /// C: rdb.c:3251-3270
 pub(crate) fn rdbLoad(
@@ -31,7 +32,9 @@ pub(crate) fn rdbLoad(
     result.map(drop)
 }
 
-/// Reads up to the checksum, and says how many bytes that was. `input` has `size` in all.
+/// Loads RDB records from `input` up to and including the checksum, and returns the bytes read.
+///
+/// `size` is the length of all of `input`, in which AOF commands may follow the RDB data.
 ///
 /// C: rdb.c:2898-3242
 pub(crate) fn rdbLoadRio(
@@ -43,7 +46,7 @@ pub(crate) fn rdbLoadRio(
     let _call = trace::call!();
     let checksum = server.config.rdb.checksum;
     let mut rdb = RdbReader::new(input, size, checksum)?;
-    // Commands that come later, from a file or a master, may depend on a key that has expired.
+    // Expired keys are kept if commands will follow, from an AOF or a master: those may need them.
     let drop_before =
         (purpose == Purpose::Snapshot && !server.is_replica()).then_some(server.keyspace.now);
     let (mut db, mut last_turn) = (DbId::default(), 0);

@@ -22,23 +22,23 @@ pub(crate) use transient::{save_for_replicas, transient_done};
 
 const IN_PROGRESS: &str = "Background save already in progress";
 
-/// Redis says no more than this, and leaves the cause to its log.
+/// The reply to a failed save. As in Redis, the cause appears only in the log.
 const FAILED: &str = "-ERR";
 
-/// How the snapshots have gone. Dates and durations are in seconds.
+/// The status and statistics of snapshots. Times and durations are in seconds.
 #[derive(Default)]
 pub(crate) struct Rdb {
-    /// When the last one succeeded, or the server started.
+    /// When the last save succeeded or, if none has, when the server started.
     pub(crate) lastsave: u64,
-    /// What [`Server::dirty`] was for the data in the file, and for the data that the child has.
+    /// The value of [`Server::dirty`] for the data in the snapshot file, and at the latest fork.
     dirty_at_save: u64,
     dirty_at_fork: u64,
-    /// Whether the last one in the background failed, and none has succeeded since.
+    /// Whether the last background save failed, and no save has succeeded since.
     pub(crate) failed: bool,
     last_try: u64,
-    /// One is to start as soon as there is no child.
+    /// A background save is to start as soon as no child process is running.
     scheduled: bool,
-    /// The child is writing for replicas only.
+    /// The child process is writing a temporary snapshot that is only for replicas.
     pub(crate) transient: bool,
     pub(crate) last_duration: Option<u64>,
     pub(crate) saves: u64,
@@ -50,7 +50,7 @@ pub(crate) struct Rdb {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Purpose {
     Snapshot,
-    /// Commands follow it.
+    /// The base of an append-only file. Commands are replayed after it is loaded.
     AofBase,
 }
 
@@ -60,6 +60,8 @@ impl Rdb {
     }
 }
 
+/// `SAVE`: writes a snapshot in the server's own process, which blocks all clients meanwhile.
+///
 /// C: rdb.c:3483-3498
 pub(crate) fn saveCommand(server: &mut Server, client: ClientId, _argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
@@ -72,7 +74,9 @@ pub(crate) fn saveCommand(server: &mut Server, client: ClientId, _argv: &Argv) -
     Ok(())
 }
 
-/// Answers as soon as the child exists. Only `LASTSAVE` and `INFO` tell how it went.
+/// `BGSAVE [SCHEDULE]`: starts saving a snapshot in a child process, or schedules that.
+///
+/// It replies as soon as the child exists. Only `LASTSAVE` and `INFO` show how the save ended.
 ///
 /// C: rdb.c:3501-3535
 pub(crate) fn bgsaveCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
@@ -100,6 +104,8 @@ pub(crate) fn bgsaveCommand(server: &mut Server, client: ClientId, argv: &Argv) 
     Ok(())
 }
 
+/// `LASTSAVE`: replies with the Unix time of the last successful save, or else of the startup.
+///
 /// C: db.c:1027-1029
 pub(crate) fn lastsaveCommand(
     server: &mut Server,
@@ -111,7 +117,8 @@ pub(crate) fn lastsaveCommand(
     Ok(())
 }
 
-/// After `FLUSHALL`, so that a restart does not bring the data back.
+/// Called after `FLUSHALL`. Kills any background save and, if there are save points, saves the
+/// empty databases, so that a restart does not bring the data back.
 pub(crate) fn forget_flushed_data(server: &mut Server) {
     if server.loading.is_some() {
         return;

@@ -1,4 +1,4 @@
-//! Writing a snapshot, in whichever process calls for it.
+//! Writing a snapshot, either in the server's own process or in a child process.
 
 use std::io::{self, Write};
 use std::path::PathBuf;
@@ -17,7 +17,7 @@ pub(super) fn temp_file(pid: u32) -> PathBuf {
     format!("temp-{pid}.rdb").into()
 }
 
-/// Saves in this process, which serves nobody meanwhile.
+/// Saves a snapshot in the server's own process, which serves no client meanwhile.
 ///
 /// C: rdb.c:1393-1464
 pub(crate) fn rdbSave(server: &mut Server) -> io::Result<()> {
@@ -29,7 +29,7 @@ pub(crate) fn rdbSave(server: &mut Server) -> io::Result<()> {
     Ok(())
 }
 
-/// Replaces the snapshot. If that fails, the old one is as it was, and the log says why.
+/// Replaces the snapshot file atomically. On failure, the old file is kept and the cause is logged.
 pub(super) fn write_snapshot(server: &Server, pid: u32) -> io::Result<()> {
     let _call = trace::call!();
     let target = &server.config.rdb.filename;
@@ -46,7 +46,7 @@ pub(super) fn write_snapshot(server: &Server, pid: u32) -> io::Result<()> {
     Ok(())
 }
 
-/// Writes every key of every database, expired or not.
+/// Writes every key of every database, expired or not, to `out` in the RDB format.
 ///
 /// C: rdb.c:1323-1361
 pub(crate) fn rdbSaveRio(server: &Server, out: impl Write, purpose: Purpose) -> io::Result<()> {
@@ -64,6 +64,8 @@ pub(crate) fn rdbSaveRio(server: &Server, out: impl Write, purpose: Purpose) -> 
     rdb.finish().map(drop)
 }
 
+/// Writes the file's metadata: the Redis version, the time, the replication offset and so on.
+///
 /// C: rdb.c:1162-1183
 fn rdbSaveInfoAuxFields(
     server: &Server,

@@ -1,5 +1,5 @@
-//! A snapshot that is only for replicas. A server without save points must not leave one behind,
-//! or its next start would bring back the data of that moment.
+//! A temporary snapshot that is only for replicas. A server without save points must not leave a
+//! snapshot on disk, or its next start would load that stale data.
 
 use std::io;
 
@@ -14,7 +14,8 @@ use crate::replication::updateSlavesWaitingBgsave;
 use crate::state::Server;
 use crate::util::shown;
 
-/// Starts a child whose file the waiting replicas will be sent. There must be no other.
+/// Forks a child process to write the snapshot that the waiting replicas will be sent. No other
+/// child may be running.
 pub(crate) fn save_for_replicas(server: &mut Server) -> io::Result<()> {
     if !server.config.rdb.save.is_empty() {
         return rdbSaveBackground(server);
@@ -37,7 +38,8 @@ fn write_transient(server: &Server, pid: u32) -> io::Result<()> {
     )
 }
 
-/// Each replica opens the file before it loses its name. This doesn't count as a save.
+/// Handles the end of the child: the file is opened for each waiting replica, and then unlinked.
+/// This doesn't count as a save.
 pub(crate) fn transient_done(server: &mut Server, child: Child, outcome: Outcome) {
     let _call = trace::call!();
     server.rdb.transient = false;

@@ -9,14 +9,14 @@ pub(crate) struct RdbError {
     pub(crate) cause: Cause,
 }
 
-/// The texts are safe to print.
+/// What is wrong with the file. The strings in it are safe to print.
 #[derive(Debug)]
 pub(crate) enum Cause {
     /// The field runs past the end of the file.
     ShortRead,
-    /// No Redis writes these bytes.
+    /// The bytes are invalid: no version of Redis writes them.
     Corrupt(String),
-    /// Redis may well have written this, but it has no place here.
+    /// The bytes may be valid for Redis, but this server lacks the feature that they need.
     Unsupported(String),
     Io(io::Error),
 }

@@ -1,4 +1,4 @@
-//! A file, field by field, as the reader understands it.
+//! Explaining an RDB file field by field, for `aewalk rdb`.
 
 use std::io::BufRead;
 use std::mem;
@@ -9,11 +9,11 @@ use super::reader::RdbReader;
 /// Some bytes of an RDB file, and what they mean.
 #[derive(Debug)]
 pub struct RdbField {
-    /// Where they are. `None` for bytes that exist only once a string has been decompressed.
+    /// The bytes' offset in the file. `None` for bytes that exist only after decompression.
     pub offset: Option<u64>,
-    /// Empty for a remark on the field before.
+    /// The bytes themselves. Empty if this entry is only a remark on the previous field.
     pub bytes: Vec<u8>,
-    /// One line that is safe to print.
+    /// What the bytes mean, as one line that is safe to print.
     pub meaning: String,
     /// Whether a record begins here.
     pub opens_record: bool,
@@ -24,7 +24,7 @@ pub(super) struct Explanation {
     fields: Vec<RdbField>,
     /// The bytes of the field being read.
     pub(super) unexplained: Vec<u8>,
-    /// Whether they come from a compressed string.
+    /// Whether those bytes come from a compressed string.
     pub(super) decompressed: bool,
 }
 
@@ -36,8 +36,8 @@ impl Explanation {
     }
 }
 
-/// Reads `len` bytes as the server loads them, and hands each field to `show` until that returns
-/// false. Gives the offset at which it stopped, or else the offset and the cause of a fault.
+/// Reads `len` bytes as the server loads them, and passes each field to `show` until `show` returns
+/// false. Returns the offset at which it stopped, or an error's offset and cause.
 pub fn explain_rdb(
     source: impl BufRead,
     len: u64,

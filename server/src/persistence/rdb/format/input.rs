@@ -1,4 +1,4 @@
-//! A source of bytes that knows its place, its checksum so far, and how much is left. Redis's `rio`.
+//! A reader that tracks its offset, a running checksum and the bytes left, like Redis's `rio`.
 
 use std::io::{self, BufRead};
 
@@ -10,8 +10,8 @@ use crate::keyspace::sds::Sds;
 
 pub(super) struct Input<R> {
     source: R,
-    /// How much of the source's buffer has been read. It is consumed only when all of it has, since
-    /// a checksum is several times faster over a long run of bytes.
+    /// How many bytes of the source's buffer have been read. They are consumed only once the whole
+    /// buffer has been read, since a checksum is several times faster over a long run of bytes.
     taken: usize,
     digest: Option<Digest<'static, u64, Table<16>>>,
     offset: u64,
@@ -23,7 +23,7 @@ pub(super) struct Input<R> {
 }
 
 impl<R: BufRead> Input<R> {
-    /// Reads `len` bytes at most, and counts them from `offset`.
+    /// Makes a reader of at most `len` bytes, whose offsets start at `offset`.
     pub(super) fn new(source: R, offset: u64, len: u64) -> Self {
         let (end, field, previous_field) = (offset + len, offset, offset);
         let (digest, explanation) = (None, None);
@@ -76,7 +76,7 @@ impl<R: BufRead> Input<R> {
         if len <= WORTH_A_COPY { self.with(len, Sds::new) } else { self.gather(len).map(Sds::Heap) }
     }
 
-    /// Lends the next `len` bytes to `read`, straight from the source's buffer if they are all there.
+    /// Passes the next `len` bytes to `read`, without a copy if all are in the source's buffer.
     #[inline]
     pub(super) fn with<T>(
         &mut self,
@@ -99,7 +99,7 @@ impl<R: BufRead> Input<R> {
         Ok(read(&self.gather(len)?))
     }
 
-    /// A length is believed only if the file is long enough for it.
+    /// Fails unless `len` more bytes remain, so that a damaged length is caught before it is used.
     pub(super) fn ensure(&self, len: u64) -> Result<(), RdbError> {
         if len > self.remaining() { Err(self.short_read()) } else { Ok(()) }
     }
@@ -134,7 +134,7 @@ impl<R: BufRead> Input<R> {
         Ok(bytes)
     }
 
-    /// Room for `len` bytes, or an error where the allocator would have ended the process.
+    /// Allocates room for `len` bytes. If memory runs out, returns an error instead of aborting.
     pub(super) fn reserve(&self, len: u64) -> Result<Vec<u8>, RdbError> {
         let mut bytes = Vec::new();
         match bytes.try_reserve_exact(usize::try_from(len).unwrap_or(usize::MAX)) {
@@ -146,7 +146,8 @@ impl<R: BufRead> Input<R> {
         }
     }
 
-    /// Ends a field: the bytes read since the last one. `meaning` runs only for `aewalk rdb`.
+    /// Marks the end of a field, which is the bytes read since the previous field. `meaning`
+    /// describes the field, and is called only for `aewalk rdb`.
     #[inline]
     pub(super) fn explain(&mut self, meaning: impl FnOnce() -> String) {
         if let Some(explanation) = &mut self.explanation {
@@ -157,7 +158,7 @@ impl<R: BufRead> Input<R> {
         }
     }
 
-    /// Blames the field that the last byte belongs to.
+    /// Makes an error whose offset is the start of the field that the last byte read belongs to.
     pub(super) fn error(&self, cause: Cause) -> RdbError {
         let offset = if self.offset > self.field { self.field } else { self.previous_field };
         RdbError { offset, cause }

@@ -1,4 +1,4 @@
-//! LZF, which replaces bytes that occurred shortly before with their distance and length.
+//! LZF compression, which replaces a recently seen run of bytes with its distance and length.
 //!
 //! ```text
 //! 000LLLLL  bytes…                 L+1 bytes, as they are
@@ -6,7 +6,8 @@
 //! 111DDDDD  LLLLLLLL  DDDDDDDD     a copy of L+9 bytes
 //! ```
 //!
-//! The crate `lzf` is deprecated, and clears a table of half a megabyte for every string.
+//! The crate `lzf` is not used: it is deprecated, and clears a table of half a megabyte for every
+//! string.
 
 const MAX_LITERALS: usize = 32;
 const MAX_DISTANCE: usize = 8192;
@@ -20,8 +21,8 @@ const HASH_BITS: u32 = 14;
 pub(super) const MAX_RATIO: u64 = MAX_COPY as u64 / 3;
 
 pub(super) struct Compressor {
-    /// Where three bytes with each hash were last seen. It is never cleared: a place left by an
-    /// earlier string is only a bad guess, and every guess is checked.
+    /// For each hash of three bytes, the position at which such bytes were last seen. It is never
+    /// cleared: a position left by an earlier string is harmless, since every match is verified.
     seen: Box<[u32; 1 << HASH_BITS]>,
 }
 
@@ -30,7 +31,7 @@ impl Compressor {
         Compressor { seen: Box::new([0; 1 << HASH_BITS]) }
     }
 
-    /// Replaces what `out` holds. The result can be longer than `input`.
+    /// Compresses `input` into `out`, after clearing `out`. The result can be longer than `input`.
     ///
     /// C: lzf_c.c:109-301
     pub(super) fn lzf_compress(&mut self, input: &[u8], out: &mut Vec<u8>) {
@@ -73,7 +74,7 @@ fn put_copy(out: &mut Vec<u8>, distance: usize, len: usize) {
     out.push(low);
 }
 
-/// Fills `out`, which is empty. `None` unless `input` stands for exactly `len` bytes.
+/// Decompresses `input` into the empty `out`. `None` unless that gives exactly `len` bytes.
 ///
 /// C: lzf_d.c:60-188
 pub(super) fn lzf_decompress(mut input: &[u8], mut out: Vec<u8>, len: usize) -> Option<Vec<u8>> {

@@ -1,8 +1,8 @@
-//! The bytes of an RDB file. Nothing here knows of the server, of files or of the loop.
+//! Encoding and decoding the RDB format. Nothing here uses the server, files or the event loop.
 //!
 //! A file is a header, a run of records that each begin with a type byte, and a checksum. This
-//! server writes a collection element by element. Redis writes a small one as the very block of
-//! memory that holds it, and `packed` reads those.
+//! server writes a collection element by element. Redis writes a small collection as a copy of the
+//! block of memory that holds it, and the module `packed` reads those blocks.
 
 mod error;
 mod explain;
@@ -28,11 +28,11 @@ const RDB_VERSION: u32 = 10;
 
 static CRC64: Crc<u64, Table<16>> = Crc::<u64, Table<16>>::new(&CRC_64_REDIS);
 
-// The two high bits of a length's first byte say how it goes on.
+// The two high bits of a length's first byte say how the length is encoded.
 const RDB_6BITLEN: u8 = 0;
 const RDB_14BITLEN: u8 = 1;
 const RDB_ENCVAL: u8 = 3;
-// With the high bits `10`, the whole byte says so.
+// If the high bits are `10`, the whole first byte names the encoding.
 const RDB_32BITLEN: u8 = 0x80;
 const RDB_64BITLEN: u8 = 0x81;
 

@@ -1,4 +1,4 @@
-//! Reading a value, in each of the forms that Redis has ever given to the five types.
+//! Reading a value of any of the five types, in every encoding that Redis 7.0 can load.
 
 use std::io::BufRead;
 
@@ -18,7 +18,7 @@ use crate::keyspace::t_zset::SortedSet;
 const QUICKLIST_NODE_CONTAINER_PLAIN: u64 = 1;
 const QUICKLIST_NODE_CONTAINER_PACKED: u64 = 2;
 
-/// What a type byte announces, if Redis 7.0 knows it.
+/// Describes the value that a type byte stands for. `None` if Redis 7.0 has no such type.
 pub(super) fn type_name(rdbtype: u8) -> Option<&'static str> {
     Some(match rdbtype {
         RDB_TYPE_STRING => "a string",
@@ -43,7 +43,9 @@ pub(super) fn type_name(rdbtype: u8) -> Option<&'static str> {
 }
 
 impl<R: BufRead> Input<R> {
-    /// The value of `key`. `None` for an empty collection, which old versions could save by mistake.
+    /// Reads the value of `key`, in the encoding that the type byte `rdbtype` names.
+    ///
+    /// Returns `None` for an empty collection, which old versions of Redis could save by mistake.
     ///
     /// C: rdb.c:1727-2681
     pub(super) fn rdbLoadObject(
@@ -82,7 +84,7 @@ impl<R: BufRead> Input<R> {
         Ok((!is_empty).then_some(object))
     }
 
-    /// How many elements to make room for at once. A damaged count must not claim much memory.
+    /// How many elements to preallocate. It is capped, so a damaged count can't take much memory.
     fn room_for(&self, count: u64) -> usize {
         count.min(self.remaining()).min(1 << 14) as usize
     }
@@ -131,7 +133,8 @@ impl<R: BufRead> Input<R> {
         Ok(zset)
     }
 
-    /// A chain of packed blocks. Among listpacks, a huge element is a node by itself.
+    /// Reads a list that is saved as a series of packed blocks, called nodes. In a series of
+    /// listpacks, a huge element is a node by itself, and is not packed.
     fn load_quicklist(&mut self, packing: Packing) -> Result<List, RdbError> {
         let mut list = List::new();
         for _ in 0..self.rdbLoadLen("nodes")? {
@@ -200,7 +203,7 @@ fn add_score(zset: &mut SortedSet, member: Sds, score: f64) -> Result<(), String
     if zset.score(&member).is_some() {
         return Err(format!("duplicate member {}", quoted(&member)));
     }
-    // The sum turns -0 into 0, as `ZADD` does.
+    // Adding 0.0 turns -0 into 0, as `ZADD` does.
     zset.insert(member, score + 0.0);
     Ok(())
 }

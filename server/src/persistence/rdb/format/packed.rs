@@ -1,6 +1,7 @@
 //! The blocks of memory in which Redis keeps small collections, and which it saves as strings.
 //!
-//! Redis takes most of them on trust, as they are. Here each is taken apart, so all of it is checked.
+//! Redis loads most of these blocks as they are, without checking their entries. This server
+//! decodes each block into its entries, and so checks all of it.
 
 use std::io::BufRead;
 
@@ -18,16 +19,16 @@ pub(super) enum Packing {
     Listpack,
 }
 
-/// Takes each entry in turn, and may name a fault in it.
+/// A callback that receives each entry. It returns a message if the entry is invalid.
 type Sink<'a> = &'a mut dyn FnMut(Sds) -> Result<(), String>;
 type Block<'a> = Input<&'a [u8]>;
 
 const END: u8 = 0xff;
-/// In place of the first byte of a length, in a zipmap or a ziplist: four bytes follow.
+/// As the first byte of a length in a zipmap or a ziplist, it means that four bytes follow.
 const BIG_LEN: u8 = 0xfe;
 
 impl<R: BufRead> Input<R> {
-    /// Reads a string, and hands over the entries that are packed in it.
+    /// Reads a string, and passes each entry that is packed in it to `sink`.
     pub(super) fn unpack(&mut self, packing: Packing, sink: Sink) -> Result<(), RdbError> {
         let (name, read): (_, fn(&mut Block, Sink) -> _) = match packing {
             Packing::Intset => ("intset", read_intset),
@@ -36,7 +37,7 @@ impl<R: BufRead> Input<R> {
             Packing::Listpack => ("listpack", read_listpack),
         };
         let string_start = self.offset();
-        // A decompressed block has no place in the file.
+        // `start` is the block's offset in the file. A decompressed block has none.
         let (bytes, start) = match self.rdbLoadLenByRef()? {
             Length::Plain(len) => {
                 self.explain(|| format!("{name}: length {len}"));
@@ -52,7 +53,7 @@ impl<R: BufRead> Input<R> {
             explanation.unexplained.clear();
             explanation.decompressed = start.is_none();
         }
-        // The explanation is away, so this only ends the field.
+        // The explanation has been moved to `block`, so this call only marks the field's end.
         self.explain(String::new);
         let outcome = read(&mut block, sink).and_then(|()| match block.remaining() {
             0 => Ok(()),
@@ -75,7 +76,7 @@ impl<R: BufRead> Input<R> {
 }
 
 impl Block<'_> {
-    /// An integer of `size` bytes, up to 4, with the lowest first.
+    /// Reads a little-endian unsigned integer of `size` bytes, up to 4.
     fn unsigned(&mut self, size: u64) -> Result<u64, RdbError> {
         self.with(size, |bytes| bytes.iter().rfold(0, |sum, &byte| sum << 8 | u64::from(byte)))
     }
@@ -99,7 +100,7 @@ impl Block<'_> {
         if first < BIG_LEN { Ok(first.into()) } else { self.unsigned(4) }
     }
 
-    /// A number that is part of its entry's encoding.
+    /// Makes an entry of a number so small that it is stored within the entry's encoding bytes.
     fn small_integer(&mut self, number: i64) -> Sds {
         self.explain(|| format!("entry: small integer, {number}"));
         Sds::from_integer(number)
@@ -112,7 +113,7 @@ impl Block<'_> {
         self.corrupt(format!("{what} is given as {stated}, but is {found}"))
     }
 
-    /// A count too great for its field is given as `unknown`.
+    /// Checks the header's count of entries, unless it is `unknown`, which means too large to fit.
     fn check_count(&self, stated: u64, unknown: u64, found: u64) -> Result<(), RdbError> {
         if stated == unknown { Ok(()) } else { self.check("the number of entries", stated, found) }
     }
@@ -128,7 +129,7 @@ impl Block<'_> {
     }
 }
 
-/// Integers of one width, in ascending order.
+/// Reads an intset: integers of one width, in ascending order.
 fn read_intset(block: &mut Block, sink: Sink) -> Result<(), RdbError> {
     let width = block.header(4, "bytes in each entry")?;
     if ![2, 4, 8].contains(&width) {
@@ -149,7 +150,7 @@ fn read_intset(block: &mut Block, sink: Sink) -> Result<(), RdbError> {
     Ok(())
 }
 
-/// A small hash before Redis 2.6. A value may be followed by room to grow in.
+/// Reads a zipmap, which held a small hash before Redis 2.6. Unused bytes may follow a value.
 fn read_zipmap(block: &mut Block, sink: Sink) -> Result<(), RdbError> {
     let stated = block.header(1, "fields")?;
     let mut count = 0;
@@ -175,7 +176,8 @@ fn read_zipmap(block: &mut Block, sink: Sink) -> Result<(), RdbError> {
     block.check_count(stated, BIG_LEN.into(), count)
 }
 
-/// Used from Redis 2.6 to 6.2. To be walked backwards, an entry begins with the size of the one before.
+/// Reads a ziplist, used from Redis 2.6 to 6.2. Each entry begins with the size of the previous
+/// entry, so that the list can be traversed backwards.
 fn read_ziplist(block: &mut Block, sink: Sink) -> Result<(), RdbError> {
     let origin = block.offset();
     block.check_size()?;
@@ -211,7 +213,8 @@ fn ziplist_entry(block: &mut Block) -> Result<Sds, RdbError> {
     block.load_plain_string(len, "entry")
 }
 
-/// Used since Redis 7.0. An entry ends with its own size, so a change to it never touches the next.
+/// Reads a listpack, used since Redis 7.0. Each entry ends with its own size, so changing one entry
+/// never changes the next.
 fn read_listpack(block: &mut Block, sink: Sink) -> Result<(), RdbError> {
     block.check_size()?;
     let stated = block.header(2, "entries")?;
@@ -221,10 +224,11 @@ fn read_listpack(block: &mut Block, sink: Sink) -> Result<(), RdbError> {
         let entry = listpack_entry(block, first)?;
         block.deliver(entry, sink)?;
         let size = block.offset() - start;
-        // Seven bits to a byte. Redis moves to the next width one short of each limit but the first.
+        // The size is stored seven bits to a byte. At every limit but the first, Redis starts to
+        // use another byte one value earlier than it needs to.
         let limits = [1 << 7, (1 << 14) - 1, (1 << 21) - 1, (1 << 28) - 1];
         let width = 1 + limits.iter().filter(|&&limit| size >= limit).count() as u64;
-        // It is read backwards, so the high bit is set in every byte but the first.
+        // Redis reads the size backwards, so the high bit is set in every byte but the first.
         let sevens = |sum, byte: &u8| sum << 7 | u64::from(byte ^ 0x80);
         let stated_size =
             block.with(width, |bytes| bytes[1..].iter().fold(bytes[0].into(), sevens))?;

@@ -17,9 +17,9 @@ pub(crate) enum Record {
         name: Sds,
         value: Sds,
     },
-    /// The database of the keys that follow. It may not exist.
+    /// The number of the database for the keys that follow. This server may have no such database.
     SelectDb(u64),
-    /// How many keys and deadlines to expect: never more than the file could hold.
+    /// How many keys and expiry times to expect, capped at what the file could hold.
     ResizeDb {
         keys: usize,
         expires: usize,
@@ -45,8 +45,8 @@ pub(crate) struct RdbReader<R> {
 }
 
 impl<R: BufRead> RdbReader<R> {
-    /// Checks the header. `total_len` is how many bytes `source` has, which may be more than the
-    /// snapshot takes: once that is read to its end, `source` is at the byte after it.
+    /// Reads and checks the header. `total_len` is the length of `source`, in which other data may
+    /// follow the snapshot. After the last record, `source` is at the first byte of that data.
     pub(crate) fn new(source: R, total_len: u64, verify_checksum: bool) -> Result<Self, RdbError> {
         let mut reader = Self::before_header(Input::new(source, 0, total_len), verify_checksum);
         reader.read_header()?;
@@ -88,7 +88,7 @@ impl<R: BufRead> RdbReader<R> {
         self.unchecked
     }
 
-    /// `None` at the end of the file, once its checksum has been verified.
+    /// Reads the next record. Returns `None` at the end, once the checksum has been verified.
     pub(crate) fn next_record(&mut self) -> Result<Option<Record>, RdbError> {
         let mut expiry = None;
         while !self.finished {
@@ -104,7 +104,7 @@ impl<R: BufRead> RdbReader<R> {
                     input.explain(|| "the next key has a deadline".into());
                     expiry = Some(input.load_signed(4, "seconds since 1970")? * 1000);
                 }
-                // Only eviction has a use for these two.
+                // These two are only for choosing keys to evict, and are read but not kept.
                 RDB_OPCODE_IDLE => _ = input.rdbLoadLen("seconds since the next key was used")?,
                 RDB_OPCODE_FREQ => {
                     let counter = input.byte()?;
@@ -153,7 +153,7 @@ impl<R: BufRead> RdbReader<R> {
     }
 
     fn read_sizes(&mut self) -> Result<Record, RdbError> {
-        // A type and two lengths.
+        // The fewest bytes that a key's record can take: a type byte and two lengths.
         const SMALLEST_KEY: u64 = 3;
         let input = &mut self.input;
         input.explain(|| "the sizes of its tables".into());

@@ -13,11 +13,13 @@ use crate::util::strtod;
 
 pub(super) enum Length {
     Plain(u64),
-    /// No length, but one of the `RDB_ENC_*` forms of a string.
+    /// Not a length: the string that follows is in this `RDB_ENC_*` encoding.
     Encoded(u8),
 }
 
 impl<R: BufRead> Input<R> {
+    /// Reads a length of 1, 2, 5 or 9 bytes, or the marker of a specially encoded string.
+    ///
     /// C: rdb.c:207-241
     #[inline]
     pub(super) fn rdbLoadLenByRef(&mut self) -> Result<Length, RdbError> {
@@ -33,6 +35,8 @@ impl<R: BufRead> Input<R> {
         }))
     }
 
+    /// Reads a length or a count. The marker of an encoded string is an error here.
+    ///
     /// C: rdb.c:247-252
     pub(super) fn rdbLoadLen(&mut self, what: &str) -> Result<u64, RdbError> {
         let Length::Plain(len) = self.rdbLoadLenByRef()? else {
@@ -42,6 +46,8 @@ impl<R: BufRead> Input<R> {
         Ok(len)
     }
 
+    /// Reads a string, whether it is stored as plain bytes, as an integer or compressed.
+    ///
     /// C: rdb.c:510-562
     pub(super) fn rdbGenericLoadStringObject(&mut self, what: &str) -> Result<Sds, RdbError> {
         match self.rdbLoadLenByRef()? {
@@ -58,6 +64,8 @@ impl<R: BufRead> Input<R> {
         Ok(string)
     }
 
+    /// Reads a string that is stored as an integer of 8, 16 or 32 bits, and returns it as text.
+    ///
     /// C: rdb.c:283-323
     fn rdbLoadIntegerObject(&mut self, encoding: u8, what: &str) -> Result<Sds, RdbError> {
         match encoding {
@@ -68,7 +76,7 @@ impl<R: BufRead> Input<R> {
         }
     }
 
-    /// As text, a signed integer of `size` bytes, from 1 to 8, with the lowest first.
+    /// Reads a little-endian signed integer of `size` bytes, from 1 to 8, and returns it as text.
     pub(super) fn load_integer(&mut self, size: u64, what: &str) -> Result<Sds, RdbError> {
         self.load_signed(size, what).map(Sds::from_integer)
     }
@@ -83,6 +91,8 @@ impl<R: BufRead> Input<R> {
         Ok(number)
     }
 
+    /// Reads an LZF-compressed string: its two lengths, and then the bytes to decompress.
+    ///
     /// C: rdb.c:383-430
     pub(super) fn rdbLoadLzfStringObject(&mut self, what: &str) -> Result<Sds, RdbError> {
         self.explain(|| format!("{what}: compressed with LZF"));
@@ -99,7 +109,9 @@ impl<R: BufRead> Input<R> {
         Ok(Sds::Heap(string))
     }
 
-    /// A score as Redis wrote it before 4.0: as text, but for three lengths that are values.
+    /// Reads a sorted set's score as Redis wrote it before 4.0: a length byte, and then text.
+    ///
+    /// The lengths 253, 254 and 255 have no text, and stand for NaN, infinity and minus infinity.
     ///
     /// C: rdb.c:604-619
     pub(super) fn rdbLoadDoubleValue(&mut self) -> Result<f64, RdbError> {
@@ -113,6 +125,8 @@ impl<R: BufRead> Input<R> {
         Ok(score)
     }
 
+    /// Reads a sorted set's score that is stored as a little-endian 64-bit float.
+    ///
     /// C: rdb.c:633-637
     pub(super) fn rdbLoadBinaryDoubleValue(&mut self) -> Result<f64, RdbError> {
         let score = f64::from_le_bytes(self.array()?);

@@ -57,7 +57,7 @@ fn file_of(records: &[u8]) -> Vec<u8> {
     [b"REDIS0010", records, b"\xff\0\0\0\0\0\0\0\0"].concat()
 }
 
-/// What the records read as, or the error.
+/// The records as text after they have been read, or the error's message.
 fn outcome(records: &[u8]) -> String {
     read(&file_of(records)).map_or_else(|error| error.to_string(), |lines| lines.join("; "))
 }
@@ -251,7 +251,7 @@ fn a_file_that_is_cut_or_changed_anywhere_is_refused() {
     for at in 0..file.len() {
         let error = read(&file[..at]).unwrap_err();
         assert!(matches!(error.cause, Cause::ShortRead) && error.offset <= at as u64, "{error}");
-        // The file shrinks after its length was taken.
+        // As if the file had shrunk after its size was measured.
         assert!(matches!(read_from(&file[..at], file.len()).unwrap_err().cause, Cause::ShortRead));
         for bit in 0..8 {
             let mut changed = file.clone();

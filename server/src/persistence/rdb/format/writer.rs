@@ -1,4 +1,4 @@
-//! Writing a file.
+//! Writing an RDB file.
 
 use std::io::{self, Write};
 use std::mem;
@@ -11,7 +11,7 @@ use super::*;
 use crate::keyspace::db::UnixMs;
 use crate::keyspace::object::Object;
 
-/// How much is gathered for one `write`, and for one pass of the checksum.
+/// How many bytes are buffered for one `write`, and for one update of the checksum.
 const BUFFER_SIZE: usize = 64 * 1024;
 
 /// The directives `rdbcompression` and `rdbchecksum`.
@@ -21,7 +21,7 @@ pub(crate) struct Options {
     pub(crate) checksum: bool,
 }
 
-/// What it has written is no snapshot until [`RdbWriter::finish`] succeeds.
+/// Encodes an RDB file. The output is incomplete until [`RdbWriter::finish`] succeeds.
 pub(crate) struct RdbWriter<W> {
     out: W,
     buffer: Vec<u8>,
@@ -32,7 +32,7 @@ pub(crate) struct RdbWriter<W> {
 }
 
 impl<W: Write> RdbWriter<W> {
-    /// Begins with the header. `out` needs no buffer of its own.
+    /// Makes a writer, and buffers the file's header. `out` needs no buffer of its own.
     pub(crate) fn new(out: W, options: Options) -> Self {
         let mut buffer = Vec::with_capacity(BUFFER_SIZE);
         buffer.extend_from_slice(format!("REDIS{RDB_VERSION:04}").as_bytes());
@@ -41,6 +41,8 @@ impl<W: Write> RdbWriter<W> {
         RdbWriter { out, buffer, digest, compressor, compressed: Vec::new() }
     }
 
+    /// Writes an auxiliary field: a name and a value that describe the file or the server.
+    ///
     /// C: rdb.c:1137-1146
     pub(crate) fn rdbSaveAuxField(
         &mut self,
@@ -61,6 +63,8 @@ impl<W: Write> RdbWriter<W> {
         self.rdbSaveLen(expires)
     }
 
+    /// Writes one key's record: its expiry time if it has one, its type, its name and its value.
+    ///
     /// C: rdb.c:1094-1134
     pub(crate) fn rdbSaveKeyValuePair(
         &mut self,
@@ -90,6 +94,8 @@ impl<W: Write> RdbWriter<W> {
         Ok(self.out)
     }
 
+    /// Writes the byte that says which of the five types the value has.
+    ///
     /// C: rdb.c:653-691
     fn rdbSaveObjectType(&mut self, value: &Object) -> io::Result<()> {
         self.rdbSaveType(match value {
@@ -101,6 +107,8 @@ impl<W: Write> RdbWriter<W> {
         })
     }
 
+    /// Writes a value: a string, or a collection's length and then each of its elements.
+    ///
     /// C: rdb.c:797-1079
     fn rdbSaveObject(&mut self, value: &Object) -> io::Result<()> {
         match value {
@@ -122,7 +130,7 @@ impl<W: Write> RdbWriter<W> {
             }
             Object::SortedSet(zset) => {
                 self.rdbSaveLen(zset.len())?;
-                // From the top down, so that Redis loads each at the head of its skip list.
+                // Highest score first, so that Redis can insert each at the head of its skip list.
                 zset.entries(0..zset.len()).iter().rev().try_for_each(|entry| {
                     self.rdbSaveRawString(&entry.member)?;
                     self.rdbWriteRaw(&entry.score.to_le_bytes())
@@ -131,7 +139,7 @@ impl<W: Write> RdbWriter<W> {
         }
     }
 
-    /// Writes the string as an integer if it is one, compressed if that is shorter, or else as it is.
+    /// Writes a string: as an integer if it is one, compressed if that is shorter, or else plain.
     ///
     /// C: rdb.c:434-464
     fn rdbSaveRawString(&mut self, string: &[u8]) -> io::Result<()> {
@@ -149,6 +157,8 @@ impl<W: Write> RdbWriter<W> {
         self.rdbWriteRaw(string)
     }
 
+    /// Writes an integer as a marker byte and then 1, 2 or 4 bytes, the fewest that hold it.
+    ///
     /// C: rdb.c:258-278
     fn rdbEncodeInteger(&mut self, number: i32) -> io::Result<()> {
         let ([a, b, c, d], encoded) = (number.to_le_bytes(), RDB_ENCVAL << 6);
@@ -161,7 +171,9 @@ impl<W: Write> RdbWriter<W> {
         }
     }
 
-    /// False, with nothing written, if compression is off or would not pay for its longer header.
+    /// Writes a string compressed with LZF, and returns whether it did.
+    ///
+    /// It writes nothing if compression is off, or saves too little to pay for the longer header.
     ///
     /// C: rdb.c:362-378
     fn rdbSaveLzfStringObject(&mut self, string: &[u8]) -> io::Result<bool> {
@@ -180,6 +192,8 @@ impl<W: Write> RdbWriter<W> {
         Ok(pays)
     }
 
+    /// Writes a length in 1, 2, 5 or 9 bytes, the fewest that hold it.
+    ///
     /// C: rdb.c:164-195
     fn rdbSaveLen(&mut self, len: usize) -> io::Result<()> {
         if len < 1 << 6 {
@@ -195,11 +209,15 @@ impl<W: Write> RdbWriter<W> {
         }
     }
 
+    /// Writes the byte that begins a record: a value's type, or an opcode.
+    ///
     /// C: rdb.c:108-110
     fn rdbSaveType(&mut self, rdbtype: u8) -> io::Result<()> {
         self.rdbWriteRaw(&[rdbtype])
     }
 
+    /// Appends bytes to the buffer, and writes the buffer to `out` whenever it is full.
+    ///
     /// C: rdb.c:102-106
     #[inline]
     fn rdbWriteRaw(&mut self, bytes: &[u8]) -> io::Result<()> {
@@ -210,7 +228,7 @@ impl<W: Write> RdbWriter<W> {
         Ok(())
     }
 
-    /// Fills the buffer and sends it on, as many times as `bytes` takes.
+    /// Fills the buffer and writes it to `out`, as many times as `bytes` needs.
     #[cold]
     fn write_through(&mut self, mut bytes: &[u8]) -> io::Result<()> {
         while let Some(fits) = bytes.split_off(..BUFFER_SIZE - self.buffer.len()) {
