@@ -8,7 +8,7 @@ The debugger takes its own step first. If that ends anywhere else, `carry_on` ta
 PASSED_OVER = (
     r"^(<|_[$]LT[$])?(core|std|alloc|trace)(::|[.][.])"
     r"|^[a-z_]+::traced::"
-    r"|^runner::play::(delivery|director|ledger|peer)::"
+    r"|^runner::play::(delivery|observe|peer|scheduler|state)::"
 )
 
 

@@ -19,6 +19,7 @@ const ITERATIONS: usize = 4;
 /// C: networking.c:4000-4031
 pub fn processEventsWhileBlocked<S: Host>(server: &mut S) {
     let _call = trace::call!();
+    trace::notice(trace::Notice::NestedLoop);
     let flags = AE_FILE_EVENTS | AE_DONT_WAIT | AE_CALL_BEFORE_SLEEP | AE_CALL_AFTER_SLEEP;
     server.net().processing_events_while_blocked = true;
     for _ in 0..ITERATIONS {

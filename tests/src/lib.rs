@@ -5,17 +5,17 @@
 mod checks;
 mod client;
 mod contents;
-mod launch;
 mod process;
 mod raw;
+mod recipe;
 mod usage;
 mod wait;
 
 pub use checks::assert_contains;
 pub use client::{Client, show, words};
 pub use contents::{assert_same, contents, items, run_all};
-pub use launch::{Launch, Program, Refusal, free_port};
 pub use process::{Process, Server};
 pub use raw::Raw;
+pub use recipe::{Launch, Program, Refusal, free_port};
 pub use usage::{Usage, allow_descriptors};
 pub use wait::{PATIENCE, wait_for, wait_until};

@@ -2,7 +2,7 @@
 
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::{Child, Command, ExitStatus};
+use std::process::{Command, ExitStatus};
 
 use tempfile::TempDir;
 
@@ -16,21 +16,21 @@ pub(crate) const LOG_FILE: &str = "server.log";
 pub(crate) const PID_FILE: &str = "server.pid";
 
 /// A child process, which is killed when this is dropped.
-pub struct Process(Child);
+pub struct Process(pub(crate) launch::Process);
 
 impl Process {
     /// Starts it.
     #[track_caller]
     pub fn spawn(command: &mut Command) -> Self {
-        match command.spawn() {
-            Ok(child) => Process(child),
+        match launch::Process::spawn(command) {
+            Ok(process) => Process(process),
             Err(error) => panic!("cannot run {:?}: {error}", command.get_program()),
         }
     }
 
     /// How it ended, if it has.
     pub fn status(&mut self) -> Option<ExitStatus> {
-        self.0.try_wait().unwrap()
+        self.0.status()
     }
 
     /// Waits for it to end.
@@ -41,14 +41,7 @@ impl Process {
 
     /// Its process id.
     pub fn pid(&self) -> u32 {
-        self.0.id()
-    }
-}
-
-impl Drop for Process {
-    fn drop(&mut self) {
-        let _ = self.0.kill();
-        let _ = self.0.wait();
+        self.0.pid()
     }
 }
 
@@ -124,14 +117,13 @@ impl Server {
         self.process.wait()
     }
 
-    /// The id of a process that has ended may be another's by now, so it gets no signal.
+    /// Says whether the signal was sent. A daemon is no child, so its pid file tells if it runs.
     fn kill(&mut self, signal: libc::c_int) -> bool {
-        let running = match self.pid == self.process.pid() {
-            true => self.process.status().is_none(),
-            false => self.path(PID_FILE).exists(),
-        };
+        if self.pid == self.process.pid() {
+            return self.process.0.signal(signal);
+        }
         // SAFETY: the call takes no pointer.
-        running && unsafe { libc::kill(self.pid as libc::pid_t, signal) } == 0
+        self.path(PID_FILE).exists() && unsafe { libc::kill(self.pid as libc::pid_t, signal) } == 0
     }
 }
 

@@ -33,6 +33,7 @@ pub fn start(sink: impl FnMut(Event) + 'static) {
 pub fn stop() {
     ENABLED.set(false);
     RECORDER.take();
+    crate::notice::stop_listening();
 }
 
 /// The events of `work`.

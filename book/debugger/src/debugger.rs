@@ -1,11 +1,12 @@
 //! Finds gdb or lldb, and writes its command line.
 
 use std::ffi::OsString;
+use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
-use std::{env, fs};
 
 use clap::ValueEnum;
+use launch::on_path;
 
 const GDB_SETTINGS: [&str; 4] = [
     // The executable asks for rust-gdb's scripts, and gdb would warn that they are missing.
@@ -116,11 +117,6 @@ impl Debugger {
             self.kind.how_to_install()
         ))
     }
-}
-
-fn on_path(name: &str) -> Option<PathBuf> {
-    let folders = env::var_os("PATH")?;
-    env::split_paths(&folders).map(|folder| folder.join(name)).find(|path| path.is_file())
 }
 
 /// Where lldb's own Python package is. Debian 12's lldb looks for it in the wrong place.

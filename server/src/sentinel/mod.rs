@@ -73,6 +73,7 @@ pub(crate) fn sentinelIsRunning(server: &mut Server) -> Result<(), StartupError>
         rewrite::sentinelFlushConfig(server);
     }
     serverLog!(server.log, Warning, "Sentinel ID is {}", server.sentinel.myid);
+    trace::notice(trace::Notice::SentinelId(&server.sentinel.myid));
     for master in server.sentinel.master_ids() {
         event::monitor_event(server, master);
     }

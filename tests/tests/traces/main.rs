@@ -15,13 +15,6 @@ use std::sync::{Mutex, PoisonError};
 use runner::{Options, Run, Scenario};
 use server::PollerKind;
 
-const POLLERS: &[PollerKind] = &[
-    #[cfg(target_os = "linux")]
-    PollerKind::Epoll,
-    PollerKind::Kqueue,
-    PollerKind::Select,
-];
-
 /// Plays one scenario at a time. Threads share the descriptor table, and which number `accept`
 /// returns is part of some stories.
 fn play(scenario: &Scenario, poller: Option<PollerKind>) -> Run {

@@ -46,7 +46,7 @@ struct Story<'a> {
 pub(super) fn tell(waiter: &Waiter) -> Result {
     let folder = tempfile::Builder::new().prefix("aewalk-failover-").tempdir();
     let folder = folder.map_err(|error| format!("Can't make a folder for the servers: {error}"))?;
-    let start = |name, lines: &str, flags| Node::start(waiter, folder.path(), name, lines, flags);
+    let start = |name, lines: &str, flags| Node::start(folder.path(), name, lines, flags);
     let master = start("A", "", &[])?;
     let replicaof = format!("replicaof 127.0.0.1 {}", master.port);
     let (b, c) = (start("B", &replicaof, &[])?, start("C", &replicaof, &[])?);
@@ -103,7 +103,7 @@ impl Story<'_> {
 
     fn bring_back(&mut self, new_master: usize) -> Result {
         self.heading("A is started again. It is empty, and takes itself for a master.")?;
-        self.nodes[A].run(self.waiter)?;
+        self.nodes[A].restart()?;
         self.narrate_until(&["+convert-to-slave"])?;
         self.wait_for_copies("6")?;
 

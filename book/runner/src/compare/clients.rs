@@ -18,7 +18,7 @@ struct Client {
     outbox: VecDeque<u8>,
     hangup: Option<Hangup>,
     /// How much more it will read.
-    appetite: usize,
+    will_read: usize,
     inbox: Vec<u8>,
     saw_close: bool,
 }
@@ -65,8 +65,8 @@ fn perform(clients: &mut Vec<Client>, step: &Step, server: SocketAddr) -> io::Re
         ClientAction::Command(argv) => client.outbox.extend(redisFormatCommandArgv(argv)),
         ClientAction::Send(bytes) => client.outbox.extend(bytes),
         ClientAction::Hangup(how) => client.hangup = Some(*how),
-        ClientAction::Stall(_) => client.appetite = 0,
-        ClientAction::Read(count) => client.appetite = count.unwrap_or(usize::MAX),
+        ClientAction::Stall(_) => client.will_read = 0,
+        ClientAction::Read(count) => client.will_read = count.unwrap_or(usize::MAX),
         ClientAction::Expect(bytes) if client.inbox.starts_with(bytes) => {
             drop(client.inbox.drain(..bytes.len()))
         }
@@ -94,7 +94,7 @@ impl Client {
             socket: Some(socket),
             outbox,
             hangup: None,
-            appetite: usize::MAX,
+            will_read: usize::MAX,
             inbox,
             saw_close: false,
         })
@@ -124,11 +124,11 @@ impl Client {
     fn receive(&mut self) -> usize {
         let Some(socket) = &self.socket else { return 0 };
         let before = self.inbox.len();
-        let result = socket.take(self.appetite as u64).read_to_end(&mut self.inbox);
+        let result = socket.take(self.will_read as u64).read_to_end(&mut self.inbox);
         let count = self.inbox.len() - before;
         self.saw_close |= result
-            .map_or_else(|it| it.kind() != io::ErrorKind::WouldBlock, |_| count < self.appetite);
-        self.appetite -= count;
+            .map_or_else(|it| it.kind() != io::ErrorKind::WouldBlock, |_| count < self.will_read);
+        self.will_read -= count;
         count
     }
 }

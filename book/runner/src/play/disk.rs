@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use server::DiskCondition;
 use tempfile::TempDir;
 
-use super::ledger;
+use super::state;
 
 /// A disk that holds this much is full.
 const CAPACITY: u64 = 64 * 1024 * 1024;
@@ -19,8 +19,8 @@ pub(super) struct Disk {
 
 /// What the running server finds when it next uses its disk.
 pub(super) fn condition() -> DiskCondition {
-    // There is no ledger on a thread whose server is being dropped after the scenario's end.
-    ledger::with(|ledger| ledger.running_host().map(|host| host.disk.condition()))
+    // There is no state on a thread whose server is being dropped after the scenario's end.
+    state::with(|state| state.running_host().map(|host| host.disk.condition()))
         .unwrap_or(DiskCondition::Full)
 }
 

@@ -6,13 +6,13 @@ use std::os::fd::{AsRawFd, BorrowedFd};
 use networking::{CT_SOCKET, ConnectionType};
 use trace::Origin;
 
-use super::ledger;
+use super::state;
 use crate::scenario::WriteFault;
 
 pub(super) static SCRIPTED: ConnectionType = ConnectionType { read, write, writev };
 
 fn read(fd: BorrowedFd, buffer: &mut Vec<u8>, len: usize) -> io::Result<usize> {
-    let fault = ledger::with(|ledger| ledger.account_of(fd.as_raw_fd())?.read_faults.pop_front());
+    let fault = state::with(|state| state.endpoint_of(fd.as_raw_fd())?.read_faults.pop_front());
     let Some(errno) = fault else { return (CT_SOCKET.read)(fd, buffer, len) };
     let result = Err(io::Error::from_raw_os_error(errno));
     trace::syscall!(Origin::Scripted, read(fd, len) = result);
@@ -39,9 +39,9 @@ fn writev(fd: BorrowedFd, parts: &[IoSlice]) -> io::Result<usize> {
 
 /// What becomes of a write of `len` bytes, unless it is left alone.
 fn fault_for(fd: BorrowedFd, len: usize) -> Option<WriteFault> {
-    ledger::with(|ledger| {
-        let account = ledger.account_of(fd.as_raw_fd())?;
-        let most = match (account.write_faults.pop_front(), account.room.unwrap_or(len)) {
+    state::with(|state| {
+        let endpoint = state.endpoint_of(fd.as_raw_fd())?;
+        let most = match (endpoint.write_faults.pop_front(), endpoint.room.unwrap_or(len)) {
             (Some(WriteFault::Error(errno)), _) => return Some(WriteFault::Error(errno)),
             (_, 0) => return Some(WriteFault::Error(libc::EAGAIN)),
             (Some(WriteFault::Short(count)), room) => count.min(room),
@@ -63,9 +63,9 @@ fn write_with(
 }
 
 fn spend_room(fd: BorrowedFd, result: io::Result<usize>) -> io::Result<usize> {
-    ledger::with(|ledger| {
-        if let (Some(account), Ok(count)) = (ledger.account_of(fd.as_raw_fd()), &result) {
-            account.room = account.room.map(|room| room - count);
+    state::with(|state| {
+        if let (Some(endpoint), Ok(count)) = (state.endpoint_of(fd.as_raw_fd()), &result) {
+            endpoint.room = endpoint.room.map(|room| room - count);
         }
     });
     result

@@ -1,27 +1,31 @@
 //! Plays a scenario against the real server, over real loopback sockets.
 //!
 //! The server runs its own `aeMain`. The clients act at the one moment when it would be asleep:
-//! inside the poll, where `director` has wrapped the real poller. `ledger` reads the trace to learn
-//! what the server did, so that every byte has arrived before the next step is taken.
+//! inside the poll, where `poller` has wrapped the real poller and asks the `scheduler` what comes
+//! next. `observe` follows what the server does with its sockets and keeps that in the run's
+//! `state`, so that every byte has arrived before the next step is taken.
 //!
 //! The first server runs on the caller's thread. Any other needs a stack of its own to sleep on, and
-//! so has a thread, but only the one that holds the `baton` runs.
+//! so has a thread, but only one `server_thread` runs at a time.
 
-mod baton;
 mod delivery;
-mod director;
 mod disk;
 mod faults;
-mod ledger;
-mod life;
+mod host;
+mod lifecycle;
 mod link;
 mod names;
 mod network;
+mod observe;
 mod outline;
 mod peer;
 mod poller;
 mod program;
 mod report;
+mod scheduler;
+mod server_thread;
+mod socket_call;
+mod state;
 mod steps;
 mod timers;
 
@@ -32,11 +36,11 @@ use networking::ReplyPath;
 use server::PollerKind;
 
 use crate::scenario::{Scenario, ScenarioError};
-use baton::Seat;
-use director::Director;
-use life::play;
+use lifecycle::play;
 pub(crate) use peer::CHUNK;
 pub use report::Run;
+use scheduler::Scheduler;
+use server_thread::ServerThread;
 
 /// As much as a main thread usually has.
 const STACK_BYTES: usize = 8 * 1024 * 1024;
@@ -53,12 +57,12 @@ pub struct Options {
 
 /// Plays the scenario to its end or to its first failure. It takes over this thread's trace.
 pub fn run(scenario: &Scenario, options: &Options) -> Run {
-    let outcome = ledger::open(scenario).and_then(|()| play_all(scenario, options));
+    let outcome = state::open(scenario).and_then(|()| play_all(scenario, options));
     let outcome = outcome.unwrap_or_else(|error| {
-        let message = format!("can't set the stage: {}", anet::strerror(&error));
+        let message = format!("can't prepare the run: {}", anet::strerror(&error));
         Err(ScenarioError::new(scenario.name(), message))
     });
-    ledger::take().into_run(outcome)
+    state::take().into_run(outcome)
 }
 
 fn play_all(scenario: &Scenario, options: &Options) -> io::Result<Result<(), ScenarioError>> {
@@ -69,14 +73,14 @@ fn play_all(scenario: &Scenario, options: &Options) -> io::Result<Result<(), Sce
             let (sender, inbox) = mpsc::channel();
             senders.push(sender);
             let builder = thread::Builder::new().name(server.name.clone()).stack_size(STACK_BYTES);
-            let work = move || play(scenario, options, Seat::new(index, inbox, None));
+            let work = move || play(scenario, options, ServerThread::new(index, inbox, None));
             threads.push(builder.spawn_scoped(scope, work)?);
         }
-        let director = Director::new(scenario.clone(), senders);
-        let outcome = play(scenario, options, Seat::new(0, inbox, Some(director)));
+        let scheduler = Scheduler::new(scenario.clone(), senders);
+        let outcome = play(scenario, options, ServerThread::new(0, inbox, Some(scheduler)));
         for thread in threads {
             thread.join().unwrap_or_else(|thrown| panic::resume_unwind(thrown));
         }
-        Ok(outcome.expect("the baton comes home unless a thread panics"))
+        Ok(outcome.expect("the scheduler returns to the first thread unless one panics"))
     })
 }

@@ -1,17 +1,15 @@
 //! Puts names in place of what differs from run to run, or is too long to read.
 
-use super::ledger::{Account, Ledger};
+use super::host::Endpoint;
+use super::state::RunState;
 
-/// The ids that sentinels have logged, each with its owner's name.
+/// The sentinels' ids, each with the name that stands for it.
 #[derive(Default)]
 pub(super) struct Ids(Vec<(String, String)>);
 
 impl Ids {
-    /// Returns the id and what it goes by, if this is the line of the log that tells it.
-    pub(super) fn learn(&mut self, server: &str, message: &str) -> Option<(String, String)> {
-        let id = message.strip_prefix("Sentinel ID is ")?;
-        self.0.push((id.to_string(), format!("<{server}>")));
-        self.0.last().cloned()
+    pub(super) fn add(&mut self, id: &str, name: &str) {
+        self.0.push((id.to_string(), name.to_string()));
     }
 
     pub(super) fn are_in(&self, word: &[u8]) -> bool {
@@ -23,14 +21,14 @@ impl Ids {
     }
 }
 
-/// In a line of the log, that is a client's description, which runs from `id=` to `resp=2`, its
-/// address, a sentinel's id, and the folder.
-pub(super) fn with_names(ledger: &Ledger, message: &str) -> String {
-    let folder = ledger.hosts[ledger.running].disk.folder();
+/// A line of the log, with names in place of the server's folder, a sentinel's id, a client's
+/// address, and a client's description, which runs from `id=` to `resp=2`.
+pub(super) fn with_names(state: &RunState, message: &str) -> String {
+    let folder = state.hosts[state.running].disk.folder();
     let mut message = message.replace(&*folder.to_string_lossy(), "<folder>");
     // The newest come first, as the kernel may give a port out again.
-    let accounts = ledger.accounts.iter().rev().filter(|it| it.server == ledger.running);
-    for Account { name, client, .. } in accounts.clone() {
+    let endpoints = state.endpoints.iter().rev().filter(|it| it.server == state.running);
+    for Endpoint { name, client, .. } in endpoints.clone() {
         if let Some(start) = client.and_then(|id| message.find(&format!("id={id} addr=")))
             && let Some(length) = message[start..].find(" resp=")
         {
@@ -42,10 +40,10 @@ pub(super) fn with_names(ledger: &Ledger, message: &str) -> String {
                 message.replace(&format!("'127.0.0.1:{id}'"), &format!("'127.0.0.1:<{name}>'"));
         }
     }
-    for Account { name, address, .. } in accounts {
+    for Endpoint { name, address, .. } in endpoints {
         if let Some(address) = address {
             message = message.replace(&address.to_string(), &format!("127.0.0.1:<{name}>"));
         }
     }
-    ledger.ids.with_names(message)
+    state.ids.with_names(message)
 }

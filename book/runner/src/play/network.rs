@@ -6,8 +6,8 @@ use std::{io, mem};
 
 use trace::{Kind, Origin, Value};
 
-use super::ledger::{self, Ledger};
 use super::link::Link;
+use super::state::{self, RunState};
 use crate::scenario::{RouteAction, ServerIndex};
 
 /// Each takes four descriptors, and select must be able to watch them all.
@@ -28,7 +28,7 @@ pub(super) struct Network {
 /// What a sandboxed server calls in place of `anetTcpNonBlockConnect`.
 pub(super) fn connect(host: &str, port: u16) -> io::Result<OwnedFd> {
     let address = anet::anetFormatAddr(host, port);
-    match ledger::with(|ledger| open_link(ledger, host, port)) {
+    match state::with(|state| open_link(state, host, port)) {
         Ok((fd, name)) => {
             trace::emit(Kind::Name { subject: Value::Fd(fd.as_raw_fd()), name });
             let result: io::Result<()> = Err(io::Error::from_raw_os_error(libc::EINPROGRESS));
@@ -44,30 +44,31 @@ pub(super) fn connect(host: &str, port: u16) -> io::Result<OwnedFd> {
 }
 
 /// The running server's end of a new link, and its name.
-fn open_link(ledger: &mut Ledger, host: &str, port: u16) -> io::Result<(OwnedFd, String)> {
+fn open_link(state: &mut RunState, host: &str, port: u16) -> io::Result<(OwnedFd, String)> {
     let is_local = matches!(host, "127.0.0.1" | "localhost");
-    let found = ledger.hosts.iter().position(|server| is_local && server.port == port);
+    let found = state.hosts.iter().position(|server| is_local && server.port == port);
     let refused = || io::Error::from_raw_os_error(libc::ECONNREFUSED);
-    let route = (ledger.running, found.ok_or_else(refused)?);
-    if ledger.network.cut.contains(&route) {
+    let route = (state.running, found.ok_or_else(refused)?);
+    if state.network.cut.contains(&route) {
         return Err(io::Error::from_raw_os_error(libc::ENETUNREACH));
     }
-    let address = ledger.hosts[route.1].address.ok_or_else(refused)?;
-    if ledger.network.links.len() == MAX_LINKS {
+    let address = state.hosts[route.1].address.ok_or_else(refused)?;
+    if state.network.links.len() == MAX_LINKS {
         return Err(io::Error::from_raw_os_error(libc::EMFILE));
     }
 
-    ledger.find_closed_links();
-    let rivals = ledger.network.links.iter().filter(|it| it.route == route && it.is_open(ledger));
-    let taken: Vec<usize> = rivals.map(|link| link.number).collect();
+    state.find_closed_links();
+    let on_same_route =
+        state.network.links.iter().filter(|it| it.route == route && it.is_open(state));
+    let taken: Vec<usize> = on_same_route.map(|link| link.number).collect();
     let number = (1..).find(|number| !taken.contains(number)).unwrap_or_default();
-    let (link, fd, name) = Link::open(ledger, route, address, number)?;
-    ledger.network.links.push(link);
+    let (link, fd, name) = Link::open(state, route, address, number)?;
+    state.network.links.push(link);
     Ok((fd, name))
 }
 
 pub(super) fn change(from: ServerIndex, to: ServerIndex, action: RouteAction) {
-    ledger::with(|Ledger { network, .. }| {
+    state::with(|RunState { network, .. }| {
         let both = [(from, to), (to, from)];
         match action {
             RouteAction::Cut => {
@@ -86,17 +87,17 @@ pub(super) fn change(from: ServerIndex, to: ServerIndex, action: RouteAction) {
 
 /// Moves what the servers have written to each other, as far as it may go.
 pub(super) fn relay() -> io::Result<()> {
-    let mut told = Vec::new();
-    let result = ledger::with(|ledger| {
-        ledger.find_closed_links();
-        let mut network = mem::take(&mut ledger.network);
+    let mut events = Vec::new();
+    let result = state::with(|state| {
+        state.find_closed_links();
+        let mut network = mem::take(&mut state.network);
         let Network { links, allowances, .. } = &mut network;
         let result =
-            links.iter_mut().try_for_each(|link| link.relay(ledger, allowances, &mut told));
-        links.retain(|link| !link.is_finished(ledger));
-        ledger.network = network;
+            links.iter_mut().try_for_each(|link| link.relay(state, allowances, &mut events));
+        links.retain(|link| !link.is_finished(state));
+        state.network = network;
         result
     });
-    told.into_iter().for_each(trace::emit);
+    events.into_iter().for_each(trace::emit);
     result
 }

@@ -9,13 +9,14 @@ use hiredis::redisFormatCommandArgv;
 use socket2::SockRef;
 use trace::{Bytes, Kind, escape_bytes};
 
-use super::delivery::PATIENCE;
-use super::ledger::{self, Account, State};
+use super::delivery::TIMEOUT;
+use super::host::{Endpoint, Status};
 use super::outline::outline;
+use super::state;
 use crate::scenario::{ClientAction, Hangup, Peer, WriteFault};
 
-/// The most that is sent before the server has read it. Any socket has room for this much, so the
-/// kernel never decides where a request is cut.
+/// The most that is sent before the server has read it. Every socket is given room for this much, so
+/// the kernel never decides where a request is cut.
 pub(crate) const CHUNK: usize = 32 * 1024;
 
 pub(super) struct PeerSocket {
@@ -27,7 +28,7 @@ pub(super) struct PeerSocket {
     hangup: Option<Hangup>,
     /// How much has been taken from the real socket.
     fetched: usize,
-    /// Fetched, but in the story still in the socket, because the client is stalled.
+    /// Taken from the real socket, but not yet received: the scenario's client is stalled.
     held: Vec<u8>,
     /// Received, and not yet matched by an `expect`.
     inbox: Vec<u8>,
@@ -39,12 +40,12 @@ impl PeerSocket {
         let connect = || {
             let socket = TcpStream::connect(server)?;
             socket.set_nodelay(true)?;
-            socket.set_read_timeout(Some(PATIENCE))?;
-            socket.set_write_timeout(Some(PATIENCE))?;
+            socket.set_read_timeout(Some(TIMEOUT))?;
+            socket.set_write_timeout(Some(TIMEOUT))?;
             Ok((socket.local_addr()?, socket))
         };
         let (address, socket) = connect().map_err(|error: io::Error| anet::strerror(&error))?;
-        ledger::with(|ledger| ledger.connected(peer, address));
+        state::with(|state| state.connected(peer, address));
         let (outbox, held, inbox) = Default::default();
         let socket = Some(socket);
         let this = PeerSocket {
@@ -57,16 +58,16 @@ impl PeerSocket {
             inbox,
             saw_close: false,
         };
-        this.tell("connects", None);
+        this.record_action("connects", None);
         Ok(this)
     }
 
-    fn account<T>(&self, work: impl FnOnce(&mut Account) -> T) -> T {
-        ledger::with(|ledger| work(&mut ledger.accounts[self.peer]))
+    fn endpoint<T>(&self, work: impl FnOnce(&mut Endpoint) -> T) -> T {
+        state::with(|state| work(&mut state.endpoints[self.peer]))
     }
 
-    fn tell(&self, does: &str, bytes: Option<&[u8]>) {
-        let who = self.account(|account| account.name.clone());
+    fn record_action(&self, does: &str, bytes: Option<&[u8]>) {
+        let who = self.endpoint(|endpoint| endpoint.name.clone());
         trace::emit(Kind::Action { who, does: does.to_string(), bytes: bytes.map(Bytes::of) });
     }
 
@@ -74,11 +75,11 @@ impl PeerSocket {
         match *action {
             ClientAction::Connect => unreachable!("that makes a new socket"),
             ClientAction::Command(ref argv) => {
-                self.tell(&format!("sends the command {}", outline(argv)), None);
+                self.record_action(&format!("sends the command {}", outline(argv)), None);
                 self.outbox.extend(redisFormatCommandArgv(argv));
             }
             ClientAction::Send(ref bytes) => {
-                self.tell("sends", Some(bytes));
+                self.record_action("sends", Some(bytes));
                 self.outbox.extend(bytes);
             }
             ClientAction::Expect(ref bytes) if self.inbox.starts_with(bytes) => {
@@ -87,51 +88,51 @@ impl PeerSocket {
             ClientAction::ExpectNothing if self.inbox.is_empty() && !self.saw_close => {}
             ClientAction::ExpectClosed if self.inbox.is_empty() && self.saw_close => {}
             ClientAction::Expect(_) | ClientAction::ExpectNothing | ClientAction::ExpectClosed => {
-                return Err(self.disappointment(action));
+                return Err(self.describe_mismatch(action));
             }
             ClientAction::Stall(room) => {
-                self.tell(
+                self.record_action(
                     &format!("stops reading, with room for {room} more bytes [scripted]"),
                     None,
                 );
-                self.account(|account| account.room = Some(room));
+                self.endpoint(|endpoint| endpoint.room = Some(room));
             }
             ClientAction::Read(Some(count)) => {
                 let count = count.min(self.held.len());
-                self.account(|account| {
-                    account.room = account.room.map(|it| it.saturating_add(count))
+                self.endpoint(|endpoint| {
+                    endpoint.room = endpoint.room.map(|it| it.saturating_add(count))
                 });
                 self.receive(count);
             }
             ClientAction::Read(None) => {
-                self.tell("reads on", None);
-                self.account(|account| account.room = None);
+                self.record_action("reads on", None);
+                self.endpoint(|endpoint| endpoint.room = None);
             }
             ClientAction::Write(fault) => {
                 if let WriteFault::Short(count) = fault {
-                    self.tell(
+                    self.record_action(
                         &format!("will take only {count} bytes of one write [scripted]"),
                         None,
                     );
                 }
-                self.account(|account| account.write_faults.push_back(fault));
+                self.endpoint(|endpoint| endpoint.write_faults.push_back(fault));
             }
-            ClientAction::FailRead(errno) => self.account(|it| it.read_faults.push_back(errno)),
+            ClientAction::FailRead(errno) => self.endpoint(|it| it.read_faults.push_back(errno)),
             ClientAction::Hangup(how) => {
                 let does = match how {
                     Hangup::Close => "closes the connection",
                     Hangup::Shutdown => "shuts down the sending half",
                     Hangup::Reset => "resets the connection",
                 };
-                self.tell(does, None);
+                self.record_action(does, None);
                 self.hangup = Some(how);
             }
         }
         Ok(())
     }
 
-    /// What there is instead of what was expected, from where the two part.
-    fn disappointment(&self, expected: &ClientAction) -> String {
+    /// What the client has received instead of what was expected, from where the two differ.
+    fn describe_mismatch(&self, expected: &ClientAction) -> String {
         let agreed = match expected {
             ClientAction::Expect(bytes) => {
                 bytes.iter().zip(&self.inbox).take_while(|(a, b)| a == b).count()
@@ -140,7 +141,7 @@ impl PeerSocket {
         };
         let skipped = agreed.saturating_sub(20);
         let shown = escape_bytes(&self.inbox[skipped..self.inbox.len().min(skipped + 100)]);
-        let name = self.account(|account| account.name.clone());
+        let name = self.endpoint(|endpoint| endpoint.name.clone());
         let state = if self.saw_close { "closed" } else { "open" };
         let received = match (self.inbox.len(), skipped) {
             (0, _) => "nothing".to_string(),
@@ -153,11 +154,12 @@ impl PeerSocket {
     /// Takes what the server has written, and sends what it is ready for.
     pub(super) fn exchange(&mut self) -> io::Result<()> {
         self.fetch()?;
-        let (stalled, closed) = self.account(|it| (it.room.is_some(), it.state == State::Closed));
+        let (stalled, closed) =
+            self.endpoint(|it| (it.room.is_some(), it.status == Status::Closed));
         if !stalled && self.socket.is_some() {
             self.receive(self.held.len());
             if closed && !self.saw_close {
-                self.tell("sees the connection close", None);
+                self.record_action("sees the connection close", None);
                 self.saw_close = true;
             }
         }
@@ -165,32 +167,32 @@ impl PeerSocket {
     }
 
     fn fetch(&mut self) -> io::Result<()> {
-        let (written, state) = self.account(|account| (account.server_wrote, account.state));
+        let (written, state) = self.endpoint(|endpoint| (endpoint.server_wrote, endpoint.status));
         let Some(socket) = &self.socket else { return Ok(()) };
         let result = socket.take((written - self.fetched) as u64).read_to_end(&mut self.held);
         self.fetched = written;
         // Closing with input unread resets the connection, which may take the last reply with it.
-        if state == State::Closed { Ok(()) } else { result.map(drop) }
+        if state == Status::Closed { Ok(()) } else { result.map(drop) }
     }
 
     fn receive(&mut self, count: usize) {
         if count > 0 {
-            self.tell("receives", Some(&self.held[..count]));
+            self.record_action("receives", Some(&self.held[..count]));
             self.inbox.extend(self.held.drain(..count));
         }
     }
 
     fn flush(&mut self) -> io::Result<()> {
         let Some(mut socket) = self.socket.as_ref() else { return Ok(()) };
-        if self.account(|account| account.unread == 0) && !self.outbox.is_empty() {
+        if self.endpoint(|endpoint| endpoint.unread == 0) && !self.outbox.is_empty() {
             let chunk: Vec<u8> = self.outbox.drain(..self.outbox.len().min(CHUNK)).collect();
             socket.write_all(&chunk)?;
-            self.account(|account| account.unread = chunk.len());
+            self.endpoint(|endpoint| endpoint.unread = chunk.len());
         }
         if self.outbox.is_empty()
             && let Some(how) = self.hangup.take()
         {
-            self.account(|account| account.hung_up = true);
+            self.endpoint(|endpoint| endpoint.hung_up = true);
             match how {
                 Hangup::Shutdown => return socket.shutdown(Shutdown::Write),
                 Hangup::Reset => SockRef::from(socket).set_linger(Some(Duration::ZERO))?,

@@ -9,42 +9,54 @@ use std::{io, mem};
 use ae::{AE_NONE, FiredEvent, Mask, Poller};
 use server::SignalHandler;
 
-use super::baton::Seat;
-use super::director::{Cue, Rest};
-use super::ledger;
-use super::life::{End, end};
+use super::lifecycle::{End, end};
+use super::scheduler::{Wait, Wakeup};
+use super::server_thread::ServerThread;
+use super::state;
 
 /// Filled in once the server exists, which is after its poller does.
 pub(super) type SignalSlot = Rc<OnceCell<SignalHandler>>;
 
 pub(super) struct ScriptedPoller {
     real: Box<dyn Poller>,
-    seat: Rc<Seat>,
+    thread: Rc<ServerThread>,
     signals: SignalSlot,
 }
 
 impl ScriptedPoller {
-    pub(super) fn new(real: Box<dyn Poller>, seat: Rc<Seat>, signals: SignalSlot) -> Self {
-        ScriptedPoller { real, seat, signals }
+    pub(super) fn new(
+        real: Box<dyn Poller>,
+        thread: Rc<ServerThread>,
+        signals: SignalSlot,
+    ) -> Self {
+        ScriptedPoller { real, thread, signals }
+    }
+
+    /// Calls the real poller, and has the events of that call tagged as the poller's.
+    fn in_real<T>(&mut self, call: impl FnOnce(&mut dyn Poller) -> T) -> T {
+        state::with(|state| state.in_poller = true);
+        let result = call(self.real.as_mut());
+        state::with(|state| state.in_poller = false);
+        result
     }
 
     /// Polls for real, and takes out what differs between pollers and between runs: entries with
     /// nothing to do, directions that are not registered, and the kernel's order.
     fn poll(&mut self, timeout: Option<Duration>, fired: &mut Vec<FiredEvent>) -> io::Result<()> {
-        self.real.aeApiPoll(timeout, fired)?;
-        ledger::with(|ledger| {
+        self.in_real(|real| real.aeApiPoll(timeout, fired))?;
+        state::with(|state| {
             for event in fired.iter_mut() {
-                event.mask &= ledger.interest(ledger.running, event.fd);
+                event.mask &= state.interest(state.running, event.fd);
             }
             fired.retain(|event| event.mask != AE_NONE);
-            fired.sort_by_key(|event| ledger.turn_of(event.fd));
+            fired.sort_by_key(|event| state.turn_of(event.fd));
         });
         Ok(())
     }
 }
 
 fn register(fd: RawFd, mask: Mask) {
-    ledger::with(|ledger| ledger.running_host().map(|host| host.registered.insert(fd, mask)));
+    state::with(|state| state.running_host().map(|host| host.registered.insert(fd, mask)));
 }
 
 impl Poller for ScriptedPoller {
@@ -54,12 +66,12 @@ impl Poller for ScriptedPoller {
 
     fn aeApiAddEvent(&mut self, fd: RawFd, current: Mask, added: Mask) -> io::Result<()> {
         register(fd, current | added);
-        self.real.aeApiAddEvent(fd, current, added)
+        self.in_real(|real| real.aeApiAddEvent(fd, current, added))
     }
 
     fn aeApiDelEvent(&mut self, fd: RawFd, current: Mask, removed: Mask) {
         register(fd, current - removed);
-        self.real.aeApiDelEvent(fd, current, removed);
+        self.in_real(|real| real.aeApiDelEvent(fd, current, removed));
     }
 
     /// Plays steps until one of them would have woken the server.
@@ -68,26 +80,26 @@ impl Poller for ScriptedPoller {
         timeout: Option<Duration>,
         fired: &mut Vec<FiredEvent>,
     ) -> io::Result<()> {
-        let mut rest = match ledger::with(|ledger| mem::take(&mut ledger.command_paused)) {
-            true => Rest::InPassing,
-            false => Rest::Asleep(timeout.map(|it| self.seat.clock.getMonotonicUs() + it)),
+        let mut wait = match state::with(|state| mem::take(&mut state.loop_is_nested)) {
+            true => Wait::Busy,
+            false => Wait::Asleep(timeout.map(|it| self.thread.clock.getMonotonicUs() + it)),
         };
         loop {
-            match self.seat.rest(rest) {
+            match self.thread.wait(wait) {
                 // Something is ready, so the call that the trace shows returns at once.
-                Cue::Ready => return self.poll(timeout, fired),
-                Cue::TimedOut => return Ok(()),
-                Cue::Signal(signal) => {
+                Wakeup::Ready => return self.poll(timeout, fired),
+                Wakeup::TimedOut => return Ok(()),
+                Wakeup::Signal(signal) => {
                     self.signals.get().expect("set before any poll").sigShutdownHandler(signal);
-                    rest = Rest::Interrupted;
+                    wait = Wait::Interrupted;
                 }
-                Cue::Interrupted => return Err(io::ErrorKind::Interrupted.into()),
-                Cue::Kill => {
+                Wakeup::Interrupted => return Err(io::ErrorKind::Interrupted.into()),
+                Wakeup::Kill => {
                     trace::fact!("the process is killed");
                     end(End::Server)
                 }
-                Cue::End => end(End::Scenario),
-                Cue::Start => unreachable!("only a server that is down is started"),
+                Wakeup::End => end(End::Scenario),
+                Wakeup::Start => unreachable!("only a server that is down is started"),
             }
         }
     }

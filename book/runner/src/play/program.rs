@@ -10,7 +10,7 @@ use hiredis::{redisAsyncSetConnectCallback, redisAsyncSetDisconnectCallback};
 use trace::Kind;
 
 use super::outline::{outline, outline_reply};
-use super::{ledger, network};
+use super::{network, state};
 use crate::scenario::Order;
 
 /// The descriptors are the process's, so there must be room for the servers' too.
@@ -50,7 +50,7 @@ pub(super) fn run(poller: Box<dyn Poller>, clock: Clock) -> io::Result<()> {
 }
 
 fn follow_orders(program: &mut Program) {
-    while let Some(order) = ledger::with(|ledger| ledger.host().orders.pop_front()) {
+    while let Some(order) = state::with(|state| state.host().orders.pop_front()) {
         let _call = trace::call!();
         if let Err(error) = follow(program, order) {
             log(format!("refused: {error}"));
@@ -63,7 +63,7 @@ fn follow(program: &mut Program, order: Order) -> Result<(), Error> {
     match order {
         Order::Connect(server) => {
             program.connection = None;
-            let port = ledger::with(|ledger| ledger.hosts[server].port);
+            let port = state::with(|state| state.hosts[server].port);
             let socket = network::connect("127.0.0.1", port)?;
             let id = redisAsyncInitialize(program, socket, ClientData::NONE)?;
             redisAsyncSetConnectCallback(program, id, on_connect);

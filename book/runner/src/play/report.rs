@@ -2,6 +2,7 @@
 
 use trace::{Change, Event, Kind, Style};
 
+use super::socket_call::make_portable;
 use crate::scenario::ScenarioError;
 
 /// A scenario's trace, and whether all went as the scenario said.
@@ -12,19 +13,28 @@ pub struct Run {
     pub events: Vec<Event>,
     /// The index of the first event after the scenario's `begin`, or zero if it has none.
     pub begin: usize,
-    /// By event: whether the scenario's `show` asked for it.
-    pub(super) in_focus: Vec<bool>,
+    /// One for each event.
+    pub(super) tags: Vec<Tags>,
     /// The first step that failed.
     pub outcome: Result<(), ScenarioError>,
 }
 
+/// What the runner knows about an event, beyond what the event says.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Tags {
+    /// The scenario's `show` asked for it.
+    pub(super) in_focus: bool,
+    /// It happened inside the real poller.
+    pub(super) in_poller: bool,
+}
+
 impl Run {
-    /// The trace as text, with only what is part of the story.
+    /// The trace as text, without the set-up and what the scenario does not `show`.
     pub fn text(&self, style: Style) -> String {
         trace::render_excerpt(self.events.iter().zip(self.story()), style).trim_start().to_string()
     }
 
-    /// For each event that is part of the story, how far it is indented.
+    /// For each event that the text shows, how far it is indented.
     pub fn story(&self) -> Vec<Option<usize>> {
         let mut story: Vec<_> = (0..self.events.len()).map(|index| self.depth(index)).collect();
         if self.has_turns() {
@@ -36,7 +46,7 @@ impl Run {
             };
             let heading = last(|kind| matches!(kind, Kind::Iteration { .. }));
             let sleep = last(|kind| matches!(kind, Kind::Change(Change::Sleep { .. })));
-            let is_wanted = self.in_focus.get(self.begin) != Some(&false);
+            let is_wanted = self.tags.get(self.begin).is_none_or(|tags| tags.in_focus);
             for index in heading.into_iter().chain(sleep).filter(|_| is_wanted) {
                 story[index] = Some(self.events[index].depth);
             }
@@ -56,14 +66,14 @@ impl Run {
             _ if index < self.begin => None,
             Kind::Return | Kind::Name { .. } => None,
             Kind::Turn { .. } => Some(0),
-            _ if self.in_focus[index] => Some(*depth),
+            _ if self.tags[index].in_focus => Some(*depth),
             Kind::Action { .. } | Kind::Note { .. } | Kind::Clock { .. } => Some(0),
             Kind::Log { .. } | Kind::Fact { what: "the process exits", .. } => Some(1),
             _ => None,
         }
     }
 
-    /// Several servers' timers would bury everything else.
+    /// Leaves out the turns in which only a timer ran. With several servers they are most of the trace.
     fn hide_idle_turns(&self, story: &mut [Option<usize>]) {
         let is_not_turn = |_: &Event, next: &Event| !matches!(next.kind, Kind::Turn { .. });
         let mut start = 0;
@@ -88,7 +98,7 @@ impl Run {
                 continue;
             }
             let is_clock = matches!(event.kind, Kind::Clock { .. });
-            if is_clock && !is_needed && (has_turns || !self.in_focus[index]) {
+            if is_clock && !is_needed && (has_turns || !self.tags[index].in_focus) {
                 story[index] = None;
             }
             is_needed = !is_clock && !matches!(event.kind, Kind::Turn { .. });
@@ -98,32 +108,14 @@ impl Run {
     /// The same run without what differs between pollers and between systems: the `aeApi*` calls
     /// with all that is inside them, and socket options.
     pub fn portable(self) -> Run {
-        let (mut events, mut in_focus) = (Vec::new(), Vec::new());
-        let mut begin = 0;
-        let mut inside_poller = false;
-        for (index, mut event) in self.events.into_iter().enumerate() {
-            let keep = match &mut event.kind {
-                Kind::Call { function, .. } if function.starts_with("aeApi") => {
-                    inside_poller = true;
-                    false
-                }
-                Kind::Return if inside_poller => {
-                    inside_poller = false;
-                    false
-                }
-                Kind::Syscall { name: "setsockopt" | "fcntl", .. } => false,
-                Kind::Syscall { name: name @ "accept4", .. } => {
-                    *name = "accept";
-                    true
-                }
-                _ => !inside_poller,
-            };
-            if keep {
+        let (mut events, mut tags, mut begin) = (Vec::new(), Vec::new(), 0);
+        for (index, (mut event, tag)) in self.events.into_iter().zip(self.tags).enumerate() {
+            if !tag.in_poller && make_portable(&mut event.kind) {
                 events.push(event);
-                in_focus.push(self.in_focus[index]);
+                tags.push(tag);
                 begin += usize::from(index < self.begin);
             }
         }
-        Run { events, begin, in_focus, outcome: self.outcome }
+        Run { events, begin, tags, outcome: self.outcome }
     }
 }

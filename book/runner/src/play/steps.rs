@@ -3,20 +3,20 @@
 use server::{DiskCondition, ShutdownSignal};
 use trace::Kind;
 
-use super::director::{Call, Cue, Director, Rest};
 use super::outline::outline;
 use super::peer::PeerSocket;
-use super::{ledger, network};
+use super::scheduler::{Scheduler, Turn, Wait, Wakeup};
+use super::{network, state};
 use crate::scenario::{Action, ClientAction, Order, Peer, RouteAction, ScenarioError};
 use crate::scenario::{ServerAction, ServerIndex};
 
-fn tell(who: &str, does: &str) {
+fn record_action(who: &str, does: &str) {
     trace::emit(Kind::Action { who: who.to_string(), does: does.to_string(), bytes: None });
 }
 
-impl Director {
+impl Scheduler {
     /// Takes the next step, and says so if a server must act on it.
-    pub(super) fn take_step(&mut self) -> Result<Option<Call>, ScenarioError> {
+    pub(super) fn take_step(&mut self) -> Result<Option<Turn>, ScenarioError> {
         let Some(step) = self.scenario.steps.get(self.next_step).cloned() else {
             self.outcome = Some(Ok(()));
             return Ok(None);
@@ -25,17 +25,17 @@ impl Director {
         self.perform(step.action).map_err(|message| self.error(message))
     }
 
-    fn perform(&mut self, action: Action) -> Result<Option<Call>, String> {
+    fn perform(&mut self, action: Action) -> Result<Option<Turn>, String> {
         match action {
             Action::Note(text) => trace::emit(Kind::Note { text }),
-            Action::Begin => ledger::with(|ledger| ledger.mark_begin()),
-            Action::Show(focus) => ledger::with(|ledger| ledger.focus = focus),
+            Action::Begin => state::with(|state| state.mark_begin()),
+            Action::Show(focus) => state::with(|state| state.focus = focus),
             Action::Wait(time) => self.wait_until = self.now + time,
             Action::Client(peer, action) => self.act_as_client(peer, &action)?,
             Action::Program(program, order) => self.give_order(program, order)?,
             Action::Route(from, to, action) => self.act_on_route(from, to, action),
             Action::Server(server, action) => {
-                return Ok(self.act_on_server(server, action)?.map(|cue| (server, cue)));
+                return Ok(self.act_on_server(server, action)?.map(|wakeup| (server, wakeup)));
             }
         }
         Ok(None)
@@ -52,9 +52,9 @@ impl Director {
     fn act_as_client(&mut self, peer: Peer, action: &ClientAction) -> Result<(), String> {
         use ClientAction::{Connect, Expect, ExpectClosed, ExpectNothing, Hangup, Read};
         let server = self.scenario.peer_servers[peer];
-        let address = ledger::with(|ledger| {
-            ledger.accounts[peer].turn = ledger.next_turn();
-            ledger.hosts[server].address
+        let address = state::with(|state| {
+            state.endpoints[peer].turn = state.next_turn();
+            state.hosts[server].address
         });
         match (action, address) {
             (Connect, Some(address)) => self.peers.push(PeerSocket::connect(peer, address)?),
@@ -68,7 +68,7 @@ impl Director {
 
     fn give_order(&self, program: ServerIndex, order: Order) -> Result<(), String> {
         let name = self.name(program);
-        if self.rests[program] == Rest::Down {
+        if self.waits[program] == Wait::Down {
             return Err(format!("{name} has exited"));
         }
         let does = match &order {
@@ -77,8 +77,8 @@ impl Director {
             Order::Disconnect => "disconnect".to_string(),
             Order::Free => "free its connection".to_string(),
         };
-        tell(&name, &format!("is told to {does}"));
-        ledger::with(|ledger| ledger.hosts[program].orders.push_back(order));
+        record_action(&name, &format!("is told to {does}"));
+        state::with(|state| state.hosts[program].orders.push_back(order));
         Ok(())
     }
 
@@ -86,9 +86,9 @@ impl Director {
         &mut self,
         server: ServerIndex,
         action: ServerAction,
-    ) -> Result<Option<Cue>, String> {
+    ) -> Result<Option<Wakeup>, String> {
         let name = self.name(server);
-        let (is_up, is_frozen) = (self.rests[server] != Rest::Down, self.frozen[server]);
+        let (is_up, is_frozen) = (self.waits[server] != Wait::Down, self.frozen[server]);
         match action {
             ServerAction::Disk(condition) => {
                 let state = match condition {
@@ -96,42 +96,42 @@ impl Director {
                     DiskCondition::Full => "full",
                     _ => "in order",
                 };
-                tell(&format!("{name}'s disk"), &format!("is {state} [scripted]"));
-                ledger::with(|ledger| ledger.hosts[server].disk.condition = condition);
+                record_action(&format!("{name}'s disk"), &format!("is {state} [scripted]"));
+                state::with(|state| state.hosts[server].disk.condition = condition);
             }
             ServerAction::Start | ServerAction::Truncate(..) if is_up => {
                 return Err(format!("{name} is running"));
             }
             ServerAction::Start => {
-                tell(&name, "is started");
-                return Ok(Some(Cue::Start));
+                record_action(&name, "is started");
+                return Ok(Some(Wakeup::Start));
             }
             ServerAction::Truncate(file, count) => {
-                ledger::with(|ledger| ledger.hosts[server].disk.truncate(&file, count))?;
+                state::with(|state| state.hosts[server].disk.truncate(&file, count))?;
                 let does = format!("loses the last {count} bytes of {}", file.display());
-                tell(&format!("{name}'s disk"), &does);
+                record_action(&format!("{name}'s disk"), &does);
             }
             _ if !is_up => return Err(format!("{name} has exited")),
             ServerAction::Kill => {
-                tell(&name, "is killed [scripted]");
+                record_action(&name, "is killed [scripted]");
                 self.frozen[server] = false;
-                return Ok(Some(Cue::Kill));
+                return Ok(Some(Wakeup::Kill));
             }
             ServerAction::Thaw if !is_frozen => return Err(format!("{name} is not frozen")),
             ServerAction::Thaw => {
-                tell(&name, "is thawed [scripted]");
+                record_action(&name, "is thawed [scripted]");
                 self.frozen[server] = false;
             }
             _ if is_frozen => return Err(format!("{name} is frozen")),
             ServerAction::Freeze => {
-                tell(&name, "is frozen [scripted]");
+                record_action(&name, "is frozen [scripted]");
                 self.frozen[server] = true;
             }
             ServerAction::Signal(signal) => {
                 let who = if signal == ShutdownSignal::Term { "SIGTERM" } else { "SIGINT" };
                 let whose = if self.scenario.names_servers { name + "'s" } else { "the".into() };
-                tell(who, &format!("interrupts {whose} poll [scripted]"));
-                return Ok(Some(Cue::Signal(signal)));
+                record_action(who, &format!("interrupts {whose} poll [scripted]"));
+                return Ok(Some(Wakeup::Signal(signal)));
             }
         }
         Ok(None)
@@ -147,7 +147,7 @@ impl Director {
                 format!("will carry {count} more bytes from {first} to {second}")
             }
         };
-        tell("the network", &format!("{does} [scripted]"));
+        record_action("the network", &format!("{does} [scripted]"));
         network::change(from, to, action);
     }
 }

@@ -1,12 +1,14 @@
 //! The servers that are measured. Each has one core, and all clients share another.
 
-use std::net::TcpStream;
-use std::process::{Command, Stdio};
+use std::fs::{self, File};
+use std::path::Path;
+use std::process::Command;
 use std::sync::LazyLock;
-use std::{env, mem};
+use std::{env, io, mem};
 
+use launch::{Process, Progress, Recipe};
 use tempfile::TempDir;
-use tests::{Process, Usage, free_port, wait_until};
+use tests::Usage;
 
 /// The first two cores that this process may use.
 static CORES: LazyLock<Vec<usize>> = LazyLock::new(|| {
@@ -60,23 +62,50 @@ impl Contestant {
     }
 
     pub(super) fn start(self, directives: &[&str]) -> Running {
-        let (port, folder) = (free_port(), tempfile::tempdir().unwrap());
-        let release = env::current_exe().unwrap().parent().unwrap().with_file_name("release");
-        let mut command = Command::new(match self {
+        let folder = tempfile::tempdir().unwrap();
+        let setup = Setup { contestant: self, directives, folder: folder.path() };
+        pin(CORES[0]);
+        let started = launch::start(&setup);
+        pin_clients();
+        let (process, port) =
+            started.unwrap_or_else(|error| panic!("{} did not start: {error}", self.name()));
+        Running { port, usage: Usage(process.pid()), _process: process, _folder: folder }
+    }
+}
+
+struct Setup<'a> {
+    contestant: Contestant,
+    directives: &'a [&'a str],
+    folder: &'a Path,
+}
+
+impl Recipe for Setup<'_> {
+    fn command(&self, port: u16) -> io::Result<Command> {
+        let release = env::current_exe()?.parent().unwrap().with_file_name("release");
+        let mut command = Command::new(match self.contestant {
             Contestant::Redis => "redis-server".into(),
             Contestant::Aewalk => release.join("aewalk-server"),
             Contestant::Bare => release.join("examples/bare_epoll"),
         });
-        if self != Contestant::Bare {
-            command.args(["--bind", "127.0.0.1", "--save", ""]).args(directives).arg("--port");
+        if self.contestant != Contestant::Bare {
+            command.args(["--bind", "127.0.0.1", "--save", ""]).args(self.directives).arg("--port");
         }
-        command.arg(port.to_string()).current_dir(&folder).stdout(Stdio::null());
+        command.arg(port.to_string()).current_dir(self.folder);
+        command.stdout(File::create(self.folder.join("log"))?);
+        Ok(command)
+    }
 
-        pin(CORES[0]);
-        let mut process = Process::spawn(&mut command);
-        pin_clients();
-        wait_until("the server to listen", || TcpStream::connect(("127.0.0.1", port)).is_ok());
-        assert_eq!(process.status(), None, "{} did not start", self.name());
-        Running { port, usage: Usage(process.pid()), _process: process, _folder: folder }
+    fn log(&self) -> String {
+        fs::read_to_string(self.folder.join("log")).unwrap_or_default()
+    }
+
+    /// The bare server logs one line, once it listens.
+    fn progress(&self, process: &mut Process) -> Progress {
+        let ready = if self.contestant == Contestant::Bare { "\n" } else { "Ready to accept" };
+        match process.status() {
+            Some(_) => Progress::Failed,
+            None if self.log().contains(ready) => Progress::Ready,
+            None => Progress::Starting,
+        }
     }
 }

@@ -2,28 +2,24 @@
 
 use std::ffi::OsString;
 use std::fs::{self, File};
-use std::net::TcpListener;
 use std::os::fd::OwnedFd;
 use std::os::unix::ffi::OsStringExt;
 use std::os::unix::process::CommandExt;
 use std::path::PathBuf;
-use std::process::{Command, ExitStatus, Stdio};
+use std::process::{Command, ExitStatus};
 use std::{env, io};
 
+use launch::{Progress, Recipe, StartError};
 use tempfile::TempDir;
 
 use crate::client::words;
 use crate::process::{LOG_FILE, PID_FILE, Process, STDERR, STDOUT, Server, log, read};
-use crate::wait::wait_for;
 
 /// Both servers log this at every level, once they listen and have written their pid file.
 const READY: &str = "Server initialized";
 
 /// Redis says this instead when it is a sentinel.
 const SENTINEL_READY: &str = "Sentinel ID is";
-
-/// Another program may take a free port before the server does.
-const ATTEMPTS: usize = 10;
 
 const CONFIG_FILE: &str = "server.conf";
 
@@ -60,7 +56,7 @@ pub struct Refusal {
 
 /// A loopback port that nothing uses just now.
 pub fn free_port() -> u16 {
-    TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port()
+    launch::free_port().unwrap()
 }
 
 /// How to start a server. Relative paths in its directives lead into a temporary folder.
@@ -137,44 +133,45 @@ impl Launch {
 
     /// As [`Launch::start`], for a server that may refuse.
     pub fn try_start(self) -> Result<Server, Refusal> {
-        let folder = self.folder.path();
-        let mut attempts = 0;
-        loop {
-            attempts += 1;
-            let port = free_port();
-            let _ = fs::remove_file(self.path(LOG_FILE));
-            let mut process = Process::spawn(&mut self.command(port));
-            if self.becomes_ready(&mut process) {
-                let pid = match self.daemon {
-                    true => read(folder, PID_FILE).trim().parse().unwrap(),
-                    false => process.pid(),
-                };
-                return Ok(Server { process, pid, port, folder: self.folder });
-            }
-            let refusal = Refusal { status: process.wait(), log: log(folder) };
-            if attempts == ATTEMPTS || !port_was_taken(&refusal.log, port) {
-                return Err(refusal);
-            }
+        let (process, port) = match launch::start(&self) {
+            Ok(started) => started,
+            Err(StartError::Exited { status, log }) => return Err(Refusal { status, log }),
+            Err(error) => panic!("cannot start {:?}: {error}", self.program.executable()),
+        };
+        let pid = match self.daemon {
+            true => read(self.folder.path(), PID_FILE).trim().parse().unwrap(),
+            false => process.pid(),
+        };
+        Ok(Server { process: Process(process), pid, port, folder: self.folder })
+    }
+}
+
+impl Recipe for Launch {
+    fn log(&self) -> String {
+        log(self.folder.path())
+    }
+
+    /// A daemon's first process exits with success, and the server goes on.
+    fn progress(&self, process: &mut launch::Process) -> Progress {
+        let ended = process.status().is_some_and(|status| !(self.daemon && status.success()));
+        let log = self.log();
+        if log.contains(READY) || (self.program == Program::Redis && log.contains(SENTINEL_READY)) {
+            Progress::Ready
+        } else if ended || log.contains("Failed listening") {
+            Progress::Failed
+        } else {
+            Progress::Starting
         }
     }
 
-    fn becomes_ready(&self, process: &mut Process) -> bool {
-        wait_for("the server to start", || {
-            let ended = process.status().is_some_and(|status| !(self.daemon && status.success()));
-            let log = log(self.folder.path());
-            let ready = log.contains(READY)
-                || (self.program == Program::Redis && log.contains(SENTINEL_READY));
-            (ready || ended || log.contains("Failed listening")).then_some(ready)
-        })
-    }
-
-    fn command(&self, port: u16) -> Command {
+    fn command(&self, port: u16) -> io::Result<Command> {
+        let _ = fs::remove_file(self.path(LOG_FILE));
         let create = |name| File::create(self.path(name)).unwrap();
         let mut command = Command::new(self.program.executable());
         command.args(Some(self.path(CONFIG_FILE)).filter(|path| path.exists()));
         command.args(["--port", &port.to_string(), "--dir"]).arg(self.folder.path());
         command.args(&self.arguments).current_dir(self.folder.path());
-        command.stdin(Stdio::null()).stderr(create(STDERR));
+        command.stderr(create(STDERR));
         match &self.stdout {
             Some(fd) => command.stdout(fd.try_clone().unwrap()),
             None => command.stdout(create(STDOUT)),
@@ -183,12 +180,8 @@ impl Launch {
         let open_files = self.open_files;
         // SAFETY: between `fork` and `exec` the closure makes only system calls.
         unsafe { command.pre_exec(move || set_limits(open_files)) };
-        command
+        Ok(command)
     }
-}
-
-fn port_was_taken(log: &str, port: u16) -> bool {
-    log.contains(&format!("Failed listening on port {port} ")) && log.contains("already in use")
 }
 
 /// A server that is crashed on purpose must leave no core file.
