@@ -63,7 +63,8 @@ fn on_readable(echo: &mut Echo, fd: RawFd, _data: ClientData, _mask: Mask) {
         Err(error) if matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::Interrupted) => {}
         Ok(0) | Err(_) => close(echo, fd),
         Ok(count) => {
-            // No more is read until this has gone back, so a peer that never reads costs 16K.
+            // Stop reading until these bytes are echoed. A peer that never reads its replies can
+            // then make the server hold at most 16 KB.
             peer.unsent.extend_from_slice(&buffer[..count]);
             watch_only(echo, fd, AE_WRITABLE, handler!(on_writable));
         }

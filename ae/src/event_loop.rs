@@ -1,4 +1,4 @@
-//! The loop's state, and the functions that make, size and configure it.
+//! The loop's state, and the functions that create, resize and configure it.
 
 use std::collections::VecDeque;
 use std::io;
@@ -11,18 +11,18 @@ use crate::time_event::TimeEvent;
 
 /// A program's state, which holds the loop and is passed to every handler.
 pub trait LoopOwner: Sized {
-    /// The loop. Always the same one.
+    /// Returns the event loop. It must be the same loop on every call.
     fn el(&mut self) -> &mut EventLoop<Self>;
 }
 
-/// A hook that runs just before or just after the poll.
+/// A hook that runs just before or just after the poll, the call in which the loop sleeps.
 pub type SleepProc<S> = fn(&mut S);
 
-/// Everything that the loop watches, and what to call for it.
+/// The file descriptors and timers that the loop watches, and the handler to call for each.
 pub struct EventLoop<S> {
-    /// What is registered, indexed by descriptor. Its length is the set size.
+    /// The registered file events, indexed by file descriptor. Its length is the "set size".
     pub(crate) events: Vec<FileEvent<S>>,
-    /// What the last poll found ready. The next poll overwrites it.
+    /// The descriptors that the last poll found ready. The next poll overwrites the list.
     pub(crate) fired: Vec<FiredEvent>,
     /// The highest registered descriptor.
     pub(crate) maxfd: Option<RawFd>,
@@ -49,7 +49,7 @@ impl<S> EventLoop<S> {
     }
 }
 
-/// Makes a loop that can watch descriptors below `setsize`.
+/// Creates an event loop that can watch the file descriptors numbered below `setsize`.
 ///
 /// C: ae.c:67-99
 pub fn aeCreateEventLoop<S>(
@@ -82,15 +82,15 @@ pub fn aeDeleteEventLoop<S>(el: EventLoop<S>) {
     drop(el);
 }
 
-/// The number of slots in `events`: every watched descriptor is below it.
+/// Returns the set size, the number of slots in `events`. Every watched descriptor is below it.
 ///
 /// C: ae.c:102-104
 pub fn aeGetSetSize<S>(el: &EventLoop<S>) -> usize {
     el.events.len()
 }
 
-/// Changes the number of slots. Fails, and changes nothing, if a registered descriptor would not
-/// fit or the poller cannot handle that many.
+/// Changes the set size, the number of slots in `events`. Fails, and changes nothing, if a
+/// registered descriptor would not fit or the poller cannot handle that many.
 ///
 /// C: ae.c:121-137
 pub fn aeResizeSetSize<S>(el: &mut EventLoop<S>, setsize: usize) -> io::Result<()> {
@@ -107,7 +107,7 @@ pub fn aeResizeSetSize<S>(el: &mut EventLoop<S>, setsize: usize) -> io::Result<(
     Ok(())
 }
 
-/// While set, no poll sleeps.
+/// Sets or clears the flag that makes every poll return at once instead of sleeping.
 ///
 /// C: ae.c:107-112
 pub fn aeSetDontWait<S>(el: &mut EventLoop<S>, dont_wait: bool) {
@@ -121,7 +121,7 @@ pub fn aeStop<S>(el: &mut EventLoop<S>) {
     el.stop = true;
 }
 
-/// The poller's name.
+/// Returns the name of the poller in use, such as `epoll`.
 ///
 /// C: ae.c:502-504
 pub fn aeGetApiName<S>(el: &EventLoop<S>) -> &'static str {

@@ -1,4 +1,4 @@
-//! File events: which descriptors to watch, and whom to call when they are ready.
+//! File events: which file descriptors to watch, and which handler to call when one is ready.
 
 use std::io;
 use std::os::fd::RawFd;
@@ -8,12 +8,14 @@ use crate::flags::{AE_BARRIER, AE_NONE, AE_READABLE, AE_WRITABLE, Mask};
 use crate::handler::{ClientData, Handler};
 use crate::traced;
 
-/// Called for a ready descriptor, with everything that the poll found it ready for.
+/// A handler for a ready descriptor. Its `Mask` argument holds every direction (readable, writable)
+/// that the poll found ready, not only the one that the handler was registered for.
 pub type FileProc<S> = Handler<fn(&mut S, RawFd, ClientData, Mask)>;
 
-/// One slot of `events`.
+/// One slot of `events`: the registration of one file descriptor.
 ///
-/// Only `mask` says what is registered. A handler stays in its slot after its bit is cleared.
+/// Only `mask` says what is registered. A handler stays in the slot after its bit in `mask` is
+/// cleared, but is no longer called.
 pub(crate) struct FileEvent<S> {
     pub(crate) mask: Mask,
     pub(crate) rfile_proc: Option<FileProc<S>>,
@@ -27,7 +29,7 @@ impl<S> FileEvent<S> {
         FileEvent { mask: AE_NONE, rfile_proc: None, wfile_proc: None, client_data }
     }
 
-    /// The handler for `direction`, if that direction is registered.
+    /// The handler for `direction` (`AE_READABLE` or `AE_WRITABLE`), if that one is registered.
     pub(crate) fn handler(&self, direction: Mask) -> Option<FileProc<S>> {
         if !self.mask.contains(direction) {
             return None;
@@ -36,8 +38,11 @@ impl<S> FileEvent<S> {
     }
 }
 
-/// Watches `fd` for `mask`, on top of what it is watched for already, and makes `proc` the handler
-/// of those directions. Both directions share one `client_data`.
+/// Registers `proc` to be called when `fd` is ready in a direction that `mask` names: readable,
+/// writable or both.
+///
+/// A direction that is registered already and is not in `mask` stays registered. Both directions
+/// share one `client_data`.
 ///
 /// Call [`aeDeleteFileEvent`] before closing `fd`: the kernel will reuse its number.
 ///
@@ -70,7 +75,8 @@ pub fn aeCreateFileEvent<S>(
     Ok(())
 }
 
-/// Stops watching `fd` for `mask`. It takes effect at once, even if `fd` is in `fired` already.
+/// Stops watching `fd` for the directions in `mask`. This takes effect at once: their handlers are
+/// not called even if the last poll has already put `fd` in `fired`.
 ///
 /// C: ae.c:178-198
 pub fn aeDeleteFileEvent<S>(el: &mut EventLoop<S>, fd: RawFd, mut mask: Mask) {
@@ -79,7 +85,7 @@ pub fn aeDeleteFileEvent<S>(el: &mut EventLoop<S>, fd: RawFd, mut mask: Mask) {
     if event.mask == AE_NONE {
         return;
     }
-    // The barrier is a property of the write handler.
+    // `AE_BARRIER` only applies to the write handler, so it is removed along with that handler.
     if mask.contains(AE_WRITABLE) {
         mask |= AE_BARRIER;
     }
@@ -92,7 +98,7 @@ pub fn aeDeleteFileEvent<S>(el: &mut EventLoop<S>, fd: RawFd, mut mask: Mask) {
     }
 }
 
-/// The data registered with `fd`, if it is watched.
+/// Returns the `client_data` that was registered with `fd`, or `None` if `fd` is not watched.
 ///
 /// C: ae.c:200-206
 pub fn aeGetFileClientData<S>(el: &EventLoop<S>, fd: RawFd) -> Option<ClientData> {
@@ -100,7 +106,7 @@ pub fn aeGetFileClientData<S>(el: &EventLoop<S>, fd: RawFd) -> Option<ClientData
     (event.mask != AE_NONE).then_some(event.client_data)
 }
 
-/// What `fd` is watched for.
+/// Returns the mask that `fd` is registered with, or `AE_NONE` if `fd` is not watched.
 ///
 /// C: ae.c:208-213
 pub fn aeGetFileEvents<S>(el: &EventLoop<S>, fd: RawFd) -> Mask {

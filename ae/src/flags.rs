@@ -1,8 +1,8 @@
-//! The two sets of bits: what to watch a descriptor for, and what an iteration should do.
+//! Two sets of bit flags: what to watch a descriptor for, and what an iteration should do.
 
 use std::fmt;
 
-// Each bit is used by its bare name, as in C. Those constants follow.
+// Callers use each bit by its bare name, as in C, through the constants defined below.
 bitflags::bitflags! {
     /// What a descriptor is watched for, or is ready for.
     #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -37,8 +37,9 @@ pub const AE_NONE: Mask = Mask::empty();
 pub const AE_READABLE: Mask = Mask::AE_READABLE;
 /// A write would not block: there is room in the send buffer, or an error.
 pub const AE_WRITABLE: Mask = Mask::AE_WRITABLE;
-/// With [`AE_WRITABLE`]: when both directions are ready, write first. Whatever the read handler
-/// queues then waits for the next iteration, and so for the before-sleep hook.
+/// Used with [`AE_WRITABLE`]: when both directions are ready, call the write handler before the
+/// read handler. A reply that the read handler queues is then not written until the next iteration,
+/// so the before-sleep hook always runs first.
 pub const AE_BARRIER: Mask = Mask::AE_BARRIER;
 
 /// Run the handlers of ready descriptors.
@@ -49,9 +50,9 @@ pub const AE_TIME_EVENTS: Flags = Flags::AE_TIME_EVENTS;
 pub const AE_ALL_EVENTS: Flags = AE_FILE_EVENTS.union(AE_TIME_EVENTS);
 /// Poll without sleeping.
 pub const AE_DONT_WAIT: Flags = Flags::AE_DONT_WAIT;
-/// Call the hook before the poll.
+/// Call the before-sleep hook, just before the poll.
 pub const AE_CALL_BEFORE_SLEEP: Flags = Flags::AE_CALL_BEFORE_SLEEP;
-/// Call the hook after the poll.
+/// Call the after-sleep hook, just after the poll.
 pub const AE_CALL_AFTER_SLEEP: Flags = Flags::AE_CALL_AFTER_SLEEP;
 
 impl fmt::Display for Mask {

@@ -1,12 +1,12 @@
-//! Function pointers that know their own names.
+//! Function pointers that carry the function's name, so that they can be compared and traced.
 
 use std::any::type_name;
 
-/// A plain function, and its path.
+/// A function pointer, together with the function's full path, such as `echo::on_readable`.
 ///
-/// The loop must tell whether two handlers are the same function, and addresses cannot: Rust may
-/// merge two functions with equal code, or compile one function twice. So handlers are compared by
-/// path. Make one with [`handler!`](crate::handler!).
+/// The loop needs to know whether two handlers are the same function. Comparing addresses is
+/// unreliable: Rust may merge two functions with equal code, or compile one function twice. So
+/// handlers are compared by path. Make one with [`handler!`](crate::handler!).
 #[derive(Clone, Copy, Debug)]
 pub struct Handler<F> {
     /// The function to call.
@@ -25,7 +25,8 @@ macro_rules! handler {
 impl<F> Handler<F> {
     #[doc(hidden)]
     pub fn new<Item>(_item: Item, function: F) -> Self {
-        // Only a function item has a type of its own; every pointer would get the same path.
+        // The path comes from the type. Each named function has a zero-sized type of its own, but
+        // pointers with the same signature share one type, and would all get the same path.
         const { assert!(size_of::<Item>() == 0, "handler! needs a function's name, not a pointer") };
         Handler { function, path: type_name::<Item>() }
     }
@@ -48,6 +49,6 @@ impl<F> PartialEq for Handler<F> {
 pub struct ClientData(pub usize);
 
 impl ClientData {
-    /// For a handler that needs none.
+    /// For a handler that needs no client data.
     pub const NONE: ClientData = ClientData(0);
 }

@@ -1,8 +1,8 @@
-//! An event loop: it sleeps until a descriptor is ready or a timer is due, and calls the function
-//! that was registered for it. Mirrors Redis's ae.c, ae.h and monotonic.c.
+//! An event loop: it sleeps until a file descriptor is ready or a timer is due, and calls the
+//! function (the handler) that was registered for it. Mirrors Redis's ae.c, ae.h and monotonic.c.
 //!
-//! C's handlers reach the program's state through a global. Here the state owns the loop, says so
-//! by implementing [`LoopOwner`], and is passed to every handler.
+//! In C, handlers reach the program's state through a global variable. Here the state is a struct
+//! that owns the loop, implements [`LoopOwner`], and is passed to every handler.
 //!
 //! ```
 //! use std::time::Duration;

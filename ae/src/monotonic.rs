@@ -1,4 +1,4 @@
-//! The clock: the system's, or a manual one that moves only when told to.
+//! The clock: the system's, or a manual one that advances only when `sleep` is called.
 
 use std::cell::Cell;
 use std::rc::Rc;
@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 /// The date at which a manual clock starts: 1 January 2024, 00:00 UTC.
 const MANUAL_START: Duration = Duration::from_secs(1_704_067_200);
 
-/// A source of time. Clones of one clock agree with each other.
+/// A source of time. Clones of a clock show the same time as the original.
 #[derive(Clone, Debug)]
 pub struct Clock(Source);
 
@@ -29,8 +29,8 @@ impl Clock {
         Clock(Source::Manual { elapsed: Rc::default() })
     }
 
-    /// The time since the clock was made. It never goes back, whatever happens to the date, which
-    /// is why timers use it.
+    /// Returns the time since the clock was created. It is monotonic: it never goes back, even if
+    /// the system's date is changed, which is why timers use it.
     ///
     /// C: monotonic.c:133-141
     pub fn getMonotonicUs(&self) -> Duration {
@@ -40,7 +40,7 @@ impl Clock {
         }
     }
 
-    /// The date, as the time since 1970. It jumps when somebody sets the system's clock.
+    /// Returns the wall-clock time since 1970. It jumps when somebody sets the system's clock.
     ///
     /// C: server.c:189-197
     pub fn ustime(&self) -> Duration {
@@ -59,7 +59,8 @@ impl Clock {
     }
 }
 
-/// Every command reads this twice, and `SystemTime` would add a subtraction that costs as much.
+/// Reads the wall clock with `clock_gettime`. Every command does this twice, and going through
+/// `SystemTime` would add a subtraction that costs as much as reading the clock.
 fn date() -> Duration {
     let mut now = libc::timespec { tv_sec: 0, tv_nsec: 0 };
     // SAFETY: the call writes one `timespec`.

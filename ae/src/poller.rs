@@ -11,22 +11,24 @@ use crate::flags::Mask;
 pub struct FiredEvent {
     /// The descriptor.
     pub fd: RawFd,
-    /// What it is ready for. This may be more than was asked for, or nothing at all.
+    /// What it is ready for. This may include a direction that is not watched, or be empty.
     pub mask: Mask,
 }
 
 /// A way to wait for many descriptors at once.
 ///
 /// Every poller is level-triggered: it reports a descriptor again on each poll for as long as the
-/// descriptor stays ready. Each poller's crate has an `aeApiCreate`; dropping it is `aeApiFree`.
+/// descriptor stays ready. Each poller's crate has an `aeApiCreate` that creates the poller.
+/// Dropping the poller does the work of C's `aeApiFree`.
 pub trait Poller {
     /// Makes room for descriptors below `setsize`. Called once before any other method.
     fn aeApiResize(&mut self, setsize: usize) -> io::Result<()>;
 
-    /// Starts watching `fd` for `added`, on top of the `current` mask.
+    /// Starts watching `fd` for the directions in `added`. `current` is its mask so far.
     fn aeApiAddEvent(&mut self, fd: RawFd, current: Mask, added: Mask) -> io::Result<()>;
 
-    /// Stops watching `fd` for `removed`, which need not be part of the `current` mask.
+    /// Stops watching `fd` for the directions in `removed`. `current` is its mask so far, and need
+    /// not include them.
     fn aeApiDelEvent(&mut self, fd: RawFd, current: Mask, removed: Mask);
 
     /// Sleeps until a descriptor is ready or `timeout` has passed, and appends one entry per ready
@@ -51,7 +53,7 @@ pub fn syscall_result(returned: libc::c_int) -> io::Result<usize> {
     usize::try_from(returned).map_err(|_| io::Error::last_os_error())
 }
 
-/// A timeout as `poll` and `epoll_wait` take it: whole milliseconds, or -1 for none.
+/// Converts a timeout to what `poll` and `epoll_wait` take: whole milliseconds, or -1 for no limit.
 ///
 /// Rounds up. Rounding down would wake the loop just before a timer is due, and it would spin
 /// through the last fraction of a millisecond.

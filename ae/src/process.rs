@@ -14,7 +14,8 @@ use crate::poller::FiredEvent;
 use crate::time_event::{processTimeEvents, usUntilEarliestTimer};
 use crate::traced;
 
-/// Iterates until a handler calls [`aeStop`](crate::aeStop).
+/// Runs the event loop, one iteration after another, until a handler calls
+/// [`aeStop`](crate::aeStop).
 ///
 /// C: ae.c:493-500
 pub fn aeMain<S: LoopOwner>(state: &mut S) {
@@ -24,13 +25,14 @@ pub fn aeMain<S: LoopOwner>(state: &mut S) {
     }
 }
 
-/// One iteration: sleeps until a descriptor is ready or the nearest timer is due, then runs the
-/// file events, then the timers. Returns how many of both there were.
+/// Runs one iteration: sleeps until a descriptor is ready or the nearest timer is due, then calls
+/// the handlers of the ready descriptors, then those of the due timers. Returns the number of file
+/// events and timers processed.
 ///
-/// A handler may call this again, to keep serving during long work.
+/// A handler may call this recursively, to keep serving other clients during long work.
 ///
 /// # Panics
-/// If the poll fails for any reason but a signal. It would fail again at once, for ever.
+/// If the poll fails for any reason but a signal, since retrying would only fail again for ever.
 ///
 /// C: ae.c:357-469
 pub fn aeProcessEvents<S: LoopOwner>(state: &mut S, flags: Flags) -> usize {
@@ -40,7 +42,7 @@ pub fn aeProcessEvents<S: LoopOwner>(state: &mut S, flags: Flags) -> usize {
     let _iteration = traced::iteration(state.el());
     let mut processed = 0;
 
-    // With nothing to watch, the poll is still how the loop sleeps until a timer.
+    // Poll even if no descriptor is watched: the poll is also how the loop sleeps until a timer.
     let waits_for_timers = flags.contains(AE_TIME_EVENTS) && !flags.contains(AE_DONT_WAIT);
     if state.el().maxfd.is_some() || waits_for_timers {
         let mut timeout = if waits_for_timers { usUntilEarliestTimer(state.el()) } else { None };
@@ -50,7 +52,7 @@ pub fn aeProcessEvents<S: LoopOwner>(state: &mut S, flags: Flags) -> usize {
         {
             before_sleep(state);
         }
-        // Tested after the hook, which may have just set it. Redis 7.0 tests it before.
+        // `dont_wait` is tested after the hook, which may have set it. Redis 7.0 tests it before.
         if flags.contains(AE_DONT_WAIT) || state.el().dont_wait {
             timeout = Some(Duration::ZERO);
         }
@@ -63,11 +65,11 @@ pub fn aeProcessEvents<S: LoopOwner>(state: &mut S, flags: Flags) -> usize {
             after_sleep(state);
         }
 
-        // Redis 7.0 runs file events even when the flag is missing.
+        // Redis 7.0 runs the file events even without this flag.
         if flags.contains(AE_FILE_EVENTS) {
             for index in 0..numevents {
-                // A nested iteration may have left `fired` shorter. Whatever it overwrote and is
-                // still ready comes back with the next poll.
+                // A handler that ran the loop recursively has overwritten `fired`, which may now be
+                // shorter. No event is lost: the next poll reports whatever is still ready.
                 let Some(&fired) = state.el().fired.get(index) else { break };
                 process_file_event(state, fired);
                 processed += 1;
@@ -81,7 +83,7 @@ pub fn aeProcessEvents<S: LoopOwner>(state: &mut S, flags: Flags) -> usize {
     processed
 }
 
-/// The only place where the loop blocks. Refills `fired` and returns its length.
+/// Calls the poller, the only place where the loop blocks. Refills `fired` and returns its length.
 fn poll<S>(el: &mut EventLoop<S>, timeout: Option<Duration>) -> usize {
     traced::sleep(timeout);
     el.fired.clear();
@@ -96,15 +98,16 @@ fn poll<S>(el: &mut EventLoop<S>, timeout: Option<Duration>) -> usize {
 
 /// Calls the handlers of one ready descriptor.
 ///
-/// Reading comes first, so that a reply can leave in the iteration that read its request.
-/// `AE_BARRIER` swaps the order to prevent exactly that.
+/// The read handler runs first, so that a reply can be written in the same iteration that read its
+/// request. `AE_BARRIER` swaps the order, for when the reply must not be written so soon.
 fn process_file_event<S: LoopOwner>(state: &mut S, FiredEvent { fd, mask }: FiredEvent) {
     let invert = aeGetFileEvents(state.el(), fd).contains(AE_BARRIER);
     let (first, second) =
         if invert { (AE_WRITABLE, AE_READABLE) } else { (AE_READABLE, AE_WRITABLE) };
 
     let mut called = call_handler(state, fd, mask, first);
-    // One function registered for both directions got the whole mask, and has dealt with both.
+    // If one function handles both directions, it is called only once: it was passed the whole
+    // mask, so it has dealt with both.
     if !called || !shares_handler(state.el(), fd) {
         called |= call_handler(state, fd, mask, second);
     }
@@ -113,7 +116,8 @@ fn process_file_event<S: LoopOwner>(state: &mut S, FiredEvent { fd, mask }: Fire
     }
 }
 
-/// Calls the handler for `direction` if the descriptor was ready for it and is still watched for it.
+/// Calls the handler for `direction` if the descriptor was ready in that direction and is still
+/// registered for it. Returns whether a handler was called.
 ///
 /// `events` is read afresh each time: since the poll, any handler may have closed this descriptor,
 /// changed its mask or resized the table.

@@ -8,29 +8,30 @@ use crate::event_loop::{EventLoop, LoopOwner};
 use crate::handler::{ClientData, Handler};
 use crate::traced;
 
-/// Names a timer. Ids count up from zero and are never reused.
+/// Identifies a timer. Ids count up from zero and are never reused.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct TimerId(pub(crate) u64);
 
-/// A timer's answer to "when should you run again?"
+/// What a timer's handler returns, to say when the timer should run again.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Again {
-    /// This long after the handler has returned.
+    /// Run again this long after the handler has returned.
     After(Duration),
     /// Never: delete the timer.
     Never,
 }
 
-/// What a timer returns when it is done for good.
+/// What a timer's handler returns to have the timer deleted.
 pub const AE_NOMORE: Again = Again::Never;
 
 /// Called when a timer is due.
 pub type TimeProc<S> = Handler<fn(&mut S, TimerId, ClientData) -> Again>;
 
-/// Called when a dead timer leaves the list, whichever way it died.
+/// Called when a deleted timer is removed from the list, whether it was deleted by
+/// `aeDeleteTimeEvent` or by returning `AE_NOMORE`.
 pub type FinalizerProc<S> = fn(&mut S, ClientData);
 
-/// There is no live timer with that id.
+/// No timer has that id, or the timer has been deleted already.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct NoSuchTimer;
 
@@ -49,14 +50,14 @@ pub(crate) struct TimeEvent<S> {
     pub(crate) time_proc: TimeProc<S>,
     finalizer_proc: Option<FinalizerProc<S>>,
     client_data: ClientData,
-    /// C overwrites the id with `AE_DELETED_EVENT_ID` instead.
+    /// Marks a timer that is waiting to be freed. C sets the id to `AE_DELETED_EVENT_ID` instead.
     deleted: bool,
-    /// How many calls of `time_proc` are under way. A handler may run the loop itself, and that
-    /// inner pass must not free the timer under the outer one.
+    /// How many calls of `time_proc` are in progress. The handler may run the loop recursively, and
+    /// the inner iteration must not free a timer whose handler is still running.
     refcount: u32,
 }
 
-/// Adds a timer that is due after `delay`.
+/// Adds a timer that calls `time_proc` once `delay` has passed, and returns the timer's id.
 ///
 /// C: ae.c:215-236
 pub fn aeCreateTimeEvent<S>(
@@ -77,8 +78,8 @@ pub fn aeCreateTimeEvent<S>(
     id
 }
 
-/// Marks a timer dead, so that it never runs again. It stays in the list until a pass reaches it,
-/// which makes this safe to call from any handler, the timer's own included.
+/// Marks a timer as deleted, so that it never runs again. It stays in the list until
+/// `processTimeEvents` frees it, so this is safe to call from any handler, even the timer's own.
 ///
 /// C: ae.c:238-249
 pub fn aeDeleteTimeEvent<S>(el: &mut EventLoop<S>, id: TimerId) -> Result<(), NoSuchTimer> {
@@ -93,13 +94,14 @@ pub fn aeDeleteTimeEvent<S>(el: &mut EventLoop<S>, id: TimerId) -> Result<(), No
     Err(NoSuchTimer)
 }
 
-/// The time until the nearest deadline: zero if it has passed, `None` without a live timer.
+/// Returns the time until the next timer is due: zero if one is overdue, `None` if there are none.
+/// Deleted timers do not count.
 ///
 /// C: ae.c:260-273
 pub(crate) fn usUntilEarliestTimer<S>(el: &EventLoop<S>) -> Option<Duration> {
     let mut earliest = None;
     for timer in &el.timers {
-        // Redis 7.0 also counts dead timers, and so wakes up for nothing.
+        // Redis 7.0 also counts deleted timers, and so wakes up for nothing.
         if !timer.deleted && earliest.is_none_or(|when| timer.when < when) {
             earliest = Some(timer.when);
         }
@@ -107,10 +109,11 @@ pub(crate) fn usUntilEarliestTimer<S>(el: &EventLoop<S>) -> Option<Duration> {
     Some(earliest?.saturating_sub(el.clock.getMonotonicUs()))
 }
 
-/// Walks the list once: frees the dead timers, runs the due ones, and returns how many ran.
+/// Walks the timer list once: frees deleted timers, runs the due ones, and returns how many ran.
 ///
-/// A timer made during the pass goes to the head of the list, behind the walk, and so waits for
-/// the next pass. That is what keeps a chain of timers from starving the descriptors.
+/// A timer created during the walk goes to the head of the list, which the walk has already passed,
+/// so it waits for the next call. Otherwise timers that create timers could keep the loop from ever
+/// polling the descriptors.
 ///
 /// C: ae.c:276-340
 pub(crate) fn processTimeEvents<S: LoopOwner>(state: &mut S) -> usize {
@@ -130,7 +133,8 @@ pub(crate) fn processTimeEvents<S: LoopOwner>(state: &mut S) -> usize {
             position += 1;
             continue;
         }
-        // A callback ran. It took time, and may have moved everything in the list.
+        // A handler or a finalizer may have run, taking time and adding or freeing timers. So read
+        // the clock again, and find the next timer by id: the list is in descending order of id.
         now = state.el().clock.getMonotonicUs();
         position = state.el().timers.partition_point(|timer| timer.id >= id);
     }
@@ -144,7 +148,7 @@ fn run_timer<S: LoopOwner>(state: &mut S, position: usize) {
     timer.refcount += 1;
     let again = (time_proc.function)(state, id, client_data);
 
-    // The count kept the timer in the list, where ids descend.
+    // `refcount` kept the timer in the list, but it may have moved. Find it again by its id.
     let el = state.el();
     let position = el.timers.partition_point(|timer| timer.id > id);
     let timer = &mut el.timers[position];

@@ -7,8 +7,10 @@ use std::time::Duration;
 use crate::flags::{AE_NONE, AE_READABLE, AE_WRITABLE, Mask};
 use crate::poller::{syscall_result, timeout_in_ms};
 
-/// Blocks until `fd` is ready for part of `mask`, and returns what it is ready for: [`AE_NONE`] if
-/// `timeout` passed first. An error or a hang-up on the descriptor counts as writable.
+/// Blocks until `fd` is ready in a direction that `mask` names, or `timeout` has passed.
+///
+/// Returns what `fd` is ready for, or [`AE_NONE`] after a timeout. An error or a hang-up on the
+/// descriptor counts as writable.
 ///
 /// C: ae.c:473-491
 pub fn aeWait(fd: RawFd, mask: Mask, timeout: Duration) -> io::Result<Mask> {
@@ -26,7 +28,7 @@ pub fn aeWait(fd: RawFd, mask: Mask, timeout: Duration) -> io::Result<Mask> {
         syscall_result(unsafe { libc::poll(&mut pollfd, 1, timeout_in_ms(Some(timeout))) });
     trace::syscall!(poll(fd, timeout) = result);
     result?;
-    // Redis returns 0 for a closed descriptor, which reads as a timeout.
+    // `POLLNVAL` means that `fd` is not open. Redis returns 0 for that, which looks like a timeout.
     if pollfd.revents & libc::POLLNVAL != 0 {
         return Err(io::Error::from_raw_os_error(libc::EBADF));
     }

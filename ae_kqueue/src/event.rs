@@ -4,7 +4,7 @@ use std::os::fd::RawFd;
 
 use trace::{Traced, Value};
 
-/// A queue knows an event by this pair.
+/// A kqueue identifies an event by its descriptor and its filter (read or write).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Kevent {
     pub(crate) fd: RawFd,

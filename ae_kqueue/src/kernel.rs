@@ -21,7 +21,7 @@ pub(crate) struct Queue {
     list: Vec<libc::kevent>,
 }
 
-/// A child never inherits a queue, so this one needs no close-on-exec.
+/// Creates a kernel queue. It needs no close-on-exec flag: a child process never inherits a kqueue.
 pub(crate) fn kqueue() -> io::Result<Queue> {
     // SAFETY: the call takes no pointer.
     let kqfd = syscall_result(unsafe { libc::kqueue() })?;
@@ -36,7 +36,7 @@ fn blank_kevent() -> libc::kevent {
 }
 
 impl Queue {
-    /// `kevent` with one change and no room for events.
+    /// Adds or deletes one event, by calling `kevent` with one change and an empty event list.
     pub(crate) fn kevent_change(&mut self, action: Action, event: Kevent) -> io::Result<()> {
         let mut change = blank_kevent();
         change.ident = event.fd as _;
@@ -54,7 +54,7 @@ impl Queue {
         syscall_result(returned).map(drop)
     }
 
-    /// `kevent` with no changes: appends up to `capacity` pending events.
+    /// Waits, by calling `kevent` with no changes, and appends up to `capacity` pending events.
     pub(crate) fn kevent_wait(
         &mut self,
         events: &mut Vec<Kevent>,

@@ -23,11 +23,12 @@ struct Kqueue {
     queue: sys::Queue,
     /// What the last `kevent` reported.
     events: Vec<Kevent>,
-    /// Indexed by descriptor, for merging its two filters. All `AE_NONE` between polls.
+    /// Scratch space, indexed by descriptor, for merging a descriptor's read and write events into
+    /// one mask. All `AE_NONE` between polls.
     events_mask: Vec<Mask>,
 }
 
-/// Makes a kernel queue, or a model of one.
+/// Creates a poller on a new kqueue, or on a model of one where the system has no kqueue.
 ///
 /// C: ae_kqueue.c:62-82
 pub fn aeApiCreate() -> io::Result<Box<dyn Poller>> {
@@ -43,6 +44,8 @@ impl Kqueue {
 }
 
 impl Poller for Kqueue {
+    /// Makes room for descriptors below `setsize`, which is also the most events per poll.
+    ///
     /// C: ae_kqueue.c:84-91
     fn aeApiResize(&mut self, setsize: usize) -> io::Result<()> {
         // With no room for events, `kevent` would return at once whatever the timeout.
@@ -50,6 +53,8 @@ impl Poller for Kqueue {
         Ok(())
     }
 
+    /// Registers a filter for each direction in `added`, with one `kevent` call each.
+    ///
     /// C: ae_kqueue.c:102-115
     fn aeApiAddEvent(&mut self, fd: RawFd, _current: Mask, added: Mask) -> io::Result<()> {
         let _call = trace::call!(fd, added);
@@ -61,6 +66,8 @@ impl Poller for Kqueue {
         Ok(())
     }
 
+    /// Deletes the filter of each direction in `removed`, with one `kevent` call each.
+    ///
     /// C: ae_kqueue.c:117-129
     fn aeApiDelEvent(&mut self, fd: RawFd, _current: Mask, removed: Mask) {
         let _call = trace::call!(fd, removed);
@@ -72,6 +79,8 @@ impl Poller for Kqueue {
         }
     }
 
+    /// Sleeps in `kevent`, then merges the events into one `fired` entry per ready descriptor.
+    ///
     /// C: ae_kqueue.c:131-186
     fn aeApiPoll(
         &mut self,
@@ -84,8 +93,8 @@ impl Poller for Kqueue {
         trace::syscall!(sys::ORIGIN, kevent(timeout) = result);
         result?;
 
-        // The two filters of a descriptor arrive apart and in any order. The loop needs them in
-        // one entry, or it could not choose between reading first and writing first.
+        // The two filters of a descriptor are reported as separate events, in any order. The loop
+        // needs them in one entry, or it could not choose between reading first and writing first.
         for event in &self.events {
             let direction = if event.filter == Filter::Read { AE_READABLE } else { AE_WRITABLE };
             if let Some(mask) = self.events_mask.get_mut(event.fd as usize) {
@@ -102,6 +111,8 @@ impl Poller for Kqueue {
         Ok(())
     }
 
+    /// Returns `kqueue`, or `kqueue-model` on a system where the model stands in for the kernel.
+    ///
     /// C: ae_kqueue.c:188-190
     fn aeApiName(&self) -> &'static str {
         sys::NAME

@@ -1,5 +1,6 @@
 //! A **model** of `kqueue` and `kevent`, built on `poll` and following kqueue(2), for systems that
-//! lack them. It has their behaviour, not their speed: each wait costs as much as there are events.
+//! lack them. It has their behaviour, not their speed: the cost of each wait grows with the number
+//! of registered events.
 //!
 //! It covers what ae uses: `EV_ADD` and `EV_DELETE` on `EVFILT_READ` and `EVFILT_WRITE`,
 //! level-triggered. The kernel drops a descriptor's events the moment it is closed; the model
@@ -19,7 +20,7 @@ pub(crate) const ORIGIN: trace::Origin = trace::Origin::Model;
 
 pub(crate) struct Queue {
     registered: BTreeSet<Kevent>,
-    /// The last event reported, if others were left waiting. They go first next time.
+    /// The last event reported, if more were pending than fitted. The next wait starts after it.
     resume_after: Option<Kevent>,
 }
 
@@ -28,9 +29,9 @@ pub(crate) fn kqueue() -> io::Result<Queue> {
 }
 
 impl Queue {
-    /// `kevent` with one change and no room for events. Adding an event twice is not an error.
+    /// Adds or deletes one event, like `kevent` with one change. Adding twice is not an error.
     pub(crate) fn kevent_change(&mut self, action: Action, event: Kevent) -> io::Result<()> {
-        // SAFETY: the call takes no pointer. It is here for its EBADF.
+        // SAFETY: the call takes no pointer. Its only job is to fail with EBADF on a closed `fd`.
         let open = syscall_result(unsafe { libc::fcntl(event.fd, libc::F_GETFD) });
         let was_registered = self.registered.remove(&event);
         open?;
@@ -42,7 +43,7 @@ impl Queue {
         Ok(())
     }
 
-    /// `kevent` with no changes: appends up to `capacity` pending events, one per filter.
+    /// Waits, like `kevent` with no changes. Appends up to `capacity` events, one per ready filter.
     pub(crate) fn kevent_wait(
         &mut self,
         events: &mut Vec<Kevent>,
@@ -62,7 +63,7 @@ impl Queue {
         Ok(pending.len())
     }
 
-    /// Every pending event, in order.
+    /// Sleeps in `poll`, and returns every pending event, sorted by descriptor and filter.
     fn wait(&mut self, timeout: Option<Duration>) -> io::Result<Vec<Kevent>> {
         let started = Instant::now();
         loop {
@@ -91,7 +92,8 @@ impl Queue {
         }
     }
 
-    /// An entry per descriptor: `poll` refuses more entries than the open-file limit.
+    /// Builds the list for `poll`, with one entry per descriptor rather than per filter: `poll`
+    /// refuses more entries than the open-file limit.
     fn poll_list(&self) -> Vec<pollfd> {
         let mut list: Vec<pollfd> = Vec::new();
         for &Kevent { fd, filter } in &self.registered {
@@ -111,7 +113,8 @@ fn poll_bit(filter: Filter) -> c_short {
     }
 }
 
-/// End of file and errors trigger a filter too (with `EV_EOF`), but only a registered one.
+/// Whether `filter` is registered and has fired. End of file and errors also fire a registered
+/// filter (the kernel marks those events with `EV_EOF`).
 fn is_pending(entry: &pollfd, filter: Filter) -> bool {
     let bit = poll_bit(filter);
     entry.events & bit != 0 && entry.revents & (bit | POLLERR | POLLHUP) != 0

@@ -1,6 +1,7 @@
-//! The poller that every Unix has. The kernel remembers nothing between polls, so each one costs as
-//! much as there are watched descriptors, and their numbers must be below `FD_SETSIZE`. Mirrors
-//! ae_select.c.
+//! The poller built on `select`, which every Unix has. Mirrors ae_select.c.
+//!
+//! The kernel remembers nothing between polls, so the cost of each poll grows with the number of
+//! watched descriptors. Descriptor numbers must be below `FD_SETSIZE`.
 
 mod sys;
 
@@ -18,7 +19,7 @@ struct Select {
     nfds: RawFd,
 }
 
-/// Makes a poller with nothing to watch.
+/// Creates a `select` poller whose read set and write set are empty.
 ///
 /// C: ae_select.c:42-50
 pub fn aeApiCreate() -> Box<dyn Poller> {
@@ -32,6 +33,8 @@ impl Select {
 }
 
 impl Poller for Select {
+    /// Checks that `setsize` is at most `FD_SETSIZE`. The sets have a fixed size, and never grow.
+    ///
     /// C: ae_select.c:52-57
     fn aeApiResize(&mut self, setsize: usize) -> io::Result<()> {
         if setsize > FD_SETSIZE {
@@ -40,7 +43,10 @@ impl Poller for Select {
         Ok(())
     }
 
-    /// Redis does not test the descriptor here, and writes past the end of the set.
+    /// Adds `fd` to the read set, the write set or both, without a system call.
+    ///
+    /// Fails if `fd` is too large for the sets. Redis does not check that here, and writes past the
+    /// end of the set.
     ///
     /// C: ae_select.c:63-69
     fn aeApiAddEvent(&mut self, fd: RawFd, _current: Mask, added: Mask) -> io::Result<()> {
@@ -58,6 +64,8 @@ impl Poller for Select {
         Ok(())
     }
 
+    /// Removes `fd` from the read set, the write set or both, without a system call.
+    ///
     /// C: ae_select.c:71-76
     fn aeApiDelEvent(&mut self, fd: RawFd, _current: Mask, removed: Mask) {
         let _call = trace::call!(fd, removed);
@@ -72,7 +80,8 @@ impl Poller for Select {
         }
     }
 
-    /// If anything is ready, lists every watched descriptor, the idle ones with an empty mask.
+    /// Sleeps in `select`. If any descriptor is ready, appends every watched descriptor to `fired`,
+    /// with an empty mask for those that are not ready.
     ///
     /// C: ae_select.c:78-106
     fn aeApiPoll(
@@ -97,6 +106,8 @@ impl Poller for Select {
         Ok(())
     }
 
+    /// Returns `select`, the name that `INFO` reports for this poller.
+    ///
     /// C: ae_select.c:108-110
     fn aeApiName(&self) -> &'static str {
         "select"

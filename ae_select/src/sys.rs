@@ -1,4 +1,4 @@
-//! `select` and its bitmaps, made safe.
+//! Safe wrappers around `select` and its descriptor sets.
 
 use std::os::fd::RawFd;
 use std::time::Duration;
@@ -9,7 +9,7 @@ pub(crate) const FD_SETSIZE: usize = libc::FD_SETSIZE;
 /// macOS refuses very long timeouts. Waking early is harmless: the loop sleeps again.
 const LONGEST_SLEEP: Duration = Duration::from_secs(24 * 60 * 60);
 
-/// A bit per descriptor. A descriptor that it cannot hold is never a member.
+/// A set of descriptors, one bit each. A descriptor outside `0..FD_SETSIZE` is never a member.
 #[derive(Clone, Copy)]
 pub(crate) struct FdSet(libc::fd_set);
 

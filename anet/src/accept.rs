@@ -8,8 +8,8 @@ use socket2::{SockAddr, SockRef};
 
 use crate::error::{Result, failed};
 
-/// The next connection, non-blocking, and its peer's address. A non-blocking listener with an
-/// empty queue fails with [`io::ErrorKind::WouldBlock`].
+/// Accepts the next TCP connection, and returns its non-blocking socket and its peer's address. A
+/// non-blocking listener with an empty queue fails with [`io::ErrorKind::WouldBlock`].
 ///
 /// C: anet.c:542-559
 pub fn anetTcpAccept(listener: BorrowedFd) -> Result<(OwnedFd, SocketAddr)> {
@@ -18,13 +18,16 @@ pub fn anetTcpAccept(listener: BorrowedFd) -> Result<(OwnedFd, SocketAddr)> {
     Ok((socket, peer.as_socket().unwrap_or((Ipv4Addr::UNSPECIFIED, 0).into())))
 }
 
-/// As [`anetTcpAccept`], for a Unix socket, whose peers have no address.
+/// Accepts the next connection on a Unix socket. Like [`anetTcpAccept`], but there is no peer
+/// address to return.
 ///
 /// C: anet.c:563-571
 pub fn anetUnixAccept(listener: BorrowedFd) -> Result<OwnedFd> {
     Ok(anetGenericAccept(listener)?.0)
 }
 
+/// Accepts one connection of any address family, and retries if a signal interrupts the call.
+///
 /// C: anet.c:511-538
 fn anetGenericAccept(listener: BorrowedFd) -> Result<(OwnedFd, SockAddr)> {
     loop {
@@ -35,7 +38,7 @@ fn anetGenericAccept(listener: BorrowedFd) -> Result<(OwnedFd, SockAddr)> {
     }
 }
 
-/// One call that also sets both flags.
+/// Accepts with `accept4`, which also makes the new socket non-blocking and close-on-exec.
 #[cfg(any(target_os = "linux", target_os = "freebsd"))]
 fn accept(listener: BorrowedFd) -> Result<(OwnedFd, SockAddr)> {
     let accepted = SockRef::from(&listener).accept4(libc::SOCK_NONBLOCK | libc::SOCK_CLOEXEC);
@@ -45,7 +48,7 @@ fn accept(listener: BorrowedFd) -> Result<(OwnedFd, SockAddr)> {
     Ok((socket, peer))
 }
 
-/// Without `accept4`, each flag takes calls of its own.
+/// Accepts on a system without `accept4`, where close-on-exec and non-blocking need extra calls.
 #[cfg(not(any(target_os = "linux", target_os = "freebsd")))]
 fn accept(listener: BorrowedFd) -> Result<(OwnedFd, SockAddr)> {
     use std::os::fd::AsFd;

@@ -1,4 +1,4 @@
-//! Addresses: looking them up and writing them down.
+//! Resolving host names, and formatting addresses as text.
 
 use std::io;
 use std::net::{IpAddr, SocketAddr, ToSocketAddrs};
@@ -18,7 +18,7 @@ pub enum End {
     Local,
 }
 
-/// The addresses of a host. Blocks on the name service unless `host` is an address already.
+/// Resolves `host` to its IP addresses. Blocks during the lookup, unless `host` is an IP address.
 ///
 /// C: anet.c:233-258
 pub fn anetResolve(host: &str) -> Result<Vec<IpAddr>> {
@@ -31,7 +31,7 @@ pub(crate) fn no_address(host: &str) -> Error {
     failed("getaddrinfo")(io::Error::new(io::ErrorKind::AddrNotAvailable, cause))
 }
 
-/// The address of one end of a socket, or `None` for a Unix socket.
+/// Returns the IP address and port of one end of a socket, or `None` for a Unix socket.
 ///
 /// C: anet.c:573-619
 pub fn anetFdToString(fd: BorrowedFd, end: End) -> Result<Option<SocketAddr>> {
@@ -50,14 +50,14 @@ pub fn anetFdToString(fd: BorrowedFd, end: End) -> Result<Option<SocketAddr>> {
     }
 }
 
-/// `host:port`, with brackets around an IPv6 address.
+/// Formats an address as `host:port`, with brackets around an IPv6 address.
 ///
 /// C: anet.c:624-627
 pub fn anetFormatAddr(host: &str, port: u16) -> String {
     if host.contains(':') { format!("[{host}]:{port}") } else { format!("{host}:{port}") }
 }
 
-/// One end of a socket as text, or `?:0` if the kernel no longer knows it.
+/// Formats the address of one end of a socket, or returns `?:0` if the kernel no longer knows it.
 ///
 /// C: anet.c:630-636
 pub fn anetFormatFdAddr(fd: BorrowedFd, end: End) -> String {

@@ -11,15 +11,16 @@ use crate::error::{Result, failed};
 use crate::options::anetNonBlock;
 use crate::socket::anetCreateSocket;
 
-/// Starts connecting and returns at once. The socket turns writable when the attempt has ended;
-/// its `SO_ERROR` then says how. Looking up a host name does block.
+/// Starts a TCP connection, and returns without waiting for it. The socket becomes writable when
+/// the attempt has ended, and its `SO_ERROR` option then says whether it succeeded. Looking up a
+/// host name does block.
 ///
 /// C: anet.c:370-373
 pub fn anetTcpNonBlockConnect(host: &str, port: u16) -> Result<OwnedFd> {
     anetTcpGenericConnect(host, port)
 }
 
-/// Tries the host's addresses in turn, until one does not fail at once.
+/// Starts a non-blocking connect to each of the host's addresses, until one does not fail at once.
 ///
 /// C: anet.c:290-368
 fn anetTcpGenericConnect(host: &str, port: u16) -> Result<OwnedFd> {
@@ -41,7 +42,7 @@ fn start_connecting(address: SocketAddr) -> Result<OwnedFd> {
     Ok(socket)
 }
 
-/// Connects to the Unix socket at `path`. The new socket blocks.
+/// Connects to the Unix socket at `path`. The new socket is in blocking mode.
 ///
 /// C: anet.c:382-408
 pub fn anetUnixGenericConnect(path: &Path) -> Result<OwnedFd> {

@@ -33,7 +33,7 @@ impl From<Error> for io::Error {
     }
 }
 
-/// For `map_err`: puts the blame on `call`.
+/// For `map_err`: wraps an I/O error with the name of the `call` that failed.
 pub(crate) fn failed(call: &'static str) -> impl Fn(io::Error) -> Error {
     move |cause| Error { call, cause }
 }

@@ -1,4 +1,4 @@
-//! Moving bytes: one system call each, with no retry and no buffering.
+//! Reading, writing and closing: one system call each, with no retry and no buffering.
 //!
 //! These are `read` and `write` themselves, where the standard library's sockets would call `recv`
 //! and `send`, so that strace shows what it shows for Redis. A write to a closed peer therefore
@@ -9,8 +9,8 @@ use std::os::fd::{AsRawFd, BorrowedFd, IntoRawFd, OwnedFd};
 
 use crate::error::check;
 
-/// Appends up to `len` bytes to `buffer`, without growing it: `len` is cut to its spare capacity.
-/// With room for at least a byte, zero means end of file.
+/// Reads up to `len` bytes onto the end of `buffer`, without reallocating: `len` is capped at the
+/// spare capacity. A result of zero means end of file, provided there was room for at least a byte.
 #[inline]
 pub fn read(fd: BorrowedFd, buffer: &mut Vec<u8>, len: usize) -> io::Result<usize> {
     let spare = buffer.spare_capacity_mut();
@@ -36,7 +36,7 @@ pub fn writev(fd: BorrowedFd, parts: &[IoSlice]) -> io::Result<usize> {
     check(unsafe { libc::writev(fd.as_raw_fd(), parts.as_ptr().cast(), count) })
 }
 
-/// Closes `fd`, as dropping it does, but visibly in a trace.
+/// Closes `fd`, as dropping it does, and also records the `close` call in the trace.
 #[track_caller]
 pub fn close(fd: OwnedFd) {
     let fd = fd.into_raw_fd();

@@ -1,7 +1,7 @@
-//! The socket calls that a server makes, each with its options set and its errors named. Mirrors
-//! Redis's anet.c.
+//! The socket calls that a server makes, wrapped so that they set the usual socket options and
+//! their errors say which call failed. Mirrors Redis's anet.c.
 //!
-//! Every socket made here is close-on-exec, and is owned by whoever receives it.
+//! Every socket created here is close-on-exec, and is owned by the caller.
 
 mod accept;
 mod address;

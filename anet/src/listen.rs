@@ -41,6 +41,8 @@ fn first_address(host: &str, in_family: fn(&IpAddr) -> bool) -> Result<IpAddr> {
     anetResolve(host)?.into_iter().find(in_family).ok_or_else(|| no_address(host))
 }
 
+/// Creates a TCP socket of the address's family (IPv4 or IPv6), and listens on `address`.
+///
 /// C: anet.c:437-477
 fn _anetTcpServer(address: SocketAddr, backlog: u32) -> Result<OwnedFd> {
     let socket = anetCreateSocket(Domain::for_address(address))?;
@@ -62,7 +64,10 @@ pub fn anetUnixServer(path: &Path, permissions: Option<u32>, backlog: u32) -> Re
     Ok(socket)
 }
 
-/// Permissions are set between the two calls: the file exists by then, and nobody can connect yet.
+/// Binds the socket to `address`, and starts listening.
+///
+/// A Unix socket's permissions are set between `bind` and `listen`: its file exists by then, and
+/// nobody can connect yet.
 ///
 /// C: anet.c:410-426
 fn anetListen(

@@ -8,20 +8,22 @@ use socket2::SockRef;
 
 use crate::error::{Result, check, failed};
 
-/// Makes calls on `fd` fail with `EAGAIN` where they would have waited.
+/// Makes `fd` non-blocking: a call that would have waited fails with `EAGAIN` instead.
 ///
 /// C: anet.c:92-94
 pub fn anetNonBlock(fd: BorrowedFd) -> Result<()> {
     anetSetBlock(fd, true)
 }
 
-/// Makes calls on `fd` wait.
+/// Makes `fd` blocking: a read waits for data, and a write waits for room.
 ///
 /// C: anet.c:96-98
 pub fn anetBlock(fd: BorrowedFd) -> Result<()> {
     anetSetBlock(fd, false)
 }
 
+/// Sets or clears the descriptor's `O_NONBLOCK` flag.
+///
 /// C: anet.c:64-90
 fn anetSetBlock(fd: BorrowedFd, non_block: bool) -> Result<()> {
     let result = SockRef::from(&fd).set_nonblocking(non_block);
@@ -30,7 +32,7 @@ fn anetSetBlock(fd: BorrowedFd, non_block: bool) -> Result<()> {
     result.map_err(failed("fcntl(F_SETFL,O_NONBLOCK)"))
 }
 
-/// Keeps `fd` from leaking into programs that this process starts.
+/// Sets close-on-exec, which keeps `fd` from leaking into programs that this process starts.
 ///
 /// C: anet.c:103-121
 #[cfg(not(any(target_os = "linux", target_os = "freebsd")))]
@@ -40,22 +42,22 @@ pub(crate) fn anetCloexec(fd: BorrowedFd) -> Result<()> {
     result.map_err(failed("fcntl(F_SETFD,FD_CLOEXEC)"))
 }
 
-/// Sets an integer option, named once for the kernel, the trace and the error.
+/// Sets an integer socket option. Its name also serves for the trace and the error message.
 macro_rules! set_option {
     ($fd:expr, $level:expr, $option:ident, $value:expr) => {
         setsockopt($fd, $level, libc::$option, concat!("setsockopt ", stringify!($option)), $value)
     };
 }
 
-/// Sends small writes at once instead of collecting them (Nagle's algorithm).
+/// Sets `TCP_NODELAY`, so that small writes are sent at once, not batched by Nagle's algorithm.
 ///
 /// C: anet.c:189-192
 pub fn anetEnableTcpNoDelay(fd: BorrowedFd) -> Result<()> {
     set_option!(fd, IPPROTO_TCP, TCP_NODELAY, 1)
 }
 
-/// Has the kernel probe a peer that has been silent for `interval` seconds. On Linux a dead peer
-/// is dropped after about twice that, in place of the default of over two hours.
+/// Turns on TCP keepalive: the kernel probes a peer that has been silent for `interval` seconds. On
+/// Linux a dead peer is dropped after about twice that, in place of the default of over two hours.
 ///
 /// C: anet.c:126-177
 pub fn anetKeepAlive(fd: BorrowedFd, interval: u32) -> Result<()> {
@@ -90,19 +92,19 @@ pub fn anetRecvTimeout(fd: BorrowedFd, timeout: Option<Duration>) -> Result<()> 
     result.map_err(failed("setsockopt SO_RCVTIMEO"))
 }
 
-/// The kernel counts microseconds, and takes zero of them to mean no limit.
+/// Rounds a timeout up to one microsecond, the kernel's unit, because zero would mean no limit.
 fn never_zero(timeout: Duration) -> Duration {
     timeout.max(Duration::from_micros(1))
 }
 
-/// Lets a restarted server bind its port while old connections linger in `TIME_WAIT`.
+/// Sets `SO_REUSEADDR`, so a restarted server can bind while old connections are in `TIME_WAIT`.
 ///
 /// C: anet.c:260-269
 pub(crate) fn anetSetReuseAddr(fd: BorrowedFd) -> Result<()> {
     set_option!(fd, SOL_SOCKET, SO_REUSEADDR, 1)
 }
 
-/// Leaves the same port free for an IPv4 listener.
+/// Restricts an IPv6 socket to IPv6, which leaves the same port free for an IPv4 listener.
 ///
 /// C: anet.c:428-435
 pub(crate) fn anetV6Only(fd: BorrowedFd) -> Result<()> {

@@ -7,7 +7,8 @@ use socket2::{Domain, Socket, Type};
 use crate::error::{Result, failed};
 use crate::options::anetSetReuseAddr;
 
-/// A stream socket whose address can be bound again as soon as its owner exits.
+/// Creates a stream socket with `SO_REUSEADDR`, so that its address can be bound again as soon as
+/// the process exits.
 ///
 /// C: anet.c:271-285
 pub(crate) fn anetCreateSocket(domain: Domain) -> Result<OwnedFd> {

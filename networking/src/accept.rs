@@ -1,4 +1,4 @@
-//! From a readable listener to a client.
+//! Accepting connections on a listening socket, and creating a client for each.
 
 use std::io;
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
@@ -76,19 +76,21 @@ fn accept_failed<S: Host>(
     error: &anet::Error,
 ) {
     const OUT_OF_RESOURCES: [i32; 4] = [libc::EMFILE, libc::ENFILE, libc::ENOBUFS, libc::ENOMEM];
-    // `EAGAIN` is no fault: it is how the kernel says that the queue is empty.
+    // `EAGAIN` is not a failure: it means that no more connections are waiting.
     if error.cause().kind() == io::ErrorKind::WouldBlock {
         return;
     }
     serverLog!(net.log, Warning, "Accepting client connection: {error}");
-    // The connection is still in the queue, so every poll would return at once. Redis lets it.
+    // If descriptors or memory ran out, the connection stays queued and the listener stays
+    // readable, so the loop would spin, as Redis's does. To prevent that, stop watching the
+    // listener until the next `clientsCron`.
     if error.cause().raw_os_error().is_some_and(|code| OUT_OF_RESOURCES.contains(&code)) {
         aeDeleteFileEvent(&mut net.el, fd, AE_READABLE);
         net.paused_listeners.push((fd, handler));
     }
 }
 
-/// Gives the listeners that ran out of descriptors another try.
+/// Watches again the listeners that `accept_failed` paused for lack of descriptors or memory.
 pub(crate) fn resume_listeners<S: Host>(net: &mut Networking<S>) {
     net.paused_listeners.retain(|&(fd, handler)| {
         net.listeners.contains_key(&fd)
@@ -96,7 +98,8 @@ pub(crate) fn resume_listeners<S: Host>(net: &mut Networking<S>) {
     });
 }
 
-/// Makes a client of a new socket, if there is room for one.
+/// Creates a client for a newly accepted socket, or sends an error and closes the socket if the
+/// server already has `maxclients` clients.
 ///
 /// C: networking.c:1287-1357
 fn acceptCommonHandler<S: Host>(net: &mut Networking<S>, socket: OwnedFd, flags: ClientFlags) {
@@ -117,7 +120,8 @@ fn acceptCommonHandler<S: Host>(net: &mut Networking<S>, socket: OwnedFd, flags:
     }
 }
 
-/// Sets the socket's options and asks the loop to say when it is readable. Closes it on failure.
+/// Creates a client for a connection: sets the socket's options, adds the client to the table, and
+/// installs `readQueryFromClient` as its read handler. Closes the connection on failure.
 ///
 /// C: networking.c:120-217
 pub(crate) fn createClient<S: Host>(
@@ -143,7 +147,8 @@ pub(crate) fn createClient<S: Host>(
     Ok(client)
 }
 
-/// Turns a stranger away from a server that has no password.
+/// Enforces protected mode: rejects a new client that is not local, if the server has no password.
+/// Counts the connection as accepted or rejected.
 ///
 /// C: networking.c:1232-1284
 fn clientAcceptHandler<S: Host>(net: &mut Networking<S>, client: ClientId) {

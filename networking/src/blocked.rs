@@ -1,13 +1,13 @@
-//! Clients whose command answers later. The host knows what they wait for; this crate only holds
-//! back their further requests. C has it in blocked.c.
+//! Blocked clients: those whose command, such as `BLPOP`, will reply later. The `Host` tracks what
+//! they wait for; this crate only postpones their further requests. C has this in blocked.c.
 
 use crate::client::{ClientFlags, ClientId};
 use crate::free::beforeNextClient;
 use crate::host::{Host, Networking};
 use crate::read::processInputBuffer;
 
-/// Lets the running command return without a reply. The socket is still read, which is how the
-/// server notices that the client has gone.
+/// Marks the client as blocked, so that its command can return without a reply and its further
+/// requests wait. The socket is still read, which is how the server notices a disconnect.
 ///
 /// C: blocked.c:89-106
 pub fn blockClient<S: Host>(net: &mut Networking<S>, client: ClientId) {
@@ -15,10 +15,11 @@ pub fn blockClient<S: Host>(net: &mut Networking<S>, client: ClientId) {
     net.clients[client].flags.insert(ClientFlags::BLOCKED);
 }
 
-/// Ends the block of a client that has been given its reply.
+/// Unblocks a client that has been given its reply, and queues it to have its waiting requests run.
 ///
-/// Requests that arrived meanwhile have been read already, so no poll will report them. They are
-/// left for [`processUnblockedClients`], since another client's command is still on the stack.
+/// Requests that arrived meanwhile are in the query buffer already, so no poll will report them.
+/// They cannot run yet, because another client's command is still running, so they are left for
+/// [`processUnblockedClients`].
 ///
 /// C: blocked.c:168-175
 pub fn queueClientForReprocessing<S: Host>(net: &mut Networking<S>, client: ClientId) {
@@ -31,7 +32,8 @@ pub fn queueClientForReprocessing<S: Host>(net: &mut Networking<S>, client: Clie
     }
 }
 
-/// Runs the requests that were held back. Call it before the loop sleeps, and before the writes.
+/// Runs the requests that newly unblocked clients have waiting in their query buffers. Call it
+/// before the loop sleeps, and before `handleClientsWithPendingWrites`.
 ///
 /// C: blocked.c:127-150
 pub fn processUnblockedClients<S: Host>(server: &mut S) {

@@ -1,4 +1,4 @@
-//! Running the loop from inside a long command, so that the server does not seem dead.
+//! Running the event loop from inside a long command, so that other clients still get replies.
 
 use ae::{AE_CALL_AFTER_SLEEP, AE_CALL_BEFORE_SLEEP, AE_DONT_WAIT, AE_FILE_EVENTS};
 use ae::{aeProcessEvents, handler};
@@ -10,11 +10,13 @@ use crate::host::{Host, Networking};
 use crate::read::readQueryFromClient;
 use crate::reply::arrange_write;
 
-/// Enough to accept a client, read its request, write the reply, and see it close.
+/// Enough iterations to accept a client, read its request, write the reply, and see it close.
 const ITERATIONS: usize = 4;
 
-/// Serves whoever is ready, without sleeping and without timers. The host must refuse commands that
-/// touch data while [`Networking::is_busy`], and first protect the client whose command this is.
+/// Runs a few iterations of the loop from inside a long command, without sleeping or timers.
+///
+/// The `Host` must first call `protectClient` on the client whose command is running, and must
+/// refuse commands that touch data while [`Networking::is_busy`].
 ///
 /// C: networking.c:4000-4031
 pub fn processEventsWhileBlocked<S: Host>(server: &mut S) {
@@ -31,18 +33,19 @@ pub fn processEventsWhileBlocked<S: Host>(server: &mut S) {
     server.net().processing_events_while_blocked = false;
 }
 
-/// Hides the client from the loop: it is not read, written or freed.
+/// Removes the client's handlers and flags it `PROTECTED`, so that it is not read from, written to
+/// or freed while its command runs the loop.
 ///
 /// C: networking.c:2120-2126
 pub fn protectClient<S: Host>(net: &mut Networking<S>, client: ClientId) {
     let _call = trace::call!(client);
     net.clients[client].flags.insert(ClientFlags::PROTECTED);
-    // Only adding a handler can fail.
+    // Removing a handler cannot fail, so the results are ignored.
     let _ = connSetReadHandler(net, client, None);
     let _ = connSetWriteHandler(net, client, None);
 }
 
-/// Gives the client back to the loop.
+/// Undoes `protectClient`: restores the read handler, and schedules a write if replies are waiting.
 ///
 /// C: networking.c:2129-2137
 pub fn unprotectClient<S: Host>(net: &mut Networking<S>, client: ClientId) {

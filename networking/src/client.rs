@@ -8,13 +8,13 @@ use crate::parse::Request;
 use crate::query_buffer::QueryBuffer;
 use crate::reply::ReplyBuffer;
 
-/// Stands for C's `client *`. Unlike a pointer, it is safe to keep after the client has been
-/// freed: it then matches nobody.
+/// Identifies a client, in place of C's `client *`. Unlike a pointer, an id is safe to keep after
+/// the client has been freed: it then matches no client.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct ClientId {
-    /// The place in the table, which is reused.
+    /// The client's index in the table. A later client may get the same slot.
     pub(crate) slot: usize,
-    /// Never reused.
+    /// A serial number, which is never reused.
     pub(crate) number: u64,
 }
 
@@ -37,31 +37,31 @@ pub enum Resp {
 bitflags::bitflags! {
     #[derive(Clone, Copy, Debug, PartialEq, Eq)]
     pub(crate) struct ClientFlags: u32 {
-        /// It is sent every change, and no reply.
+        /// The client is a replica: it is sent every change to the data, and no replies.
         const SLAVE = 1 << 0;
-        /// Its commands are obeyed, and get no reply.
+        /// The client is this server's master: its commands are run, and get no replies.
         const MASTER = 1 << 1;
-        /// Its command has not answered yet. Its further requests are read, but not run.
+        /// Its command has not replied yet. Its further requests are read, but not run.
         const BLOCKED = 1 << 4;
         /// Take no more requests or replies, and close once the output is sent.
         const CLOSE_AFTER_REPLY = 1 << 6;
-        /// In `unblocked_clients`.
+        /// The client is in the `unblocked_clients` queue.
         const UNBLOCKED = 1 << 7;
-        /// In `clients_to_close`. Its output will not be sent.
+        /// The client is in the `clients_to_close` queue. Its output will not be sent.
         const CLOSE_ASAP = 1 << 10;
         const UNIX_SOCKET = 1 << 11;
-        /// In `clients_pending_write`.
+        /// The client is in the `clients_pending_write` queue.
         const PENDING_WRITE = 1 << 21;
         /// The loop must not read, write or free it.
         const PROTECTED = 1 << 28;
-        /// A replica that must have the snapshot before any of its output.
+        /// A replica whose output is held back until it has been sent the snapshot of the data.
         const HELD = 1 << 31;
     }
 }
 
 impl ClientFlags {
     pub(crate) const CLOSING: Self = Self::CLOSE_ASAP.union(Self::CLOSE_AFTER_REPLY);
-    /// It is another server, and not waiting for replies.
+    /// The client is another server (a master or a replica), and expects no replies.
     pub(crate) const LINK: Self = Self::MASTER.union(Self::SLAVE);
 }
 
@@ -75,27 +75,27 @@ pub struct Client<S: Host> {
     pub authenticated: bool,
     /// Whether it has a subscription.
     pub subscribed: bool,
-    /// Whether it is sent a line for every command.
+    /// Whether it has run `MONITOR`, and so is sent a line for every command.
     pub monitor: bool,
-    /// The host's own state for it.
+    /// The state that the `Host` keeps for this client.
     pub session: S::Session,
     pub(crate) id: ClientId,
-    /// A script's client has none.
+    /// The connection, or `None` for a socketless client, such as the one that scripts use.
     pub(crate) conn: Option<Connection<S>>,
     pub(crate) flags: ClientFlags,
-    /// Bytes that have been read.
+    /// The query buffer: bytes that have been read from the socket.
     pub(crate) querybuf: QueryBuffer,
-    /// What the parser has made of them so far.
+    /// The request that is being parsed from `querybuf`.
     pub(crate) request: Request,
-    /// Bytes that are still to be written.
+    /// The reply buffer: bytes that are still to be written to the socket.
     pub(crate) reply: ReplyBuffer,
-    /// When it connected, in seconds.
+    /// When it connected, in seconds since 1970.
     pub(crate) ctime: u64,
-    /// When it last sent or received a byte, in seconds.
+    /// When it last sent or received a byte, in seconds since 1970.
     pub(crate) lastinteraction: u64,
-    /// Since when its output has been over the soft limit, in seconds.
+    /// When its unsent output reached the soft limit, if it is still there, in seconds since 1970.
     pub(crate) soft_limit_reached: Option<u64>,
-    /// The two addresses, asked of the kernel when first needed.
+    /// The addresses of the client's end and the server's end, each looked up when first needed.
     pub(crate) peerid: OnceCell<String>,
     pub(crate) sockname: OnceCell<String>,
 }
@@ -128,25 +128,29 @@ impl<S: Host> Client<S> {
         }
     }
 
-    /// For the handlers of a socket's events, which a client without a socket never gets.
+    /// The client's connection. Panics for a socketless client, so use it only where there must be
+    /// a socket, as in the handler of a socket's event.
     #[track_caller]
     pub(crate) fn conn(&self) -> &Connection<S> {
         self.conn.as_ref().expect("the client has no socket")
     }
 
-    /// A write to another server is no sign that it is alive, and is not counted as one.
+    /// Records a successful write as activity, except for a master or a replica: a write can
+    /// succeed although that server is dead, and its timeout must still expire.
     pub(crate) fn note_write(&mut self, now: u64) {
         if !self.flags.intersects(ClientFlags::LINK) {
             self.lastinteraction = now;
         }
     }
 
-    /// `limit`, or none for a master: what it has accepted, its replica must accept too.
+    /// Returns `limit`, or no limit if the client is this server's master: a replica must accept
+    /// any request that its master has accepted.
     pub(crate) fn input_limit(&self, limit: u64) -> u64 {
         if self.flags.contains(ClientFlags::MASTER) { i64::MAX as u64 } else { limit }
     }
 
-    /// The class that its limits come from.
+    /// Returns the client's class (normal, replica, pub/sub or master), which selects its output
+    /// buffer limits.
     ///
     /// C: networking.c:3721-3729
     pub fn getClientType(&self) -> ClientType {
@@ -175,7 +179,7 @@ pub enum ClientType {
     Master,
 }
 
-/// The class of that name, in any letter case.
+/// Parses the name of a client class, such as `pubsub`, in any letter case.
 ///
 /// C: networking.c:3731-3738
 pub fn getClientTypeByName(name: &[u8]) -> Option<ClientType> {
@@ -188,7 +192,7 @@ pub fn getClientTypeByName(name: &[u8]) -> Option<ClientType> {
     }
 }
 
-/// Whether the client has yet to log in.
+/// Whether the server requires a password and this client has not authenticated yet.
 ///
 /// C: networking.c:111-118
 pub fn authRequired<S: Host>(net: &Networking<S>, client: ClientId) -> bool {

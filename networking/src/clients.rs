@@ -6,13 +6,14 @@ use std::ops::{Index, IndexMut};
 use crate::client::{Client, ClientId};
 use crate::host::Host;
 
-/// Every connected client. Indexing with the id of a freed client panics; [`Clients::get`] does not.
+/// Every connected client. Indexing with the id of a freed client panics; [`Clients::get`] returns
+/// `None` instead.
 pub struct Clients<S: Host> {
     slots: Vec<Option<Client<S>>>,
     free_slots: Vec<usize>,
     by_number: BTreeMap<u64, ClientId>,
     next_number: u64,
-    /// The client that the cron saw last.
+    /// The number of the client that `clientsCron` visited last.
     cron_cursor: u64,
 }
 
@@ -27,12 +28,12 @@ impl<S: Host> Clients<S> {
         }
     }
 
-    /// How many there are.
+    /// The number of connected clients.
     pub fn count(&self) -> usize {
         self.by_number.len()
     }
 
-    /// All of them, oldest first.
+    /// The ids of all connected clients, oldest first.
     pub fn ids(&self) -> impl Iterator<Item = ClientId> {
         self.by_number.values().copied()
     }
@@ -42,12 +43,12 @@ impl<S: Host> Clients<S> {
         self.slots.get(id.slot)?.as_ref().filter(|client| client.id == id)
     }
 
-    /// As [`Clients::get`], to change it.
+    /// Like [`Clients::get`], but returns a mutable reference.
     pub fn get_mut(&mut self, id: ClientId) -> Option<&mut Client<S>> {
         self.slots.get_mut(id.slot)?.as_mut().filter(|client| client.id == id)
     }
 
-    /// The client whose `CLIENT ID` is `number`.
+    /// Finds the connected client whose `CLIENT ID` is `number`.
     ///
     /// C: networking.c:1813-1817
     pub fn lookupClientByID(&self, number: u64) -> Option<ClientId> {
@@ -58,7 +59,7 @@ impl<S: Host> Clients<S> {
         Some(self.slots.get(slot)?.as_ref()?.id)
     }
 
-    /// Gives out an id, and stores the client that `make` builds around it.
+    /// Adds a client to the table: assigns the next id, and stores the client that `make` builds.
     ///
     /// C: networking.c:91-99
     pub(crate) fn linkClient(&mut self, make: impl FnOnce(ClientId) -> Client<S>) -> ClientId {
@@ -68,7 +69,7 @@ impl<S: Host> Clients<S> {
         id
     }
 
-    /// Stores a client without listing it: it is not counted, and the cron never sees it.
+    /// Stores a client without listing it, so `count`, `ids` and `clientsCron` skip it.
     pub(crate) fn store(
         &mut self,
         number: u64,
@@ -83,7 +84,7 @@ impl<S: Host> Clients<S> {
         id
     }
 
-    /// Takes the client out of the table.
+    /// Removes the client from the table and returns it. Its slot becomes free for a later client.
     ///
     /// C: networking.c:1475-1539
     pub(crate) fn unlinkClient(&mut self, id: ClientId) -> Option<Client<S>> {
@@ -92,7 +93,8 @@ impl<S: Host> Clients<S> {
         self.slots[id.slot].take()
     }
 
-    /// The next client in an endless round from newest to oldest. C rotates its list instead.
+    /// The next client for `clientsCron` to visit, going from newest to oldest and then starting
+    /// over. C rotates its client list instead.
     pub(crate) fn next_for_cron(&mut self) -> Option<ClientId> {
         let older = self.by_number.range(..self.cron_cursor).next_back();
         let (&number, &id) = older.or(self.by_number.last_key_value())?;

@@ -14,7 +14,7 @@ use crate::socket::ConnectionType;
 /// Called when a client's socket is ready in one direction.
 pub type ConnectionCallback<S> = Handler<fn(&mut S, ClientId)>;
 
-/// A socket, and whom to call when it is ready.
+/// A socket, and the handlers to call when it is readable or writable.
 pub(crate) struct Connection<S> {
     pub(crate) fd: OwnedFd,
     kind: &'static ConnectionType,
@@ -23,7 +23,7 @@ pub(crate) struct Connection<S> {
     write_barrier: bool,
 }
 
-/// Wraps a socket that the loop does not watch yet.
+/// Wraps a socket in a `Connection` with no handlers, so the loop does not watch it yet.
 ///
 /// C: connection.c:95-100
 pub(crate) fn connCreateAcceptedSocket<S>(
@@ -33,6 +33,8 @@ pub(crate) fn connCreateAcceptedSocket<S>(
     Connection { fd, kind, read_handler: None, write_handler: None, write_barrier: false }
 }
 
+/// Reads up to `len` bytes onto the end of `buffer`, through the connection's `ConnectionType`.
+///
 /// C: connection.h:167-170
 pub(crate) fn connRead<S>(
     conn: &Connection<S>,
@@ -42,17 +44,21 @@ pub(crate) fn connRead<S>(
     (conn.kind.read)(conn.fd.as_fd(), buffer, len)
 }
 
+/// Writes as much of `bytes` as the socket takes, through the connection's `ConnectionType`.
+///
 /// C: connection.h:143-145
 pub(crate) fn connWrite<S>(conn: &Connection<S>, bytes: &[u8]) -> io::Result<usize> {
     (conn.kind.write)(conn.fd.as_fd(), bytes)
 }
 
+/// Writes several slices in one call, through the connection's `ConnectionType`.
+///
 /// C: connection.h:155-157
 pub(crate) fn connWritev<S>(conn: &Connection<S>, parts: &[IoSlice]) -> io::Result<usize> {
     (conn.kind.writev)(conn.fd.as_fd(), parts)
 }
 
-/// Sets or removes the read handler, and with it `AE_READABLE`.
+/// Sets or removes the client's read handler, and starts or stops watching for `AE_READABLE`.
 ///
 /// C: connection.c:253-263
 pub(crate) fn connSetReadHandler<S: Host>(
@@ -69,7 +75,7 @@ pub(crate) fn connSetReadHandler<S: Host>(
     watch(&mut net.el, conn.fd.as_raw_fd(), client, AE_READABLE, handler.is_some())
 }
 
-/// Sets or removes the write handler, and with it `AE_WRITABLE`.
+/// Sets or removes the client's write handler, and starts or stops watching for `AE_WRITABLE`.
 ///
 /// C: connection.c:234-248
 pub(crate) fn connSetWriteHandler<S: Host>(
@@ -101,8 +107,10 @@ fn watch<S: Host>(
     aeCreateFileEvent(el, fd, mask, handler!(connSocketEventHandler::<S>), ClientData(client.slot))
 }
 
-/// The one handler that the loop knows for every client and both directions. So the loop calls it
-/// once per event, and the order of reading and writing is decided here.
+/// Calls a client's read handler, write handler or both, when the loop finds its socket ready.
+///
+/// This one function is registered with the loop for every client and both directions. So the loop
+/// calls it once per event, and the order of reading and writing is decided here.
 ///
 /// C: connection.c:269-321
 fn connSocketEventHandler<S: Host>(server: &mut S, fd: RawFd, data: ClientData, mask: Mask) {
@@ -110,7 +118,8 @@ fn connSocketEventHandler<S: Host>(server: &mut S, fd: RawFd, data: ClientData, 
     let Some(client) = server.net().clients.in_slot(data.0) else { return };
     let conn = server.net().clients[client].conn();
 
-    // Decided before either runs: a write handler that the read installs waits for the next poll.
+    // Both are decided before either handler runs, so a write handler that the read handler
+    // installs is not called until after the next poll.
     let call_read = mask.contains(AE_READABLE) && conn.read_handler.is_some();
     let call_write = mask.contains(AE_WRITABLE) && conn.write_handler.is_some();
     let invert = conn.write_barrier;
@@ -126,9 +135,11 @@ fn connSocketEventHandler<S: Host>(server: &mut S, fd: RawFd, data: ClientData, 
     }
 }
 
-/// Calls one handler, unless the other has just removed it or freed the client.
+/// Calls the client's read or write handler, unless the other handler has just removed it or freed
+/// the client.
 ///
-/// C counts references so that the connection outlives its handler. An id needs no such care.
+/// C counts references, so that a connection is not freed while its handler runs. Here the client
+/// is looked up by id, and a freed one is simply not found.
 ///
 /// C: connhelpers.h:77-86
 fn callHandler<S: Host>(server: &mut S, client: ClientId, direction: Mask) {
@@ -139,7 +150,7 @@ fn callHandler<S: Host>(server: &mut S, client: ClientId, direction: Mask) {
     }
 }
 
-/// Has the loop forget the descriptor, and only then closes it.
+/// Removes the socket from the event loop, and only then closes it.
 ///
 /// C: connection.c:148-164
 pub(crate) fn connClose<S>(el: &mut EventLoop<S>, conn: Connection<S>) {

@@ -1,4 +1,5 @@
-//! The care that clients need when they cause no events. C has it in server.c and timeout.c.
+//! Periodic checks on clients, for what no socket event triggers: idle timeouts, buffer sizes and
+//! output limits. C has this in server.c and timeout.c.
 
 use std::time::Duration;
 
@@ -12,14 +13,15 @@ use crate::serverLog;
 
 const CLIENTS_CRON_MIN_ITERATIONS: usize = 5;
 
-/// A query buffer that is in use is left alone up to this size.
+/// An active client's query buffer is shrunk only if it is larger than this.
 const PROTO_RESIZE_THRESHOLD: usize = 32 * 1024;
 
 const PROTO_REPLY_MIN_BYTES: usize = 1024;
 const REPLY_BUFFER_DEFAULT_PEAK_RESET_TIME: Duration = Duration::from_secs(5);
 
-/// Visits some of the clients. Called `hz` times a second, it sees each about once a second,
-/// without any one call taking long.
+/// Checks a batch of clients for idle timeouts, buffers to resize and exceeded output limits.
+///
+/// Called `hz` times a second, it visits each client about once a second, and no call takes long.
 ///
 /// C: server.c:940-1004
 pub fn clientsCron<S: Host>(server: &mut S, hz: u32) {
@@ -38,12 +40,13 @@ pub fn clientsCron<S: Host>(server: &mut S, hz: u32) {
         let net = server.net();
         clientsCronResizeQueryBuffer(&mut net.clients[client], net.unixtime);
         clientsCronResizeOutputBuffer(&mut net.clients[client], now, &mut net.stats);
-        // A client that has stopped sending adds no replies, and would escape the soft limit.
+        // The limits are otherwise checked only when a reply is added, so a client that has stopped
+        // sending requests could stay over the soft limit for ever.
         free_if_over_output_limit(server, client);
     }
 }
 
-/// Frees a client that has been silent for too long, and says whether it did.
+/// Frees the client if it has been idle for longer than `timeout`, and returns whether it did.
 ///
 /// C: timeout.c:57-80
 fn clientsCronHandleTimeout<S: Host>(server: &mut S, client: ClientId) -> bool {
@@ -61,7 +64,7 @@ fn clientsCronHandleTimeout<S: Host>(server: &mut S, client: ClientId) -> bool {
     true
 }
 
-/// Takes back the spare room of a query buffer that is idle, or far larger than it needs to be.
+/// Shrinks the query buffer if the client is idle, or the buffer is far larger than it needs to be.
 ///
 /// C: server.c:690-722
 fn clientsCronResizeQueryBuffer<S: Host>(c: &mut Client<S>, unixtime: u64) {

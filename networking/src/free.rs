@@ -1,14 +1,14 @@
-//! The three ways to end a client: now, once nothing is using it, and after its last reply.
+//! The three ways to close a client: at once, before the loop next sleeps, or after its last reply.
 
 use crate::client::{ClientFlags, ClientId};
 use crate::connection::connClose;
 use crate::host::{Host, Networking};
 use crate::{serverLog, traced};
 
-/// Closes the connection now, and drops any unsent output. Code that is still working on this
-/// client must use [`freeClientAsync`] instead.
+/// Frees the client and closes its connection at once, dropping any unsent output. Code that is
+/// still working on this client must use [`freeClientAsync`] instead.
 ///
-/// The id may stay behind in a queue, where it is skipped.
+/// The client's id may remain in a queue such as `clients_pending_write`, where it will be skipped.
 ///
 /// C: networking.c:1580-1725
 pub fn freeClient<S: Host>(server: &mut S, client: ClientId) {
@@ -21,7 +21,7 @@ pub fn freeClient<S: Host>(server: &mut S, client: ClientId) {
     close_client(server.net(), client);
 }
 
-/// The end of a client that the host holds nothing for.
+/// Removes the client from the table and closes its socket. The `Host` must hold no state for it.
 pub(crate) fn close_client<S: Host>(net: &mut Networking<S>, client: ClientId) {
     if let Some(conn) = net.clients.unlinkClient(client).and_then(|c| c.conn) {
         connClose(&mut net.el, conn);
@@ -44,18 +44,18 @@ pub fn freeClientAsync<S: Host>(net: &mut Networking<S>, client: ClientId) {
     }
 }
 
-/// Makes the reply that was added last the client's last one. There must be such a reply, since
-/// it is the end of writing it that closes the connection.
+/// Closes the client once the replies added so far have been written, and accepts no more. There
+/// must be an unsent reply, because the close happens when `writeToClient` finishes writing.
 pub fn close_after_reply<S: Host>(net: &mut Networking<S>, client: ClientId) {
     trace::fact!("will close after its reply", client);
     net.clients[client].flags.insert(ClientFlags::CLOSE_AFTER_REPLY);
-    // Another server gets no reply to wait for.
+    // A master or a replica is sent no replies, so there is no write to wait for.
     if net.clients[client].flags.intersects(ClientFlags::LINK) {
         freeClientAsync(net, client);
     }
 }
 
-/// Frees the clients that were marked. Call it before the loop sleeps.
+/// Frees the clients that `freeClientAsync` has queued. Call it before the loop sleeps.
 ///
 /// C: networking.c:1791-1808
 pub fn freeClientsInAsyncFreeQueue<S: Host>(server: &mut S) {
@@ -65,14 +65,14 @@ pub fn freeClientsInAsyncFreeQueue<S: Host>(server: &mut S) {
         return;
     }
     let _call = trace::call!();
-    // A protected client is not freed, and so keeps its place for the next time.
+    // A protected client is not freed, and stays in the queue for the next call.
     for client in net.clients_to_close.clone() {
         freeClient(server, client);
     }
 }
 
-/// Frees a client that was marked during its own read event, so that its memory is back before
-/// the next client is served.
+/// Frees the client now if `freeClientAsync` marked it while its requests were being handled, so
+/// that its memory is released before the next client is served.
 ///
 /// C: networking.c:1772-1787
 pub(crate) fn beforeNextClient<S: Host>(server: &mut S, client: ClientId) {
@@ -82,11 +82,12 @@ pub(crate) fn beforeNextClient<S: Host>(server: &mut S, client: ClientId) {
     }
 }
 
-/// Gives up on a client whose buffers cannot grow. Redis would abort the whole server.
+/// Closes a client whose buffers cannot grow for lack of memory. Redis would abort the server.
 pub(crate) fn out_of_memory<S: Host>(net: &mut Networking<S>, client: ClientId) {
     let c = &mut net.clients[client];
     if c.conn.is_none() {
-        // It cannot be closed. The flag stops further replies, and `take_reply` reports it.
+        // A socketless client cannot be closed. The flag stops further replies, and makes
+        // `take_reply` return `None`.
         c.flags.insert(ClientFlags::CLOSE_ASAP);
     } else if !c.flags.contains(ClientFlags::CLOSE_ASAP) {
         serverLog!(net.log, Warning, "Closing client {}: no memory for its buffers", client.number);

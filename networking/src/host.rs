@@ -1,4 +1,5 @@
-//! This crate's share of C's global `server`, and the trait that leads to the rest.
+//! `Networking`, the part of C's global `server` that this crate owns, and `Host`, the trait
+//! through which it calls the rest of the server.
 
 use std::collections::{BTreeMap, VecDeque};
 use std::os::fd::{OwnedFd, RawFd};
@@ -13,18 +14,20 @@ use crate::parse::Argument;
 use crate::settings::Settings;
 use crate::socket::ConnectionType;
 
-/// The program that the clients talk to.
+/// The program that uses this crate: it owns the `Networking` state, and runs clients' commands.
 pub trait Host: LoopOwner {
     /// What the program keeps for each client.
     type Session: Default;
 
-    /// The clients. Always the same value, whose loop is the one that [`LoopOwner::el`] returns.
+    /// Returns the networking state. It must be the same value on every call, and its loop must be
+    /// the one that [`LoopOwner::el`] returns.
     fn net(&mut self) -> &mut Networking<Self>;
 
     /// Runs one request, which has at least one argument. It may free any client.
     fn process_command(&mut self, client: ClientId, argv: &[Argument]);
 
-    /// The client is about to be freed. Forget whatever it waits for, watches or listens to.
+    /// Called just before a client is freed, to drop whatever the program holds for it, such as
+    /// keys that it is blocked on, watched keys and subscriptions.
     fn release_client(&mut self, client: ClientId);
 
     /// What `CLIENT LIST` and the log say about a session.
@@ -44,11 +47,11 @@ pub struct SessionSummary {
     pub last_command: Option<&'static str>,
     /// How many channels it has subscribed to.
     pub channels: usize,
-    /// How many patterns.
+    /// How many patterns it has subscribed to.
     pub patterns: usize,
     /// How many commands it has queued, if it is in a transaction.
     pub queued_commands: Option<usize>,
-    /// The memory that their arguments take.
+    /// The memory that the queued commands' arguments take.
     pub queued_bytes: usize,
     /// Whether a key that it watched has changed.
     pub watch_broken: bool,
@@ -66,24 +69,27 @@ pub struct Networking<S: Host> {
     pub settings: Settings,
     /// Counters for `INFO`.
     pub stats: Stats,
-    /// The date in seconds. The host refreshes it, so that reading it costs no system call.
+    /// The time in seconds since 1970. The `Host` refreshes it, so reading it costs no system call.
     pub unixtime: u64,
-    /// Clients with output that no write has been tried for. The newest is served first.
+    /// Clients with new replies, to be written before the loop sleeps. The last one queued is
+    /// written first.
     pub(crate) clients_pending_write: Vec<ClientId>,
-    /// Clients that could not be freed on the spot.
+    /// Clients that `freeClientAsync` has queued, to be freed before the loop sleeps.
     pub(crate) clients_to_close: Vec<ClientId>,
-    /// Clients that have been answered at last, and may have further requests waiting.
+    /// Clients that have just been unblocked, and may have requests waiting in their query buffers.
     pub(crate) unblocked_clients: VecDeque<ClientId>,
     /// Whether this iteration of the loop was started from inside a long command.
     pub(crate) processing_events_while_blocked: bool,
-    /// Listeners that the loop does not watch until the next cron, with their handlers.
+    /// Listeners on which `accept` ran out of descriptors or memory, with their handlers. The loop
+    /// does not watch them until the next `clientsCron`.
     pub(crate) paused_listeners: Vec<(RawFd, FileProc<S>)>,
     pub(crate) connection_type: &'static ConnectionType,
     pub(crate) log: Arc<dyn Log>,
 }
 
 impl<S: Host> Networking<S> {
-    /// No clients yet, and default settings. Accepted sockets are used through `connection_type`.
+    /// Creates the state, with no clients and default settings. Accepted sockets are read and
+    /// written through `connection_type`.
     pub fn new(
         el: EventLoop<S>,
         connection_type: &'static ConnectionType,
@@ -106,8 +112,9 @@ impl<S: Host> Networking<S> {
         }
     }
 
-    /// Whether the loop is running inside [`processEventsWhileBlocked`](crate::processEventsWhileBlocked).
-    /// A command is then half done further up the stack.
+    /// Whether the loop is running inside
+    /// [`processEventsWhileBlocked`](crate::processEventsWhileBlocked). If so, a command further up
+    /// the call stack has not finished.
     pub fn is_busy(&self) -> bool {
         self.processing_events_while_blocked
     }
@@ -127,6 +134,6 @@ pub struct Stats {
     pub total_error_replies: u64,
     pub reply_buffer_shrinks: u64,
     pub reply_buffer_expands: u64,
-    /// Error replies by their first word.
+    /// The number of error replies for each error code, which is the error's first word.
     pub errorstats: BTreeMap<String, u64>,
 }

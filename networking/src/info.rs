@@ -7,7 +7,7 @@ use anet::{End, anetFormatFdAddr};
 use crate::client::{Client, ClientFlags, ClientId};
 use crate::host::{Host, Networking, SessionSummary};
 
-/// The client's own address.
+/// Returns the address of the client's end of the connection, as `ip:port`, and caches it.
 ///
 /// C: networking.c:2746-2754
 pub fn getClientPeerId<S: Host>(net: &Networking<S>, client: ClientId) -> &str {
@@ -15,7 +15,7 @@ pub fn getClientPeerId<S: Host>(net: &Networking<S>, client: ClientId) -> &str {
     c.peerid.get_or_init(|| genClientAddrString(net, c, End::Peer))
 }
 
-/// The address that the client connected to.
+/// Returns the server's address that the client connected to, as `ip:port`, and caches it.
 ///
 /// C: networking.c:2760-2768
 pub fn getClientSockname<S: Host>(net: &Networking<S>, client: ClientId) -> &str {
@@ -23,6 +23,8 @@ pub fn getClientSockname<S: Host>(net: &Networking<S>, client: ClientId) -> &str
     c.sockname.get_or_init(|| genClientAddrString(net, c, End::Local))
 }
 
+/// Formats one end of a client's connection as `ip:port`, or as `path:0` for a Unix socket.
+///
 /// C: networking.c:2731-2740
 fn genClientAddrString<S: Host>(net: &Networking<S>, c: &Client<S>, end: End) -> String {
     if c.flags.contains(ClientFlags::UNIX_SOCKET) {
@@ -36,7 +38,7 @@ pub(crate) fn unix_path<S: Host>(net: &Networking<S>) -> String {
     path.map(|path| trace::printable(path.as_os_str().as_encoded_bytes())).unwrap_or_default()
 }
 
-/// One line of `CLIENT LIST`, without its line break.
+/// Describes a client as one line of `CLIENT LIST`, without the line break.
 ///
 /// C: networking.c:2772-2847
 pub fn catClientInfoString<S: Host>(net: &Networking<S>, client: ClientId) -> String {
@@ -86,13 +88,14 @@ fn flag_letters<S: Host>(c: &Client<S>, session: &SessionSummary) -> String {
     if letters.is_empty() { "N".to_string() } else { letters }
 }
 
-/// Counts the bytes that have arrived, not the ones that a client has only announced.
+/// The memory that the client's input takes: its query buffer and its parsed arguments. A length
+/// that the client has announced counts only as far as memory has been allocated for it.
 fn input_memory<S: Host>(c: &Client<S>) -> usize {
     c.querybuf.reserved() + c.request.argv_len_sum
 }
 
-/// The most memory that any one client holds for input, and for output. Redis reports the peaks
-/// of the last eight seconds; these are the present values.
+/// Returns the most memory that any one client holds for input, and the most for output. Redis
+/// reports the peaks of the last eight seconds; these are the present values.
 ///
 /// C: server.c:914-922
 pub fn getExpansiveClientsInfo<S: Host>(net: &Networking<S>) -> (usize, usize) {

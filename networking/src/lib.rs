@@ -8,11 +8,12 @@
 //! | `read` | `readQueryFromClient` | the loop, when a client is readable |
 //! | `parse` | `processInlineBuffer`, `processMultibulkBuffer` | `read` |
 //! | `reply` | [`addReply`] and its relatives | commands |
-//! | `write` | [`handleClientsWithPendingWrites`], `sendReplyToClient` | the before-sleep hook, the loop |
+//! | `write` | [`handleClientsWithPendingWrites`], `sendReplyToClient` | `beforeSleep`, the loop |
 //! | `free` | [`freeClient`], [`freeClientAsync`] | any of the above |
 //!
-//! `blocked`, `busy` and `socketless` are for commands that wait, run long, or run other commands.
-//! [`link`] is for clients that are other servers.
+//! `blocked` is for commands that wait, `busy` for commands that run for a long time, and
+//! `socketless` for commands that run other commands. [`link`] is for replication, where the client
+//! is another server.
 //!
 //! This crate knows nothing of keys or commands. It hands each request to a [`Host`].
 

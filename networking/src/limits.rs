@@ -1,4 +1,4 @@
-//! What happens to a client that does not read its replies.
+//! Output buffer limits, which close a client that does not read its replies fast enough.
 
 use crate::client::{Client, ClientFlags, ClientId};
 use crate::free::{freeClient, freeClientAsync};
@@ -8,7 +8,9 @@ use crate::serverLog;
 
 const CAUSE: &str = "for overcoming of output buffer limits.";
 
-/// For use in the middle of a command, which holds on to the client.
+/// Queues the client to be freed if it has exceeded its output buffer limits.
+///
+/// The client is not freed at once, because the command that is running may still use it.
 ///
 /// C: networking.c:3815-3840
 pub(crate) fn closeClientOnOutputBufferLimitReached<S: Host>(
@@ -23,7 +25,7 @@ pub(crate) fn closeClientOnOutputBufferLimitReached<S: Host>(
     }
 }
 
-/// The same for the cron, which can free the client at once.
+/// The same check for `clientsCron`, where no command is running and the client is freed at once.
 pub(crate) fn free_if_over_output_limit<S: Host>(server: &mut S, client: ClientId) {
     let net = server.net();
     if has_limits(&net.clients[client]) && checkClientOutputBufferLimits(net, client) {
@@ -38,8 +40,8 @@ fn has_limits<S: Host>(c: &Client<S>) -> bool {
     c.conn.is_some() && c.reply.blocks() > 0 && !c.flags.contains(ClientFlags::CLOSE_ASAP)
 }
 
-/// Whether the reply list is over the hard limit, or has been over the soft one at every check for
-/// longer than is allowed.
+/// Whether the client's reply list has reached the hard limit, or has been at or above the soft
+/// limit at every check for more than `soft_seconds`.
 ///
 /// C: networking.c:3756-3802
 fn checkClientOutputBufferLimits<S: Host>(net: &mut Networking<S>, client: ClientId) -> bool {

@@ -1,5 +1,5 @@
-//! Clients that are other servers. A stream of changes flows from a master to its replica, and
-//! neither end gets replies: [`addReply`](crate::addReply) does nothing for them.
+//! Replication links: clients that are other servers. A master sends its replica a stream of write
+//! commands, and neither end gets replies: [`addReply`](crate::addReply) does nothing for them.
 
 use std::io;
 use std::os::fd::OwnedFd;
@@ -15,13 +15,13 @@ use crate::reply::{_addReplyToBufferOrList, arrange_write};
 use crate::write::writeToClient;
 use crate::{serverLog, traced};
 
-/// Marks a client whose commands are to be obeyed, and not answered.
+/// Flags the client as a master: its commands are run, and get no replies.
 pub fn obey<S: Host>(net: &mut Networking<S>, client: ClientId) {
     net.clients[client].flags.insert(ClientFlags::MASTER);
 }
 
-/// Makes a client of the connection to a master. `unread` is what has been read of its commands
-/// already; they run before the loop next sleeps.
+/// Creates a client for the connection to this server's master. `unread` is the start of the
+/// master's command stream, already read from the socket; it runs before the loop next sleeps.
 pub fn adopt_master<S: Host>(
     net: &mut Networking<S>,
     socket: OwnedFd,
@@ -42,12 +42,13 @@ pub fn adopt_master<S: Host>(
     Ok(client)
 }
 
-/// Makes a replica of a client that has no output. What it is sent is kept until [`release`].
+/// Flags the client as a replica, and holds back its output until [`release`]. The client must have
+/// no unsent output.
 pub fn hold_as_replica<S: Host>(net: &mut Networking<S>, client: ClientId) {
     net.clients[client].flags.insert(ClientFlags::SLAVE | ClientFlags::HELD);
 }
 
-/// Lets a replica's output flow.
+/// Stops holding back a replica's output, and schedules a write if any has built up.
 pub fn release<S: Host>(net: &mut Networking<S>, client: ClientId) {
     net.clients[client].flags.remove(ClientFlags::HELD);
     if has_output(net, client) {
@@ -55,7 +56,7 @@ pub fn release<S: Host>(net: &mut Networking<S>, client: ClientId) {
     }
 }
 
-/// Appends to the output of a master or a replica. It leaves as a reply would.
+/// Appends to the reply buffer of a master or a replica, which is then written like any reply.
 pub fn send<S: Host>(net: &mut Networking<S>, client: ClientId, bytes: &[u8]) {
     let flags = net.clients[client].flags;
     if flags.intersects(ClientFlags::CLOSING) || bytes.is_empty() {
@@ -68,7 +69,7 @@ pub fn send<S: Host>(net: &mut Networking<S>, client: ClientId, bytes: &[u8]) {
     traced::reply(&net.clients[client]);
 }
 
-/// Sends `to` all that is being held for `from`.
+/// Appends a copy of the unsent output of replica `from` to the output of replica `to`.
 ///
 /// C: networking.c:1189-1196
 pub fn copyReplicaOutputBuffer<S: Host>(net: &mut Networking<S>, to: ClientId, from: ClientId) {
@@ -78,7 +79,7 @@ pub fn copyReplicaOutputBuffer<S: Host>(net: &mut Networking<S>, to: ClientId, f
     }
 }
 
-/// One write, ahead of whatever is being held.
+/// Writes to the socket once, directly, ahead of any output held back in the reply buffer.
 pub fn write_now<S: Host>(
     net: &Networking<S>,
     client: ClientId,
@@ -87,7 +88,7 @@ pub fn write_now<S: Host>(
     connWrite(net.clients[client].conn(), bytes)
 }
 
-/// Has `handler` called whenever a held replica's socket has room, or ends that.
+/// Sets or removes the write handler of a replica whose output is held back.
 pub fn when_writable<S: Host>(
     net: &mut Networking<S>,
     client: ClientId,
@@ -96,7 +97,7 @@ pub fn when_writable<S: Host>(
     connSetWriteHandler(net, client, handler)
 }
 
-/// Writes as much of a replica's output as its socket takes now, unless it is being held.
+/// Writes as much of a replica's output as its socket takes now, unless the output is held back.
 pub fn flush<S: Host>(net: &mut Networking<S>, client: ClientId) {
     if !net.clients[client].flags.intersects(ClientFlags::HELD | ClientFlags::CLOSE_ASAP) {
         writeToClient(net, client);
@@ -108,12 +109,12 @@ pub fn has_output<S: Host>(net: &Networking<S>, client: ClientId) -> bool {
     net.clients[client].reply.clientHasPendingReplies()
 }
 
-/// Whether the client is about to be freed. Its output may then have a gap.
+/// Whether the client is about to be freed. If so, some of its output may have been dropped.
 pub fn is_closing<S: Host>(net: &Networking<S>, client: ClientId) -> bool {
     net.clients[client].flags.intersects(ClientFlags::CLOSING)
 }
 
-/// Whether the client has sent something that is not the protocol, or a command that has failed.
+/// Whether the client, a master, has sent a malformed request or a command that failed here.
 pub fn is_out_of_step<S: Host>(net: &Networking<S>, client: ClientId) -> bool {
     net.clients[client].flags.contains(ClientFlags::CLOSE_AFTER_REPLY)
 }
@@ -123,8 +124,9 @@ pub fn last_heard<S: Host>(net: &Networking<S>, client: ClientId) -> u64 {
     net.clients[client].lastinteraction
 }
 
-/// A command that worked where it came from has failed here, so the data may differ from now on.
-/// A master can be asked for its data again, so the link to one is given up.
+/// Logs that a command from the master or the append-only file has failed here, although it
+/// succeeded originally, so the data may differ from now on. If it came from a master, also closes
+/// the link, since a master can be asked for its data again.
 pub(crate) fn report_error<S: Host>(net: &mut Networking<S>, client: ClientId, error: &[u8]) {
     let from_master = net.clients[client].conn.is_some();
     let source = if from_master { "master" } else { "append-only file" };

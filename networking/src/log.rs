@@ -1,6 +1,6 @@
-//! The way to the host's log.
+//! The interface through which this crate writes to the server's log.
 
-/// How much a message matters. Each level includes the ones after it.
+/// How important a message is. Enabling a level also enables the ones listed after it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum LogLevel {
     /// For developers.
@@ -9,7 +9,7 @@ pub enum LogLevel {
     Verbose,
     /// What a production server should record.
     Notice,
-    /// Only trouble.
+    /// Only problems.
     Warning,
 }
 
@@ -18,7 +18,7 @@ pub trait Log {
     /// Whether messages of this level are kept.
     fn enabled(&self, level: LogLevel) -> bool;
 
-    /// Writes one message, which may hold a client's text.
+    /// Writes one message, which may contain text that a client sent.
     fn write(&self, level: LogLevel, message: &str);
 }
 

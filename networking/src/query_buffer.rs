@@ -1,4 +1,4 @@
-//! What a client has sent and no parser has taken yet.
+//! The query buffer: bytes that have been read from a client and not yet parsed.
 
 use std::collections::TryReserveError;
 use std::mem;
@@ -8,7 +8,7 @@ use crate::size_class::sds_capacity;
 /// Past this size a buffer grows by this much, instead of doubling.
 const SDS_MAX_PREALLOC: usize = 1024 * 1024;
 
-/// The most memory that is set aside on a client's word alone.
+/// The most memory that is allocated merely because a client has announced a long argument.
 const RESERVE_STEP: usize = 256 * 1024;
 
 #[derive(Default)]
@@ -19,7 +19,7 @@ pub(crate) struct QueryBuffer {
     /// The capacity that Redis's buffer would have, which decides the size of a read. The memory
     /// itself is reserved only as bytes arrive.
     capacity: usize,
-    /// The longest it has been since the cron last looked.
+    /// The buffer's greatest length since `clientsCron` last visited the client.
     pub(crate) peak: usize,
 }
 
@@ -32,7 +32,7 @@ impl QueryBuffer {
         self.pos += count;
     }
 
-    /// Counts the parsed bytes that have not been trimmed yet.
+    /// The buffer's length, including parsed bytes that have not been trimmed yet.
     pub(crate) fn len(&self) -> usize {
         self.bytes.len()
     }
@@ -41,7 +41,7 @@ impl QueryBuffer {
         self.capacity
     }
 
-    /// The memory that it really holds.
+    /// The memory that is really allocated, which may differ from `capacity`.
     pub(crate) fn reserved(&self) -> usize {
         self.bytes.capacity()
     }
@@ -55,7 +55,8 @@ impl QueryBuffer {
         self.bytes.drain(..mem::take(&mut self.pos));
     }
 
-    /// Plans room for `more` bytes, and for as many again.
+    /// Raises `capacity` if `more` bytes would not fit, to twice the size needed (at most 1 MB
+    /// extra). The memory is allocated later, by `for_read`.
     ///
     /// C: sds.c:294-296
     pub(crate) fn sdsMakeRoomFor(&mut self, more: usize) {
@@ -65,7 +66,7 @@ impl QueryBuffer {
         }
     }
 
-    /// Plans room for just `more` bytes.
+    /// Raises `capacity` if `more` bytes would not fit, to just the size needed, without doubling.
     ///
     /// C: sds.c:299-301
     pub(crate) fn sdsMakeRoomForNonGreedy(&mut self, more: usize) {
@@ -74,7 +75,7 @@ impl QueryBuffer {
         }
     }
 
-    /// Gives back the room beyond `capacity`.
+    /// Sets the buffer's capacity, and frees the unused memory beyond it.
     ///
     /// C: sds.c:322-378
     pub(crate) fn sdsResize(&mut self, capacity: usize) {
@@ -82,9 +83,11 @@ impl QueryBuffer {
         self.bytes.shrink_to(capacity);
     }
 
-    /// The bytes, with spare capacity for a read of `readlen`, or for the first part of a long one.
+    /// Returns the buffer to read into, with memory allocated for `readlen` more bytes, or for the
+    /// first part of them if `readlen` is large.
     ///
-    /// The reserve never runs further ahead of what has arrived than one step, or a doubling.
+    /// One call allocates at most `RESERVE_STEP` bytes ahead, or as many as the buffer already
+    /// holds if that is more. So memory use follows what has arrived, not what was announced.
     pub(crate) fn for_read(&mut self, readlen: usize) -> Result<&mut Vec<u8>, TryReserveError> {
         let spare = self.bytes.capacity() - self.bytes.len();
         if spare < readlen.min(RESERVE_STEP) {
@@ -93,8 +96,8 @@ impl QueryBuffer {
         Ok(&mut self.bytes)
     }
 
-    /// If the buffer holds nothing but an argument of `len` bytes and its CRLF, gives up the buffer
-    /// itself as that argument.
+    /// If the buffer holds nothing but an argument of `len` bytes and its CRLF, returns the
+    /// buffer's own memory as that argument, without copying, and leaves the query buffer empty.
     pub(crate) fn take_if_only(&mut self, len: usize) -> Option<Vec<u8>> {
         if self.pos > 0 || self.bytes.len() != len + 2 {
             return None;

@@ -1,4 +1,4 @@
-//! From a readable socket to the commands that it held.
+//! Reading from a client's socket, and running the requests that have arrived.
 
 use std::{io, mem};
 
@@ -14,15 +14,16 @@ use crate::reply::addReplyError;
 use crate::socket::is_transient;
 use crate::{serverLog, traced};
 
-/// The least room that a read is given, unless it is finishing a big argument.
+/// The smallest size asked of `read`, except when reading the end of a big argument.
 const PROTO_IOBUF_LEN: usize = 16 * 1024;
 
 /// How much of a bad request the log shows.
 const PROTO_DUMP_LEN: usize = 128;
 
-/// Reads once, and runs every request that is then complete.
+/// A client's read handler: reads from the socket once, and runs every request that is now whole.
 ///
-/// One read per event is what keeps the server fair. If more is waiting, the next poll says so.
+/// Reading only once per event keeps a busy client from starving the others. If more data is
+/// waiting, the next poll reports the socket again.
 ///
 /// C: networking.c:2619-2718
 pub(crate) fn readQueryFromClient<S: Host>(server: &mut S, client: ClientId) {
@@ -40,7 +41,7 @@ pub(crate) fn readQueryFromClient<S: Host>(server: &mut S, client: ClientId) {
     beforeNextClient(server, client);
 }
 
-/// One system call, which appends to the query buffer.
+/// Makes one `read` call, which appends to the query buffer.
 fn read_once<S: Host>(net: &mut Networking<S>, client: ClientId) -> io::Result<usize> {
     net.stats.total_reads_processed += 1;
     let c = &mut net.clients[client];
@@ -67,7 +68,8 @@ fn read_once<S: Host>(net: &mut Networking<S>, client: ClientId) -> io::Result<u
     Ok(nread)
 }
 
-/// Parses and runs requests until the buffer is empty, or ends in the middle of one.
+/// Parses and runs the requests in the query buffer, until it is empty or holds only part of one.
+/// Stops early if the client becomes blocked or is being closed.
 ///
 /// C: networking.c:2523-2617
 pub(crate) fn processInputBuffer<S: Host>(server: &mut S, client: ClientId) {
@@ -98,12 +100,12 @@ pub(crate) fn processInputBuffer<S: Host>(server: &mut S, client: ClientId) {
     traced::query_buffer(c);
 }
 
-/// Hands the request to the host, then readies the parser for the next one. An empty line or an
-/// empty array is no command, and gets no reply.
+/// Has the `Host` run the parsed request, then resets the parser for the next one. An empty line or
+/// an empty array is not a command, and gets no reply.
 ///
 /// C: networking.c:2469-2493
 fn processCommandAndResetClient<S: Host>(server: &mut S, client: ClientId) {
-    // The command needs the whole server, which owns the client, so the arguments move out.
+    // The command borrows the whole server mutably, client included, so `argv` is moved out first.
     let argv = mem::take(&mut server.net().clients[client].request.argv);
     if !argv.as_slice().is_empty() {
         server.process_command(client, argv.as_slice());
@@ -113,7 +115,9 @@ fn processCommandAndResetClient<S: Host>(server: &mut S, client: ClientId) {
     }
 }
 
-/// After a malformed request nobody knows where the next one starts, so the error is the last reply.
+/// Replies to a malformed request with an error, logs it, and closes the client after that reply.
+///
+/// The connection cannot be used further, because there is no way to find the next request's start.
 ///
 /// C: networking.c:2224-2251
 fn setProtocolError<S: Host>(net: &mut Networking<S>, client: ClientId, error: ProtocolError) {

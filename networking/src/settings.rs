@@ -1,4 +1,4 @@
-//! The directives that this crate obeys.
+//! The configuration settings that this crate uses.
 
 use std::path::PathBuf;
 
@@ -6,11 +6,11 @@ use crate::client::ClientType;
 
 const MB: u64 = 1024 * 1024;
 
-/// Limits and options, with Redis's defaults. Most are named after their directive.
+/// Limits and options, with Redis's defaults. Most are named after their redis.conf directive.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Settings {
-    /// Further connections get an error and are closed.
+    /// The most clients at once. Further connections get an error and are closed.
     pub maxclients: usize,
     /// While there is no password, refuse clients on other machines.
     pub protected_mode: bool,
@@ -20,20 +20,21 @@ pub struct Settings {
     pub tcp_keepalive: u32,
     /// Seconds of silence before a client is closed, or zero for never.
     pub timeout: u64,
-    /// The longest argument.
+    /// The longest argument that a request may have, in bytes.
     pub proto_max_bulk_len: u64,
     /// The most unparsed input that a client may have.
     pub client_query_buffer_limit: u64,
     /// The most unsent output that a client may have.
     pub client_output_buffer_limit: OutputLimits,
-    /// From this much memory in use, sending replies comes before fairness. Zero for no limit.
+    /// Once this much memory is in use, the limit on bytes written to a client per event is lifted,
+    /// so that replies are freed sooner. Zero means never.
     pub maxmemory: u64,
-    /// When a reply is first written.
+    /// Whether a reply is first written before the loop sleeps, or only from a write handler.
     pub reply_path: ReplyPath,
     /// Run a client's write handler before its read handler, so that no reply leaves before the
     /// before-sleep hook has run. Redis does this under `appendfsync always`.
     pub write_barrier: bool,
-    /// Where Unix clients connect, which serves as their address.
+    /// The path of the Unix socket, which is also shown as the address of its clients.
     pub unixsocket: Option<PathBuf>,
 }
 
@@ -74,9 +75,9 @@ pub enum ReplyPath {
 pub struct OutputLimit {
     /// Reaching this closes the client at once.
     pub hard: u64,
-    /// Staying at or above this closes it after `soft_seconds`.
+    /// Staying at or above this for more than `soft_seconds` closes the client.
     pub soft: u64,
-    /// How long the soft limit is tolerated.
+    /// How many seconds a client may stay at or above the soft limit.
     pub soft_seconds: u64,
 }
 

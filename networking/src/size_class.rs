@@ -1,17 +1,18 @@
 //! A **model** of how much memory Redis really gets when it asks for some.
 //!
-//! Its allocator, jemalloc, rounds every request up, and Redis uses the extra. That decides how
-//! many bytes it asks `read` for and where a long reply is cut, so the same sums are done here.
+//! Redis's allocator, jemalloc, rounds every allocation up, and Redis uses the extra bytes. That
+//! decides how many bytes Redis asks `read` for, and where a long reply is split into blocks, so
+//! the same rounding is computed here.
 
-/// What jemalloc gives for a request: there are four sizes per doubling.
+/// The size that jemalloc rounds an allocation up to. It has four sizes per power of two.
 pub(crate) fn usable_size(requested: usize) -> usize {
     // A client may announce an argument so long that the next power of two does not exist.
     let step = requested.checked_next_power_of_two().map_or(1, |power| (power / 8).max(16));
     requested.next_multiple_of(step)
 }
 
-/// The room in an sds string that was asked to hold `len` bytes. Its header and a closing NUL share
-/// the allocation, and the header's width caps the length.
+/// The capacity of an sds string (Redis's string type) that was asked to hold `len` bytes. A header
+/// and a closing NUL share the allocation, and the header's length field caps the capacity.
 pub(crate) fn sds_capacity(len: usize) -> usize {
     let (header, max_len) = match len as u64 {
         0..0x100 => (3, 0xff),

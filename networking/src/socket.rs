@@ -1,15 +1,17 @@
-//! The table of functions that moves a connection's bytes, and the one for plain sockets.
+//! `ConnectionType`, the table of functions through which a connection is read and written, and
+//! `CT_SOCKET`, the table for plain sockets.
 
 use std::io::{self, IoSlice};
 use std::os::fd::BorrowedFd;
 
-/// How to read and write. Redis has a second table for TLS; here a scenario brings its own, to
-/// script short writes and errors.
+/// The functions that read and write a connection. Redis has a second table for TLS; here the
+/// book's scenarios supply their own, to script short writes and errors.
 #[derive(Debug)]
 pub struct ConnectionType {
-    /// Appends at most so many bytes to the buffer's spare capacity. Zero means end of file.
+    /// Reads at most the given number of bytes into the buffer's spare capacity. A result of zero
+    /// means end of file.
     pub read: fn(BorrowedFd, &mut Vec<u8>, usize) -> io::Result<usize>,
-    /// Writes some of the bytes, from the first on.
+    /// Writes as many of the bytes as the socket takes, and returns how many.
     pub write: fn(BorrowedFd, &[u8]) -> io::Result<usize>,
     /// As `write`, for slices laid end to end.
     pub writev: fn(BorrowedFd, &[IoSlice]) -> io::Result<usize>,
@@ -19,6 +21,8 @@ pub struct ConnectionType {
 pub static CT_SOCKET: ConnectionType =
     ConnectionType { read: connSocketRead, write: connSocketWrite, writev: connSocketWritev };
 
+/// Reads from a plain socket with one `read` system call, and records it in the trace.
+///
 /// C: connection.c:196-211
 fn connSocketRead(fd: BorrowedFd, buffer: &mut Vec<u8>, len: usize) -> io::Result<usize> {
     let result = anet::read(fd, buffer, len);
@@ -26,6 +30,8 @@ fn connSocketRead(fd: BorrowedFd, buffer: &mut Vec<u8>, len: usize) -> io::Resul
     result
 }
 
+/// Writes to a plain socket with one `write` system call, and records it in the trace.
+///
 /// C: connection.c:166-179
 fn connSocketWrite(fd: BorrowedFd, bytes: &[u8]) -> io::Result<usize> {
     let result = anet::write(fd, bytes);
@@ -33,6 +39,8 @@ fn connSocketWrite(fd: BorrowedFd, bytes: &[u8]) -> io::Result<usize> {
     result
 }
 
+/// Writes several slices to a plain socket with one `writev` call, and records it in the trace.
+///
 /// C: connection.c:181-194
 fn connSocketWritev(fd: BorrowedFd, parts: &[IoSlice]) -> io::Result<usize> {
     let result = anet::writev(fd, parts);
@@ -40,7 +48,7 @@ fn connSocketWritev(fd: BorrowedFd, parts: &[IoSlice]) -> io::Result<usize> {
     result
 }
 
-/// Whether the connection is still good after this error, and the next event may do better.
+/// Whether the error is temporary (`EAGAIN` or `EINTR`), so that the next event can try again.
 pub(crate) fn is_transient(error: &io::Error) -> bool {
     matches!(error.kind(), io::ErrorKind::WouldBlock | io::ErrorKind::Interrupted)
 }

@@ -1,5 +1,5 @@
-//! A client without a socket. Every command answers into a client's reply buffer, so the server
-//! needs one to run a command for itself.
+//! A client without a socket. Every command writes its reply to a client's reply buffer, so the
+//! server needs such a client to run a command itself, as for a script.
 
 use crate::client::{Client, ClientFlags, ClientId};
 use crate::host::{Host, Networking};
@@ -15,7 +15,7 @@ pub fn create_socketless_client<S: Host>(net: &mut Networking<S>, name: &str) ->
     client
 }
 
-/// Takes what a socketless client has been answered, or `None` if there was no memory for it all.
+/// Removes and returns a socketless client's replies, or `None` if memory ran out for any of them.
 pub fn take_reply<S: Host>(net: &mut Networking<S>, client: ClientId) -> Option<Vec<u8>> {
     let c = &mut net.clients[client];
     let mut bytes = Vec::new();

@@ -1,4 +1,4 @@
-//! From the reply buffer to the socket.
+//! Writing a client's reply buffer to its socket.
 
 use std::io::{self, IoSlice};
 
@@ -13,15 +13,16 @@ use crate::settings::Settings;
 use crate::socket::is_transient;
 use crate::{serverLog, traced};
 
-/// After this many bytes a client must let the others have a turn. It is tested between writes,
-/// so one write may go far past it.
+/// Once more than this many bytes have been written to one client, the server moves on to the
+/// others. The limit is tested between writes, so a single write may go far past it.
 const NET_MAX_WRITES_PER_EVENT: usize = 64 * 1024;
 
 /// The most slices that one `writev` takes, on Linux, macOS and FreeBSD alike.
 const IOV_MAX: usize = 1024;
 
-/// Writes the replies made since the last poll, without asking whether the sockets have room. They
-/// nearly always do, and then no write handler is needed. Call it before the loop sleeps.
+/// Writes the replies added since the last poll, without first polling for room in the sockets.
+/// There is nearly always room, and a client gets a write handler only if some output is left over.
+/// Call it before the loop sleeps.
 ///
 /// C: networking.c:2041-2069
 pub fn handleClientsWithPendingWrites<S: Host>(net: &mut Networking<S>) {
@@ -51,7 +52,8 @@ pub(crate) fn installClientWriteHandler<S: Host>(net: &mut Networking<S>, client
     }
 }
 
-/// Sends more of a reply that did not fit in the socket, now that there is room.
+/// A client's write handler: sends more of a reply that did not fit in the socket, now that there
+/// is room.
 ///
 /// Most replies never come here: `beforeSleep` writes them directly.
 ///
@@ -64,13 +66,14 @@ fn sendReplyToClient<S: Host>(server: &mut S, client: ClientId) {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Written {
     Fully,
-    /// The socket is full, or the client has had its share of this iteration.
+    /// Output is left: the socket is full, or `NET_MAX_WRITES_PER_EVENT` was exceeded.
     Partly,
     /// The connection is broken, and the client is queued to be freed.
     Failed,
 }
 
-/// Writes until the reply is sent, the socket is full, or it is another client's turn.
+/// Writes the client's output until it is all sent, the socket is full, or more than
+/// `NET_MAX_WRITES_PER_EVENT` bytes have been written. Once all is sent, removes the write handler.
 ///
 /// C: networking.c:1957-2029
 pub(crate) fn writeToClient<S: Host>(net: &mut Networking<S>, client: ClientId) -> Written {
@@ -115,15 +118,16 @@ pub(crate) fn writeToClient<S: Host>(net: &mut Networking<S>, client: ClientId) 
     Written::Fully
 }
 
-/// Fairness yields when memory is short, since sending is what frees the replies. It also yields for
-/// a monitor or a replica, whose output grows with the work of all other clients together.
+/// Whether `NET_MAX_WRITES_PER_EVENT` is lifted for this client. It is lifted when memory is short,
+/// since sending replies frees their memory. It is also lifted for a monitor or a replica, whose
+/// output grows with the work of all other clients together.
 fn may_exceed_share<S: Host>(c: &Client<S>, settings: &Settings) -> bool {
     c.monitor
         || c.flags.contains(ClientFlags::SLAVE)
         || (settings.maxmemory > 0 && S::used_memory() >= settings.maxmemory)
 }
 
-/// One system call.
+/// Makes one system call to send output: `write`, or `writev` if the reply list has blocks.
 ///
 /// C: networking.c:1896-1947
 fn _writeToClient<S: Host>(c: &Client<S>) -> io::Result<usize> {
@@ -133,7 +137,7 @@ fn _writeToClient<S: Host>(c: &Client<S>) -> io::Result<usize> {
     connWrite(c.conn(), c.reply.unsent_in_buffer())
 }
 
-/// Gathers the buffer and the first blocks into one call.
+/// Sends the fixed buffer and the first blocks of the reply list with one `writev` call.
 ///
 /// C: networking.c:1824-1889
 fn _writevToClient<S: Host>(c: &Client<S>) -> io::Result<usize> {

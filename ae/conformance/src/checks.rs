@@ -120,7 +120,7 @@ pub(crate) fn a_bare_hang_up_wakes_the_reader(create: Create) {
     watcher.ready_soon().must_include(reader.as_raw_fd(), AE_READABLE);
 }
 
-/// epoll adds the other direction, so only the watched one is asked for.
+/// After a reset epoll reports both directions, so this checks only that the watched one is there.
 pub(crate) fn a_reset_wakes_whichever_direction_is_watched(create: Create) {
     let (mut watcher, (mut socket, peer)) = (Watcher::new(create), tcp_pair());
     SockRef::from(&peer).set_linger(Some(Duration::ZERO)).unwrap();
@@ -134,7 +134,7 @@ pub(crate) fn a_reset_wakes_whichever_direction_is_watched(create: Create) {
     assert_eq!(socket.read(&mut [0]).unwrap_err().kind(), ErrorKind::ConnectionReset);
 }
 
-/// On a Unix socket, since TCP can find more room without the peer reading anything.
+/// Uses a Unix socket, since a TCP send buffer can gain room without the peer reading anything.
 pub(crate) fn a_full_send_buffer_is_not_writable_until_the_peer_reads(create: Create) {
     let (mut watcher, (mut socket, mut peer)) = (Watcher::new(create), idle_pair());
     watcher.add(&socket, AE_WRITABLE);
@@ -193,7 +193,7 @@ pub(crate) fn a_signal_interrupts_the_sleep(create: Create) {
         let result = Watcher::new(create).poller.aeApiPoll(None, &mut fired);
         (result.map_err(|error| error.kind()), fired)
     });
-    // A signal that comes before the sleep is wasted, so they keep coming.
+    // A signal that arrives before the poll begins does not interrupt it, so keep sending them.
     while !sleeper.is_finished() {
         // SAFETY: the thread is not joined yet, so its id is valid.
         unsafe { libc::pthread_kill(sleeper.as_pthread_t() as _, libc::SIGUSR1) };

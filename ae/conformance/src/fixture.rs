@@ -14,7 +14,8 @@ use ae::{AE_NONE, AE_READABLE, AE_WRITABLE, Mask, Poller};
 pub type Create = fn() -> Box<dyn Poller>;
 
 pub(crate) const BOTH: Mask = AE_READABLE.union(AE_WRITABLE);
-/// The most that select takes. Tests share one descriptor table, so none knows its numbers.
+/// The largest set size that select allows. Tests share the process's descriptor table, so a test
+/// cannot predict which descriptor numbers it will get.
 pub(crate) const SETSIZE: usize = 1024;
 /// Only a failing test waits this long.
 const PATIENCE: Duration = Duration::from_secs(60);
@@ -50,7 +51,7 @@ impl Watcher {
         *current -= removed;
     }
 
-    /// Leaves out the idle descriptors that select lists too.
+    /// Polls once, and leaves out the entries with an empty mask, which the select poller adds.
     pub(crate) fn poll(&mut self, timeout: Option<Duration>) -> Report {
         tell(format!("polls, with a timeout of {timeout:?}"));
         let mut fired = Vec::new();
@@ -67,7 +68,7 @@ impl Watcher {
         self.poll(Some(Duration::ZERO))
     }
 
-    /// For TCP, where what one end did may take a moment to reach the other.
+    /// Polls with a long timeout. Over TCP, what one end did may take a moment to reach the other.
     pub(crate) fn ready_soon(&mut self) -> Report {
         self.poll(Some(PATIENCE))
     }
@@ -81,12 +82,12 @@ impl Watcher {
     }
 }
 
-/// For the trace that an exercise shows when a check fails.
+/// Records a step of the suite in the trace, which an exercise shows when a check fails.
 fn tell(does: String) {
     trace::emit(trace::Kind::Action { who: "the suite".to_string(), does, bytes: None });
 }
 
-/// What a poll found ready, in order of number.
+/// What a poll found ready, sorted by descriptor.
 #[derive(PartialEq)]
 pub(crate) struct Report(Vec<(RawFd, Mask)>);
 
@@ -102,7 +103,7 @@ impl Report {
         assert!(*self == expected, "The poll should have reported {expected}, and not {self}.");
     }
 
-    /// That descriptor alone, in at least that direction.
+    /// Asserts that only `fd` was reported, and that its mask includes `direction`.
     #[track_caller]
     pub(crate) fn must_include(&self, fd: RawFd, direction: Mask) {
         let holds = matches!(self.0[..], [(only, mask)] if only == fd && mask.contains(direction));

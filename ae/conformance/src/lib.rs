@@ -11,9 +11,9 @@ pub use fixture::Create;
 pub struct Check {
     /// What must hold, with underscores for spaces.
     pub name: &'static str,
-    /// Why it must, for somebody whose poller has just failed.
+    /// Why it must hold, written for somebody whose poller has just failed the check.
     pub reason: &'static str,
-    /// Panics if it doesn't.
+    /// Runs the check, and panics if it fails.
     pub run: fn(Create),
 }
 

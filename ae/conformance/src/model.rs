@@ -1,4 +1,4 @@
-//! The loop on a real poller, against a table of what should be registered.
+//! Runs the loop on a real poller, and compares it with a table of what should be registered.
 
 use std::os::fd::{AsRawFd, RawFd};
 
@@ -40,8 +40,8 @@ const CHANGES: [Change; 6] = [
     Change::Delete(BOTH),
 ];
 
-/// Random series of changes to two sockets. The short ones come first, since the first failure is
-/// the one that somebody has to read.
+/// Applies random series of changes to two sockets. Short series come first, so that the first
+/// failure is as easy to read as possible.
 pub(crate) fn registrations_agree_with_a_table(create: Create) {
     let mut random = fastrand::Rng::with_seed(6379);
     for length in (1..=32).flat_map(|length| [length; 8]) {

@@ -1,4 +1,4 @@
-//! Keeps other people's bytes from acting on a terminal or forging a line.
+//! Escapes untrusted bytes, so that they cannot control a terminal or forge a line of output.
 
 use std::fmt::Write;
 

@@ -13,7 +13,7 @@ use crate::value::{Bytes, Value};
 pub struct Event {
     /// How many traced calls were under way.
     pub depth: usize,
-    /// The line that did it. What a scenario's clients do has none.
+    /// The source line that recorded it. The actions of a scenario's clients have none.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub source: Option<Source>,
     /// What happened.
@@ -59,7 +59,7 @@ pub enum Kind {
     Syscall { name: &'static str, args: Vec<Field>, result: Outcome, origin: Origin },
     /// One of the loop's or a client's data structures changed.
     Change(Change),
-    /// Anything else worth telling: a decision, or a change to some other state.
+    /// Anything else worth recording: a decision, or a change to some other state.
     Fact { what: &'static str, fields: Vec<Field> },
     /// A line of the server's log.
     Log { message: String },
@@ -71,20 +71,20 @@ pub enum Kind {
     Note { text: String },
     /// From here on, this descriptor or client goes by `name`.
     Name { subject: Value, name: String },
-    /// One of a scenario's servers wakes. Up to the next turn, what happens in a server is its doing.
+    /// One of a scenario's servers starts to run. Server events up to the next `Turn` are its own.
     Turn { server: String, clock_us: u64 },
     /// Something has passed from one of a scenario's servers to another.
     Link { from: String, to: String, what: String, bytes: Option<Bytes> },
 }
 
 impl Kind {
-    /// Whether it happens in no server.
+    /// Whether the event happens outside every server, as a client's action or a clock change does.
     pub fn is_outside(&self) -> bool {
         use Kind::{Action, Clock, Link, Note};
         matches!(self, Action { .. } | Clock { .. } | Link { .. } | Note { .. })
     }
 
-    /// Whether a server with nothing to do also does this.
+    /// Whether an idle server also produces this event.
     pub fn is_routine(&self) -> bool {
         match self {
             Kind::Call { .. } | Kind::Clock { .. } => true,
@@ -143,7 +143,7 @@ pub enum Change {
         on_readable: Option<&'static str>,
         on_writable: Option<&'static str>,
     },
-    /// The loop is about to poll, for so long at most, or without a limit.
+    /// The loop is about to poll, with this timeout, or with none.
     Sleep { timeout_us: Option<u64> },
     /// The poll refilled `fired`.
     Fired { ready: Vec<Fired> },
@@ -162,7 +162,7 @@ pub enum Change {
     /// The first arguments of a client's request, how many it has, how many are still to come,
     /// and what the parser has left in the query buffer.
     Argv { client: u64, args: Vec<Bytes>, argc: usize, missing: usize, unparsed: Bytes },
-    /// What a client is still owed: so many bytes in the fixed buffer, the rest in list blocks.
+    /// A client's unsent output: `in_buffer` bytes in the fixed buffer, the rest in list blocks.
     ReplyBuffer { client: u64, unsent: Bytes, in_buffer: usize, blocks: usize },
 }
 

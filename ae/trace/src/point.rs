@@ -1,7 +1,7 @@
 //! Trace points. Each is a small inlined test in front of a cold function that does the work.
 //!
-//! The macros pass no closures: a closure's code belongs to the line that holds it, and a
-//! breakpoint on that line would stop twice.
+//! The macros pass no closures: a closure's code would belong to the trace point's source line, and
+//! a breakpoint on that line would stop twice.
 
 use std::any::type_name;
 use std::io;

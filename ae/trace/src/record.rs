@@ -1,4 +1,5 @@
-//! The switch and the sink. Both are per thread, so that traced servers can run side by side.
+//! Turning recording on and off, and the sink that receives the events. Both are per thread, so
+//! that traced servers can run side by side.
 
 use std::cell::{Cell, RefCell};
 use std::sync::mpsc;
@@ -12,7 +13,7 @@ struct Recorder {
 }
 
 thread_local! {
-    // Apart from the recorder because it has no destructor, which makes reading it one load.
+    // Kept separate from `RECORDER`: a thread-local without a destructor is read in one load.
     static ENABLED: Cell<bool> = const { Cell::new(false) };
     static RECORDER: RefCell<Option<Recorder>> = const { RefCell::new(None) };
 }
@@ -36,7 +37,7 @@ pub fn stop() {
     crate::notice::stop_listening();
 }
 
-/// The events of `work`.
+/// Runs `work` with recording on, and returns its events.
 pub fn capture(work: impl FnOnce()) -> Vec<Event> {
     let (sender, receiver) = mpsc::channel();
     start(move |event| drop(sender.send(event)));

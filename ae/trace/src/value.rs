@@ -45,12 +45,12 @@ impl Bytes {
     /// How many bytes of each string a trace keeps.
     pub const KEPT: usize = 256;
 
-    /// A sample of `bytes`.
+    /// Keeps the start of `bytes`, and its length.
     pub fn of(bytes: &[u8]) -> Self {
         Self::joined([bytes])
     }
 
-    /// A sample of `parts`, laid end to end.
+    /// Keeps the start and the total length of `parts`, laid end to end.
     pub fn joined<'a>(parts: impl IntoIterator<Item = &'a [u8]>) -> Self {
         let mut sample = Self::default();
         for part in parts {

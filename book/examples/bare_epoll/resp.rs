@@ -1,5 +1,5 @@
-//! Just enough of Redis's protocol for redis-cli and redis-benchmark. It has no limits, and starts
-//! an unfinished request over after each read.
+//! Just enough of Redis's protocol for redis-cli and redis-benchmark. It has no size limits, and
+//! parses an unfinished request again from its start after each read.
 
 use std::collections::HashMap;
 use std::io::{self, ErrorKind, Write};

@@ -8,7 +8,7 @@ use libc::{EPOLL_CTL_ADD, EPOLL_CTL_MOD, EPOLLIN, EPOLLOUT};
 use crate::epoll::Epoll;
 use crate::resp::{Store, run_requests};
 
-/// What must be remembered between two events.
+/// The state that must be kept for a client from one event to the next.
 struct Client {
     socket: TcpStream,
     /// The start of a request whose end has not arrived.
@@ -46,7 +46,7 @@ fn accept(listener: &TcpListener, epoll: &Epoll) -> io::Result<Client> {
     Ok(Client { socket, input: Vec::new(), output: Vec::new() })
 }
 
-/// Does what can be done without waiting. An error means that the client is finished.
+/// Reads and writes what it can without blocking. An error means that the client must be closed.
 fn on_ready(
     client: &mut Client,
     epoll: &Epoll,
@@ -74,7 +74,7 @@ fn on_ready(
     Ok(())
 }
 
-/// "Not now" is no error, only zero bytes.
+/// Treats `WouldBlock` and `Interrupted` as zero bytes transferred, and not as errors.
 fn or_nothing(result: io::Result<usize>) -> io::Result<usize> {
     match result {
         Err(error) if matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::Interrupted) => {

@@ -1,4 +1,4 @@
-//! Linux's three epoll calls, made safe and nothing more.
+//! Thin, safe wrappers around Linux's three epoll calls.
 
 use std::io;
 use std::os::fd::{AsRawFd, FromRawFd, OwnedFd, RawFd};
@@ -15,7 +15,7 @@ impl Epoll {
         Ok(Epoll(unsafe { OwnedFd::from_raw_fd(fd as RawFd) }))
     }
 
-    /// Adds `fd` to the set, or changes what it is watched for. Closing it removes it.
+    /// Adds `fd` to the set, or changes what it is watched for. Closing `fd` takes it out again.
     pub(crate) fn control(&self, operation: i32, fd: RawFd, events: i32) -> io::Result<()> {
         let mut event = libc::epoll_event { events: events as u32, u64: fd as u64 };
         // SAFETY: the kernel reads `event` only during the call.

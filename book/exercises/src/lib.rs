@@ -13,7 +13,7 @@ pub mod timers;
 pub use lines::{Lines, say, write_some};
 pub use report::Exercise;
 
-/// For `aeCreateFileEvent`, where the descriptor says all that a handler needs.
+/// The client data for `aeCreateFileEvent` when a handler needs only the descriptor.
 pub const NO_DATA: ae::ClientData = ae::ClientData::NONE;
 
 /// Makes a starter or a solution into a program that checks itself, and into a test.

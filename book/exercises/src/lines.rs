@@ -1,4 +1,4 @@
-//! The chores of a server whose requests and replies are lines of text.
+//! Helpers for a server whose requests and replies are lines of text.
 
 use std::io::{self, ErrorKind};
 use std::os::fd::RawFd;

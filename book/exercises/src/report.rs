@@ -24,12 +24,12 @@ pub(crate) type Outcome = Result<(), String>;
 pub(crate) struct Check {
     /// What must hold.
     title: String,
-    /// Why it must.
+    /// Why it must hold.
     reason: &'static str,
     run: Box<dyn Fn() -> Outcome>,
 }
 
-/// The checks of one exercise, bound to one attempt at it.
+/// The checks of one exercise, set up to run against one starter or solution.
 #[derive(Default)]
 pub struct Exercise {
     checks: Vec<Check>,
@@ -47,8 +47,8 @@ impl Exercise {
         self
     }
 
-    /// The whole program. With `--trace` it shows every trace in full, and with `--measure` it
-    /// measures instead.
+    /// The exercise's `main`: runs the checks. With `--trace` it shows every trace in full, and
+    /// with `--measure` it runs the measurement instead.
     pub fn main(self) -> ExitCode {
         let has = |flag: &str| env::args_os().any(|argument| argument == flag);
         let succeeded = match self.measure.filter(|_| has("--measure")) {
@@ -64,7 +64,7 @@ impl Exercise {
         if succeeded { ExitCode::SUCCESS } else { ExitCode::FAILURE }
     }
 
-    /// The same, as a test.
+    /// Runs the checks as a test.
     pub fn test(self) {
         assert!(self.run(false, 300, |text| print!("{text}")), "a check has failed");
     }
@@ -105,12 +105,12 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// For a check that tries many inputs, so that only the one that fails is shown.
+/// Discards the trace so far, so that a check with many inputs shows only the one that fails.
 pub(crate) fn clear_trace() {
     lock(&EVENTS).clear();
 }
 
-/// How many events of the running check `is_one` picks.
+/// Counts the running check's events for which `is_one` returns true.
 pub(crate) fn count_events(is_one: impl Fn(&Kind) -> bool) -> usize {
     lock(&EVENTS).iter().filter(|event| is_one(&event.kind)).count()
 }
@@ -140,7 +140,8 @@ fn attempt(check: &Check) -> Outcome {
     outcome.unwrap_or_else(|_| Err(panicked.unwrap_or_default()))
 }
 
-/// The checks fail by panicking too, and where they do is of no interest.
+/// Describes a panic, with its location only if that is outside the checking code. The checks
+/// themselves also fail by panicking, and their location would not help the reader.
 fn describe_panic(info: &panic::PanicHookInfo<'_>) -> String {
     let payload = info.payload();
     let text = payload.downcast_ref::<String>().map(String::as_str);
@@ -162,7 +163,8 @@ fn describe_panic(info: &panic::PanicHookInfo<'_>) -> String {
     }
 }
 
-/// Counts short sleeps and doesn't read the clock, so that time in a debugger isn't counted.
+/// Runs `work`, and calls `bark` if it takes more than `seconds`. It counts short sleeps instead of
+/// reading the clock, so that time spent stopped in a debugger isn't counted.
 fn with_watchdog<T>(seconds: u32, bark: impl FnOnce() + Send, work: impl FnOnce() -> T) -> T {
     let (working, ended) = mpsc::channel::<()>();
     thread::scope(|scope| {
@@ -180,7 +182,7 @@ fn with_watchdog<T>(seconds: u32, bark: impl FnOnce() + Send, work: impl FnOnce(
 
 fn render_trace(whole: bool) -> String {
     let mut events = mem::take(&mut *lock(&EVENTS));
-    // A walk of the timers that does nothing would end every iteration.
+    // Leave out calls of `processTimeEvents` that did nothing, or one would end every iteration.
     let returns: Vec<bool> = events.iter().map(|event| event.kind == Kind::Return).collect();
     let mut next_returns = returns.into_iter().skip(1);
     events.retain(|event| {

@@ -1,7 +1,7 @@
 //! The calls that an exercise's server makes. Each appears in the trace.
 //!
-//! The sockets are real and non-blocking, and go by their numbers, as in C. A full socket is
-//! scripted, the disk is a model, and the clock is manual.
+//! The sockets are real and non-blocking, and are identified by descriptor number, as in C. A full
+//! socket is scripted, the disk is a model, and the clock is manual.
 
 use std::io::{self, Read, Write};
 use std::os::fd::{AsRawFd, RawFd};
@@ -51,7 +51,7 @@ pub fn write(fd: RawFd, bytes: &[u8]) -> io::Result<usize> {
     result
 }
 
-/// From here on, the number may be given to another socket.
+/// Closes `fd`. From here on, its number may be given to another socket.
 #[track_caller]
 pub fn close(fd: RawFd) {
     let result = world(|world| world.close(fd));
@@ -115,8 +115,8 @@ pub fn pipe() -> (RawFd, RawFd) {
     (reading, writing)
 }
 
-/// Writes one byte, unless there is no room. This alone is safe in a signal handler, and it leaves
-/// nothing in the trace. (Outside an exercise, it would have to put `errno` back too.)
+/// Writes one byte, unless there is no room. It is the only function here that is safe in a signal
+/// handler, and it is not traced. (Outside an exercise, it would have to restore `errno` too.)
 pub fn poke(fd: RawFd) {
     // SAFETY: the kernel reads one byte.
     unsafe { libc::write(fd, c"!".as_ptr().cast(), 1) };

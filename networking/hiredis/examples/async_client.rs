@@ -62,7 +62,7 @@ fn subscribe(program: &mut Program) -> Result<(), Error> {
     redisAsyncCommandArgv(program, id, Some(on_news), ClientData::NONE, &["SUBSCRIBE", "news"])
 }
 
-/// All three commands are given before the connection exists, and leave in one write.
+/// All three commands are queued before the connection is established, and go out in one write.
 fn publish(program: &mut Program) -> Result<(), Error> {
     let id = connect(program)?;
     let commands: [&[&str]; 3] = [&["PING"], &["ECHO", "hello"], &["PUBLISH", "news", "goodbye"]];

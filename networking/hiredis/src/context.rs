@@ -83,16 +83,17 @@ pub fn redisAppendCommandArgv(context: &mut Context, argv: &[impl AsRef<[u8]>]) 
     redisAppendFormattedCommand(context, &redisFormatCommandArgv(argv));
 }
 
-/// Queues bytes as they are.
+/// Appends a command that is already encoded in the protocol to the output buffer.
 ///
 /// C: hiredis/hiredis.c:1088-1095
 pub fn redisAppendFormattedCommand(context: &mut Context, command: &[u8]) {
     context.obuf.extend_from_slice(command);
 }
 
-/// The next reply. Unless it has arrived already, sends all that is queued and then waits for it.
+/// Returns the next reply. Unless it has arrived already, first sends all queued commands, and then
+/// blocks until the reply is complete.
 ///
-/// A [`Reply::Push`] is returned in its turn, where hiredis would give it to a callback.
+/// A [`Reply::Push`] is returned like any other reply, where hiredis would pass it to a callback.
 ///
 /// C: hiredis/hiredis.c:1032-1066
 pub fn redisGetReply(context: &mut Context) -> Result<Reply, Error> {
@@ -105,7 +106,8 @@ pub fn redisGetReply(context: &mut Context) -> Result<Reply, Error> {
     }
 }
 
-/// Reads once, and keeps what came for [`redisGetReply`]. Returns how many bytes that was.
+/// Reads from the socket once, and feeds the bytes to the reader for [`redisGetReply`]. Returns how
+/// many bytes were read.
 ///
 /// C: hiredis/hiredis.c:942-959
 pub fn redisBufferRead(context: &mut Context) -> Result<usize, Error> {
@@ -115,14 +117,15 @@ pub fn redisBufferRead(context: &mut Context) -> Result<usize, Error> {
     Ok(buffer.len())
 }
 
-/// Writes once, if anything is queued, and returns whether the queue is now empty.
+/// Writes once from the output buffer, unless it is empty, and returns whether all is now sent.
 ///
 /// C: hiredis/hiredis.c:970-997
 pub fn redisBufferWrite(context: &mut Context) -> Result<bool, Error> {
     if !context.obuf.is_empty() {
         context.sent += redisNetWrite(context.as_fd(), &context.obuf[context.sent..])?;
     }
-    // Not after every write, or a large command would be copied over and over.
+    // Drop the sent bytes only once they are at least half of the buffer. Doing it after every
+    // write would copy a large command over and over.
     if context.sent >= context.unsent() {
         context.obuf = context.obuf.split_off(context.sent);
         context.sent = 0;

@@ -1,4 +1,4 @@
-//! Why there is no reply.
+//! The errors of a connection.
 
 use std::{error, fmt, io};
 
@@ -10,14 +10,15 @@ pub enum Error {
     Io(io::Error),
     /// The server closed the connection.
     Eof,
-    /// The limit of [`redisSetTimeout`](crate::redisSetTimeout) passed. Nothing is lost:
-    /// [`redisGetReply`](crate::redisGetReply) goes on from there.
+    /// The timeout set with [`redisSetTimeout`](crate::redisSetTimeout) expired. Nothing is lost:
+    /// calling [`redisGetReply`](crate::redisGetReply) again resumes where it stopped.
     Timeout,
     /// The server sent something that is not RESP. Every later reply fails in the same way.
     Protocol(String),
-    /// The server sent this error unasked, as it does before closing when it has too many clients.
+    /// The server sent this error with no command pending, as it does before closing when it has
+    /// too many clients.
     Refused(String),
-    /// The asynchronous connection has ended, or has been asked to.
+    /// The asynchronous connection has ended, or is disconnecting.
     Closed,
     /// The server is not reading, and [`Limits::output`](crate::Limits::output) is reached.
     OutputFull,

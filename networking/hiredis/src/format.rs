@@ -1,6 +1,6 @@
-//! Commands, as they travel.
+//! Encoding commands in the Redis protocol.
 
-/// A command and its arguments, as an array of bulk strings.
+/// Encodes a command and its arguments as the protocol's array of bulk strings.
 ///
 /// C: hiredis/hiredis.c:631-667
 pub fn redisFormatCommandArgv(argv: &[impl AsRef<[u8]>]) -> Vec<u8> {

@@ -1,8 +1,9 @@
-//! The client's end of the wire: a reply reader, a command formatter, and two connections made
-//! of them: one that blocks, and one that rides an `ae` loop. Mirrors hiredis's read.c, hiredis.c,
+//! A Redis client library: a reply parser, a command formatter, and two kinds of connection built
+//! on them, one blocking and one driven by an `ae` event loop. Mirrors hiredis's read.c, hiredis.c,
 //! net.c, async.c and adapters/ae.h.
 //!
-//! `examples/async_client.rs` is a whole program on the loop. The reader and the formatter do no I/O:
+//! `examples/async_client.rs` is a whole program that uses the event loop. The reader and the
+//! formatter do no I/O:
 //!
 //! ```
 //! use hiredis::*;

@@ -10,7 +10,7 @@ use socket2::SockRef;
 
 use crate::error::Error;
 
-/// A blocking socket, connected to the first of the host's addresses that accepts.
+/// Connects to the first of the host's addresses that accepts, and returns a blocking socket.
 ///
 /// C: hiredis/net.c:363-534
 pub(crate) fn redisContextConnectTcp(host: &str, port: u16) -> Result<OwnedFd, Error> {
@@ -20,7 +20,7 @@ pub(crate) fn redisContextConnectTcp(host: &str, port: u16) -> Result<OwnedFd, E
     connect_to_any(&addresses, port)
 }
 
-/// If all fail, the error is that of the first address, which was the likeliest.
+/// Tries each address in order. If all fail, returns the error of the first, the preferred one.
 fn connect_to_any(addresses: &[IpAddr], port: u16) -> Result<OwnedFd, Error> {
     let mut first_error = None;
     for &address in addresses {
@@ -54,7 +54,8 @@ fn redisContextWaitReady(socket: &TcpStream) -> io::Result<()> {
     }
 }
 
-/// Whether an attempt to connect has succeeded, or `false` if it is still under way.
+/// Checks a non-blocking `connect`: `true` if it has succeeded, `false` if it is still in progress,
+/// and an error if it has failed.
 ///
 /// C: hiredis/net.c:274-292
 pub(crate) fn redisCheckConnectDone(fd: BorrowedFd) -> Result<bool, Error> {
@@ -62,11 +63,12 @@ pub(crate) fn redisCheckConnectDone(fd: BorrowedFd) -> Result<bool, Error> {
     let result = socket.take_error().and_then(|error| error.map_or(Ok(()), Err));
     trace::syscall!(getsockopt(fd, option = "SO_ERROR") = result);
     result?;
-    // The event may have been meant for an earlier socket with the same number.
+    // No error does not prove success: the write event may have been for an earlier socket with the
+    // same descriptor number. Only a connected socket has a peer address.
     Ok(socket.peer_addr().is_ok())
 }
 
-/// One read into the spare capacity of `buffer`. A signal leaves it as it was.
+/// Reads once into the spare capacity of `buffer`. If a signal interrupts, nothing is added.
 ///
 /// C: hiredis/net.c:60-80
 pub(crate) fn redisNetRead(fd: BorrowedFd, buffer: &mut Vec<u8>) -> Result<(), Error> {
@@ -79,7 +81,7 @@ pub(crate) fn redisNetRead(fd: BorrowedFd, buffer: &mut Vec<u8>) -> Result<(), E
     }
 }
 
-/// One write. Returns how many bytes went, which after a signal may be none.
+/// Writes once, and returns how many bytes were written: zero if a signal interrupted the call.
 ///
 /// C: hiredis/net.c:82-93
 pub(crate) fn redisNetWrite(fd: BorrowedFd, bytes: &[u8]) -> Result<usize, Error> {

@@ -1,4 +1,4 @@
-//! A request's arguments. Redis allocates each anew; these reuse the last request's memory.
+//! A request's arguments. Redis allocates each one afresh; here their buffers are reused.
 
 use std::collections::TryReserveError;
 use std::ops::Deref;
@@ -6,14 +6,14 @@ use std::rc::Rc;
 
 use super::PROTO_MBULK_BIG_ARG;
 
-/// What is kept between requests: this many arguments, of up to this capacity each.
+/// Between requests, at most this many argument buffers are kept, each up to this capacity.
 const KEPT_ARGUMENTS: usize = 16;
 const KEPT_CAPACITY: usize = 512;
 
 /// One word of a request: any bytes.
 #[derive(Clone, Debug, Default)]
 pub struct Argument {
-    /// The bytes, unless they are in `big`. A struct, since lldb cannot look inside an enum.
+    /// The bytes, unless they are in `big`. The two are not an enum, which lldb cannot look inside.
     small: Vec<u8>,
     big: Option<Rc<Vec<u8>>>,
 }
@@ -50,7 +50,7 @@ impl AsRef<[u8]> for Argument {
 
 #[derive(Default)]
 pub(crate) struct Argv {
-    /// The first `argc` are the arguments. The others are empty, and only lend their memory.
+    /// The first `argc` are the arguments. The others are empty buffers, kept for reuse.
     buffers: Vec<Argument>,
     argc: usize,
 }
@@ -84,6 +84,8 @@ impl Argv {
         Ok(&mut self.buffers[self.argc - 1])
     }
 
+    /// Clears the arguments, keeping a few small buffers for the next request and freeing the rest.
+    ///
     /// C: networking.c:1429-1439
     pub(super) fn freeClientArgv(&mut self) {
         if self.argc > KEPT_ARGUMENTS {

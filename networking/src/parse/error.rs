@@ -34,7 +34,7 @@ pub(crate) enum ProtocolError {
 }
 
 impl ProtocolError {
-    /// What the client is told.
+    /// The text of the error reply that the client is sent.
     pub(crate) fn reply(self) -> Vec<u8> {
         let cause: &[u8] = match self {
             Self::TooBigInline => b"too big inline request",

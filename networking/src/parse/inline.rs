@@ -1,9 +1,9 @@
-//! The format for people: `SET greeting "hello world"`, on one line.
+//! The inline request format, for typing by hand: `SET greeting "hello world"`, on one line.
 
 use super::{ParseError, Progress, ProtocolError, Request, find_line_end, sdssplitargs};
 use crate::query_buffer::QueryBuffer;
 
-/// Takes one whole line, or nothing.
+/// Parses one inline request, a line of words. Consumes nothing until the whole line has arrived.
 ///
 /// C: networking.c:2146-2218
 pub(super) fn processInlineBuffer(

@@ -1,5 +1,5 @@
-//! The two request parsers. Neither waits for input: each takes what is there, leaves its place in
-//! the [`Request`], and carries on from it after the next read.
+//! The two request parsers, inline and multibulk. Neither waits for input: each parses what has
+//! arrived, saves its progress in the [`Request`], and resumes after the next read.
 
 mod argv;
 mod error;
@@ -31,15 +31,15 @@ pub(crate) struct Request {
     pub(crate) bulklen: Option<usize>,
     /// The arguments that are complete.
     pub(crate) argv: Argv,
-    /// Their total length, which is still known while a command has them.
+    /// The total length of the arguments. It stays valid while `argv` is moved out for a command.
     pub(crate) argv_len_sum: usize,
 }
 
-/// What a request may not exceed.
+/// The size limits on a request.
 #[derive(Clone, Copy)]
 pub(crate) struct Limits {
     pub(crate) max_bulk_len: u64,
-    /// Until it has logged in, a client gets just enough room to do so.
+    /// Whether the client has yet to authenticate. If so, only small requests are allowed.
     pub(crate) auth_required: bool,
 }
 
@@ -47,11 +47,11 @@ pub(crate) struct Limits {
 pub(crate) enum Progress {
     /// The request is whole, though it may have no arguments.
     Complete,
-    /// The buffer ends in the middle of it.
+    /// The query buffer ends in the middle of the request.
     Incomplete,
 }
 
-/// Continues the current request, or starts one in the format that its first byte announces.
+/// Continues the current request, or starts one: multibulk if it begins with `*`, otherwise inline.
 pub(crate) fn parse_request(
     querybuf: &mut QueryBuffer,
     request: &mut Request,
@@ -65,7 +65,7 @@ pub(crate) fn parse_request(
 }
 
 impl Request {
-    /// Forgets the request that has just run, and keeps the memory of its `argv` for the next.
+    /// Resets the parser's state after a request has run, keeping the buffers of `argv` for reuse.
     ///
     /// C: networking.c:2072-2105
     pub(crate) fn resetClient(&mut self, mut argv: Argv) {
@@ -80,15 +80,16 @@ impl Request {
     }
 }
 
-/// Where the line that starts `bytes` ends, or `too_long` if the end is overdue.
+/// The index of the first `end` byte, or `None` if it has not arrived. Fails with `too_long` if
+/// there is none in more than `PROTO_INLINE_MAX_SIZE` bytes.
 ///
-/// Redis searches with `strchr`, so a NUL hides every line end behind it.
+/// The search stops at a NUL byte, as Redis's `strchr` does, so a line end after a NUL is not seen.
 fn find_line_end(
     bytes: &[u8],
     end: u8,
     too_long: ProtocolError,
 ) -> Result<Option<usize>, ProtocolError> {
-    // Lines are nearly always a few bytes long, and then this beats `memchr`.
+    // Lines are nearly always a few bytes long, and for those a plain loop is faster than `memchr`.
     match bytes.iter().position(|&byte| byte == end || byte == 0) {
         Some(at) if bytes[at] == end => Ok(Some(at)),
         _ if bytes.len() > PROTO_INLINE_MAX_SIZE => Err(too_long),

@@ -1,17 +1,18 @@
-//! The format for programs: a count, then each argument after its length.
+//! The multibulk request format, which programs use: the number of arguments, then each argument's
+//! length and bytes.
 //!
 //! `*2\r\n` `$3\r\n` `GET\r\n` `$3\r\n` `key\r\n`
 
 use super::{Limits, ParseError, Progress, ProtocolError, Request, find_line_end, string2ll};
 use crate::query_buffer::QueryBuffer;
 
-/// From this size on, an argument is worth a buffer of its own.
+/// An argument of this size or more is "big": it gets a buffer of its own, to avoid copying it.
 pub(super) const PROTO_MBULK_BIG_ARG: usize = 32 * 1024;
 
 const MAX_COUNT_BEFORE_AUTH: i64 = 10;
 const MAX_LENGTH_BEFORE_AUTH: u64 = 16384;
 
-/// Takes as much of one request as has arrived.
+/// Parses as much of one multibulk request as has arrived, and saves its progress in `request`.
 ///
 /// C: networking.c:2264-2421
 pub(super) fn processMultibulkBuffer(
@@ -41,7 +42,7 @@ pub(super) fn processMultibulkBuffer(
             request.argv.push(argument)?;
         } else {
             request.argv.push_copy(&querybuf.unparsed()[..bulklen])?;
-            // The two bytes after a value are skipped, whatever they are.
+            // The two bytes after a value should be CRLF, but are skipped without being checked.
             querybuf.advance(bulklen + 2);
         }
         request.argv_len_sum += bulklen;
@@ -51,7 +52,7 @@ pub(super) fn processMultibulkBuffer(
     Ok(Progress::Complete)
 }
 
-/// `*3\r\n`. A negative count is taken as zero.
+/// Parses the argument count, such as `*3\r\n`. A negative count is taken as zero.
 fn parse_count(querybuf: &mut QueryBuffer, limits: Limits) -> Result<Option<usize>, ProtocolError> {
     let Some(line) = header_line(querybuf, ProtocolError::TooBigCountLine)? else {
         return Ok(None);
@@ -67,7 +68,7 @@ fn parse_count(querybuf: &mut QueryBuffer, limits: Limits) -> Result<Option<usiz
     Ok(Some(count.max(0) as usize))
 }
 
-/// `$5\r\n`.
+/// Parses an argument's length, such as `$5\r\n`.
 fn parse_length(
     querybuf: &mut QueryBuffer,
     limits: Limits,
@@ -78,7 +79,7 @@ fn parse_length(
     let Some(digits) = line.strip_prefix(b"$") else {
         return Err(ProtocolError::ExpectedDollar { got: querybuf.unparsed()[0] });
     };
-    // No allocation can be larger than `isize::MAX`, whatever the directive allows.
+    // No allocation can be larger than `isize::MAX`, whatever `proto-max-bulk-len` allows.
     let length = match string2ll(digits).map(isize::try_from) {
         Some(Ok(length @ 0..)) if length as u64 <= limits.max_bulk_len => length as usize,
         _ => return Err(ProtocolError::InvalidLength),
@@ -88,7 +89,8 @@ fn parse_length(
     }
     querybuf.advance(line.len() + 2);
 
-    // Move the start of a big argument to the start of the buffer, while that is still cheap.
+    // Move a big argument to the front of the query buffer, so that the buffer itself can become
+    // the argument. Doing it now is cheap, while little of the argument has arrived.
     if length >= PROTO_MBULK_BIG_ARG && querybuf.unparsed().len() <= length + 2 {
         querybuf.trim();
         querybuf.sdsMakeRoomForNonGreedy(length + 2 - querybuf.len());
@@ -96,7 +98,8 @@ fn parse_length(
     Ok(Some(length))
 }
 
-/// The bytes before the next CR, once the byte after it is there too. That byte need not be an LF.
+/// Returns a header line without its ending, once the CR and the byte after it have arrived. That
+/// byte is not checked to be an LF.
 fn header_line(
     querybuf: &QueryBuffer,
     too_long: ProtocolError,

@@ -1,7 +1,7 @@
 //! Integers as the protocol writes them.
 
-/// The number, if `text` is exactly how it would be printed. Unlike `str::parse`, this refuses
-/// `+5`, `007` and `-0`.
+/// Parses a decimal integer, only in the form in which it would be printed. Unlike `str::parse`,
+/// this refuses `+5`, `007` and `-0`.
 ///
 /// C: util.c:422-486
 pub fn string2ll(text: &[u8]) -> Option<i64> {

@@ -1,6 +1,6 @@
 //! Splits a line into words, as inline requests and redis.conf both do.
 
-/// The words of `line`, or `None` if a quote is left open or closed in the middle of a word.
+/// Splits `line` into words. Returns `None` if a quote is left open, or is closed in mid-word.
 ///
 /// Between double quotes, `\n`, `\r`, `\t`, `\b`, `\a` and `\xNN` are escapes, and a backslash
 /// before anything else keeps that byte. Between single quotes only `\'` is.

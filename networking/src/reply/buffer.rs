@@ -5,17 +5,18 @@ use std::time::Duration;
 
 use crate::size_class::usable_size;
 
-/// The largest size of the buffer, and the smallest of an ordinary block.
+/// The maximum size of the fixed buffer `buf`, and the minimum size of an ordinary list block.
 pub(crate) const PROTO_REPLY_CHUNK_BYTES: usize = 16 * 1024;
 
-/// What C spends on a block's header and on its list node. Both count against the output limits.
+/// The bytes that C uses for a block's header and its list node. Both count against output limits.
 const BLOCK_HEADER: usize = 16;
 const LIST_NODE: usize = 24;
 
 pub(crate) struct ReplyBuffer {
-    /// Sent first. It takes new bytes only while the list is empty, which keeps them in order.
+    /// The fixed buffer, which is sent before the list. It takes new bytes only while the list is
+    /// empty, which keeps the output in order.
     buf: Vec<u8>,
-    /// How many bytes `buf` may hold. The cron adapts it to the client.
+    /// How many bytes `buf` may hold. `clientsCron` adjusts this to the client's usage.
     pub(crate) buf_size: usize,
     /// The most that `buf` has held since `peak_reset`.
     pub(crate) buf_peak: usize,
@@ -27,7 +28,7 @@ pub(crate) struct ReplyBuffer {
     sentlen: usize,
 }
 
-/// With a size of zero, it only keeps the place of a deferred length.
+/// A block of the reply list. One of size zero is the placeholder for a deferred length.
 #[derive(Default)]
 struct Block {
     bytes: Vec<u8>,
@@ -46,7 +47,7 @@ impl Block {
         self.size - self.bytes.len()
     }
 
-    /// Takes what fits, and returns the rest.
+    /// Appends as much of `bytes` as fits, and returns the rest.
     fn fill<'a>(&mut self, bytes: &'a [u8]) -> &'a [u8] {
         let (fits, rest) = bytes.split_at(bytes.len().min(self.room()));
         self.bytes.extend_from_slice(fits);
@@ -71,12 +72,14 @@ impl ReplyBuffer {
         }
     }
 
+    /// Whether there is output still to be written, in the fixed buffer or in the reply list.
+    ///
     /// C: networking.c:1200-1218
     pub(crate) fn clientHasPendingReplies(&self) -> bool {
         !self.buf.is_empty() || !self.list.is_empty()
     }
 
-    /// The memory that the list takes. The buffer is not counted.
+    /// Returns the memory that the reply list takes. The fixed buffer is not counted.
     ///
     /// C: networking.c:3667-3683
     pub(crate) fn getClientOutputBufferMemoryUsage(&self) -> usize {
@@ -92,7 +95,8 @@ impl ReplyBuffer {
         self.list.len()
     }
 
-    /// Takes what fits, and returns the rest.
+    /// Appends what fits to the fixed buffer, and returns the rest. Nothing is appended while the
+    /// reply list has blocks.
     ///
     /// C: networking.c:329-343
     pub(super) fn _addReplyToBuffer<'a>(&mut self, bytes: &'a [u8]) -> &'a [u8] {
@@ -105,7 +109,7 @@ impl ReplyBuffer {
         rest
     }
 
-    /// Fills the last block, and puts the rest in one new block, however long it is.
+    /// Appends `bytes` to the reply list: fills the last block, and puts the rest in one new block.
     ///
     /// C: networking.c:347-381
     pub(super) fn _addReplyProtoToList(&mut self, mut bytes: &[u8]) -> Result<(), TryReserveError> {
@@ -121,14 +125,16 @@ impl ReplyBuffer {
         Ok(())
     }
 
-    /// Keeps a place at the end of the list, and returns its index.
+    /// Appends an empty placeholder block to the list, and returns its index.
     pub(super) fn add_placeholder(&mut self) -> usize {
         self.trimReplyUnusedTailSpace();
         self.list.push_back(Block::default());
         self.list.len() - 1
     }
 
-    /// Nothing more will be added to the last block, so much spare room in it would be waste.
+    /// Shrinks the last block if over a quarter of it is unused and it holds less than 16 KB.
+    ///
+    /// A placeholder is about to follow that block, so later replies could not use its spare room.
     ///
     /// C: networking.c:677-701
     fn trimReplyUnusedTailSpace(&mut self) {
@@ -143,7 +149,8 @@ impl ReplyBuffer {
         }
     }
 
-    /// Puts `bytes` where the placeholder is: in a neighbour if one has room, to save a block.
+    /// Replaces the placeholder at `index` with `bytes`. If a neighbouring block has room, the
+    /// bytes go there instead, which saves a block.
     ///
     /// C: networking.c:727-784
     pub(super) fn setDeferredReply(&mut self, index: usize, mut bytes: &[u8]) {
@@ -177,7 +184,7 @@ impl ReplyBuffer {
         first.into_iter().chain(pieces.map(Vec::as_slice))
     }
 
-    /// Forgets the first `count` unsent bytes, which a write has taken.
+    /// Drops the first `count` unsent bytes, after they have been written to the socket.
     pub(crate) fn consume(&mut self, count: usize) {
         self.sentlen += count;
         if self.sentlen < self.buf.len() {

@@ -1,4 +1,5 @@
-//! Lengths that are known only after the elements, as when `KEYS` has walked the whole table.
+//! Deferred lengths: for a reply whose number of elements is known only after they have been added,
+//! as when `KEYS` has walked the whole table.
 
 use super::prepareClientToWrite;
 use super::resp::{Header, map_header, set_header};
@@ -7,8 +8,8 @@ use crate::host::{Host, Networking};
 use crate::limits::closeClientOnOutputBufferLimitReached;
 use crate::traced;
 
-/// A place in a reply that awaits its length. Fill it before the command returns, and fill an
-/// inner one before the one around it.
+/// A placeholder for a length in a reply. Set the length before the command returns, and if
+/// placeholders are nested, set the inner one first.
 #[must_use = "the reply is malformed until the length is set"]
 pub struct DeferredLen {
     client: ClientId,
@@ -16,7 +17,8 @@ pub struct DeferredLen {
     index: Option<usize>,
 }
 
-/// Keeps a place for a length. All that follows goes to the list, even if the buffer is empty.
+/// Adds a placeholder for a length that is not known yet. Later output goes to the reply list,
+/// behind the placeholder, even if the fixed buffer is empty.
 ///
 /// C: networking.c:705-725
 pub fn addReplyDeferredLen<S: Host>(net: &mut Networking<S>, client: ClientId) -> DeferredLen {
@@ -29,7 +31,7 @@ pub fn addReplyDeferredLen<S: Host>(net: &mut Networking<S>, client: ClientId) -
     DeferredLen { client, index: Some(index) }
 }
 
-/// Says that the elements since `place` were an array of `len`.
+/// Fills the placeholder with the header of an array of `len` elements.
 ///
 /// C: networking.c:817-819
 pub fn setDeferredArrayLen<S: Host>(net: &mut Networking<S>, place: DeferredLen, len: usize) {
@@ -37,7 +39,7 @@ pub fn setDeferredArrayLen<S: Host>(net: &mut Networking<S>, place: DeferredLen,
     setDeferredAggregateLen(net, place, &Header::new(b'*', len));
 }
 
-/// Says that the elements since `place` were `len` pairs.
+/// Fills the placeholder with the header of a map of `len` pairs, which RESP2 sends as an array.
 ///
 /// C: networking.c:821-825
 pub fn setDeferredMapLen<S: Host>(net: &mut Networking<S>, place: DeferredLen, len: usize) {
@@ -46,7 +48,7 @@ pub fn setDeferredMapLen<S: Host>(net: &mut Networking<S>, place: DeferredLen, l
     setDeferredAggregateLen(net, place, &header);
 }
 
-/// Says that the elements since `place` were a set of `len`.
+/// Fills the placeholder with the header of a set of `len` elements, which RESP2 sends as an array.
 ///
 /// C: networking.c:827-830
 pub fn setDeferredSetLen<S: Host>(net: &mut Networking<S>, place: DeferredLen, len: usize) {
@@ -55,6 +57,8 @@ pub fn setDeferredSetLen<S: Host>(net: &mut Networking<S>, place: DeferredLen, l
     setDeferredAggregateLen(net, place, &header);
 }
 
+/// Fills the placeholder with `header`, and then checks the client's output buffer limits.
+///
 /// C: networking.c:787-815
 fn setDeferredAggregateLen<S: Host>(net: &mut Networking<S>, place: DeferredLen, header: &Header) {
     let (Some(index), Some(c)) = (place.index, net.clients.get_mut(place.client)) else { return };

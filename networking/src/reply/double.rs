@@ -1,13 +1,14 @@
 //! Floating-point numbers as text.
 
-/// What C's `%.17g` prints: seventeen significant digits, without the zeros at their end. Rust
-/// prints the fewest digits that give the number back, so its 0.1 is Redis's 0.10000000000000001.
+/// Formats `value` as C's `%.17g` does: seventeen significant digits, without trailing zeros.
+/// Rust's own formatting uses the fewest digits that parse back to the same number, so it prints
+/// 0.1 where Redis prints 0.10000000000000001.
 pub fn format_double(value: f64) -> String {
     if !value.is_finite() {
         let sign = if value.is_sign_negative() { "-" } else { "" };
         return format!("{sign}{}", if value.is_nan() { "nan" } else { "inf" });
     }
-    // Most scores are small whole numbers, for which the two agree.
+    // Most sorted-set scores are small whole numbers, which Rust and C print alike.
     if value.fract() == 0.0 && value.abs() < 1e15 {
         return value.to_string();
     }

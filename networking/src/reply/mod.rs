@@ -1,5 +1,5 @@
-//! How a command answers. Nothing here touches a socket: a reply is appended to the client's
-//! buffer, and the client is noted as having something to write.
+//! How a command replies. Nothing here touches a socket: a reply is appended to the client's reply
+//! buffer, and a write is scheduled for later.
 
 mod buffer;
 mod deferred;
@@ -18,7 +18,7 @@ pub use deferred::*;
 pub use double::format_double;
 pub use resp::*;
 
-/// Appends bytes that are in the protocol already, such as `+OK\r\n`.
+/// Appends a reply that is already encoded in the protocol, such as `+OK\r\n`, to the reply buffer.
 ///
 /// C: networking.c:407-422
 pub fn addReply<S: Host>(net: &mut Networking<S>, client: ClientId, reply: &[u8]) {
@@ -26,7 +26,7 @@ pub fn addReply<S: Host>(net: &mut Networking<S>, client: ClientId, reply: &[u8]
     addReplyProto(net, client, &[reply]);
 }
 
-/// Appends `parts`, end to end. Every kind of reply comes through here.
+/// Appends `parts` to the client's reply buffer, in order. Every kind of reply comes through here.
 ///
 /// C: networking.c:444-447
 fn addReplyProto<S: Host>(net: &mut Networking<S>, client: ClientId, parts: &[&[u8]]) {
@@ -39,7 +39,8 @@ fn addReplyProto<S: Host>(net: &mut Networking<S>, client: ClientId, parts: &[&[
     traced::reply(&net.clients[client]);
 }
 
-/// Says whether the client takes replies. If this is its first unsent one, also arranges the write.
+/// Returns whether replies may be added for this client. If so, and it has no unsent output yet,
+/// also schedules the write.
 ///
 /// C: networking.c:284-316
 fn prepareClientToWrite<S: Host>(net: &mut Networking<S>, client: ClientId) -> bool {
@@ -60,8 +61,9 @@ pub(crate) fn arrange_write<S: Host>(net: &mut Networking<S>, client: ClientId) 
     }
 }
 
-/// Leaves the client for [`handleClientsWithPendingWrites`](crate::handleClientsWithPendingWrites).
-/// By then a whole pipeline has run, and its replies leave in one write.
+/// Queues the client for [`handleClientsWithPendingWrites`](crate::handleClientsWithPendingWrites),
+/// which runs before the loop sleeps. By then all the requests from one read have run, so their
+/// replies go out in one write.
 ///
 /// C: networking.c:243-260
 fn putClientInPendingWriteQueue<S: Host>(net: &mut Networking<S>, client: ClientId) {
@@ -73,7 +75,8 @@ fn putClientInPendingWriteQueue<S: Host>(net: &mut Networking<S>, client: Client
     }
 }
 
-/// Fills the fixed buffer, and spills the rest into the list. Only the list counts against a limit.
+/// Appends `bytes` to the fixed buffer, and whatever does not fit to the reply list. Only the list
+/// counts against the output buffer limits.
 ///
 /// C: networking.c:383-399
 #[inline]

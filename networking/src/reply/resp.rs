@@ -1,4 +1,5 @@
-//! A function per type of reply. Each writes it in the client's version of the protocol.
+//! A function per type of reply. Each encodes it in the client's version of the Redis protocol,
+//! RESP2 or RESP3.
 
 use super::{addReplyProto, format_double};
 use crate::client::{ClientId, ClientType, Resp};
@@ -7,10 +8,11 @@ use crate::link;
 
 const CRLF: &[u8] = b"\r\n";
 
-/// Scripts can make up error codes, and each code would keep its counter for ever.
+/// The most error codes that get a counter. Scripts can invent codes, so without a limit the table
+/// could grow for ever.
 const MAX_ERROR_CODES: usize = 128;
 
-/// A type's byte, a number and a CRLF, such as `$5\r\n`, built without allocating.
+/// A type byte, a number and a CRLF, such as `$5\r\n`, built without allocating.
 pub(super) struct Header {
     bytes: [u8; 24],
     len: usize,
@@ -35,7 +37,7 @@ fn speaks_resp3<S: Host>(net: &Networking<S>, client: ClientId) -> bool {
     net.clients.get(client).is_some_and(|c| c.resp == Resp::Three)
 }
 
-/// A short text without line breaks.
+/// Replies with a status, such as `+OK`: a short text that must have no line breaks.
 ///
 /// C: networking.c:661-663
 pub fn addReplyStatus<S: Host>(
@@ -48,7 +50,7 @@ pub fn addReplyStatus<S: Host>(
     addReplyProto(net, client, &[b"+", status, CRLF]);
 }
 
-/// An error with the code `ERR`, or with its own code if `message` starts with one: `-NOAUTH …`.
+/// Replies with an error. Its code is `ERR`, unless `message` starts with its own: `-NOAUTH …`.
 ///
 /// Line breaks become spaces, so that quoting a client's text cannot forge a second reply.
 ///
@@ -69,7 +71,8 @@ pub fn addReplyError<S: Host>(
     afterErrorReply(net, client, &line);
 }
 
-/// Counts an error under its code, and logs one that a master will never see.
+/// Counts an error reply under its code, for `INFO`. An error for a master is also logged, because
+/// a master is sent no replies.
 ///
 /// C: networking.c:469-560
 fn afterErrorReply<S: Host>(net: &mut Networking<S>, client: ClientId, line: &[u8]) {
@@ -91,7 +94,7 @@ fn afterErrorReply<S: Host>(net: &mut Networking<S>, client: ClientId, line: &[u
     }
 }
 
-/// An integer.
+/// Replies with an integer, such as `:42`.
 ///
 /// C: networking.c:943-950
 pub fn addReplyLongLong<S: Host>(net: &mut Networking<S>, client: ClientId, value: i64) {
@@ -99,7 +102,8 @@ pub fn addReplyLongLong<S: Host>(net: &mut Networking<S>, client: ClientId, valu
     addReplyProto(net, client, &[Header::new(b':', value).as_bytes()]);
 }
 
-/// A string of any bytes. They are copied, so the value may change before the reply is sent.
+/// Replies with a bulk string: a length, then any bytes. They are copied, so the value may change
+/// before the reply is sent.
 ///
 /// C: networking.c:1019-1023
 pub fn addReplyBulk<S: Host>(net: &mut Networking<S>, client: ClientId, value: impl AsRef<[u8]>) {
@@ -108,7 +112,8 @@ pub fn addReplyBulk<S: Host>(net: &mut Networking<S>, client: ClientId, value: i
     addReplyProto(net, client, &[Header::new(b'$', value.len()).as_bytes(), value, CRLF]);
 }
 
-/// Text that a RESP3 client should show as it is, without quoting. Plain text has the format `txt`.
+/// Replies with text that a RESP3 client should show as it is, without quoting. RESP2 sends it as a
+/// bulk string. The `format` of plain text is `txt`.
 ///
 /// C: networking.c:1074-1092
 pub fn addReplyVerbatim<S: Host>(
@@ -126,14 +131,14 @@ pub fn addReplyVerbatim<S: Host>(
     }
 }
 
-/// A floating-point number, which RESP2 sends as a string.
+/// Replies with a floating-point number, which RESP2 sends as a string.
 ///
 /// C: networking.c:843-882
 pub fn addReplyDouble<S: Host>(net: &mut Networking<S>, client: ClientId, value: f64) {
     add_number(net, client, b",", format_double(value).as_bytes());
 }
 
-/// The digits of an integer of any size, which RESP2 sends as a string.
+/// Replies with an integer of any size, given as digits, which RESP2 sends as a string.
 ///
 /// C: networking.c:884-892
 pub fn addReplyBigNum<S: Host>(net: &mut Networking<S>, client: ClientId, digits: &[u8]) {
@@ -148,7 +153,7 @@ fn add_number<S: Host>(net: &mut Networking<S>, client: ClientId, prefix: &[u8],
     }
 }
 
-/// True or false, which RESP2 sends as 1 or 0.
+/// Replies with true or false, which RESP2 sends as 1 or 0.
 ///
 /// C: networking.c:991-997
 pub fn addReplyBool<S: Host>(net: &mut Networking<S>, client: ClientId, value: bool) {
@@ -157,7 +162,7 @@ pub fn addReplyBool<S: Host>(net: &mut Networking<S>, client: ClientId, value: b
     addReplyProto(net, client, &[choices[usize::from(value)], CRLF]);
 }
 
-/// No value.
+/// Replies with nil, meaning "no value": `$-1` in RESP2, and `_` in RESP3.
 ///
 /// C: networking.c:983-989
 pub fn addReplyNull<S: Host>(net: &mut Networking<S>, client: ClientId) {
@@ -166,7 +171,7 @@ pub fn addReplyNull<S: Host>(net: &mut Networking<S>, client: ClientId) {
     addReplyProto(net, client, &[null]);
 }
 
-/// No array, which only RESP2 tells apart from no value.
+/// Replies with a nil array: `*-1` in RESP2. RESP3 has only one nil, `_`.
 ///
 /// C: networking.c:1003-1009
 pub fn addReplyNullArray<S: Host>(net: &mut Networking<S>, client: ClientId) {
@@ -175,7 +180,8 @@ pub fn addReplyNullArray<S: Host>(net: &mut Networking<S>, client: ClientId) {
     addReplyProto(net, client, &[null]);
 }
 
-/// Starts a message that answers no request. RESP2 has no type for it, and sends an array.
+/// Starts a push message, one that the client did not request, such as a pub/sub message. RESP2 has
+/// no type for it, and sends an array.
 ///
 /// C: networking.c:977-981
 pub fn addReplyPushLen<S: Host>(net: &mut Networking<S>, client: ClientId, len: usize) {
@@ -184,7 +190,7 @@ pub fn addReplyPushLen<S: Host>(net: &mut Networking<S>, client: ClientId, len: 
     addReplyProto(net, client, &[Header::new(prefix, len).as_bytes()]);
 }
 
-/// Starts an array. Its `len` elements must follow.
+/// Starts an array reply. The caller must then add its `len` elements.
 ///
 /// C: networking.c:957-959
 pub fn addReplyArrayLen<S: Host>(net: &mut Networking<S>, client: ClientId, len: usize) {
@@ -192,7 +198,7 @@ pub fn addReplyArrayLen<S: Host>(net: &mut Networking<S>, client: ClientId, len:
     addReplyProto(net, client, &[Header::new(b'*', len).as_bytes()]);
 }
 
-/// Starts a set, which RESP2 sends as an array.
+/// Starts a set reply of `len` elements, which RESP2 sends as an array.
 ///
 /// C: networking.c:967-970
 pub fn addReplySetLen<S: Host>(net: &mut Networking<S>, client: ClientId, len: usize) {

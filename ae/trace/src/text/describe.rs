@@ -13,9 +13,10 @@ const SHOWN_CHARACTERS: usize = 44;
 /// Remembers the names given to descriptors and clients.
 #[derive(Default)]
 pub(super) struct Describer {
-    /// Descriptors and addresses are the process's, but each server numbers its own clients.
+    /// Keyed by value and, for a client, by server too: descriptors and addresses are unique in the
+    /// process, but each server numbers its own clients.
     names: HashMap<(Value, Option<String>), String>,
-    /// Whose turn it is.
+    /// The server that is running, in a scenario with several.
     server: Option<String>,
 }
 
@@ -75,7 +76,7 @@ impl Describer {
             }
             Kind::Note { text } => (Paint::Note, format!("# {}", printable(text))),
         };
-        // What happens outside the server is in none of its calls.
+        // An event outside the server is not part of any call, so it is not indented.
         let outside = matches!(paint, Paint::Outside | Paint::Note | Paint::Turn);
         let depth = if outside { 0 } else { event.depth };
         Some(Line { depth, text, paint, source: event.source })
@@ -130,7 +131,7 @@ impl Describer {
         }
     }
 
-    /// Numbers get their names; other values speak for themselves.
+    /// Shows numbers and times as `name=value`, and other values without their names.
     fn fields(&self, fields: &[Field]) -> String {
         let shown = fields.iter().map(|Field { name, value }| match value {
             Value::Int(_) | Value::Micros(_) => format!("{name}={}", self.value(value)),
@@ -170,7 +171,7 @@ fn quoted(bytes: &Bytes) -> String {
     if whole.len() <= SHOWN_CHARACTERS {
         return format!("\"{whole}\"");
     }
-    // Cut between escapes, and short enough that the length takes no extra room.
+    // Cut between escapes, and early enough that the text still fits with the length appended.
     let mut start = String::new();
     for byte in bytes.head().chunks(1).map(escape_bytes) {
         if start.len() + byte.len() > SHOWN_CHARACTERS - 14 {

@@ -11,7 +11,7 @@ use crate::event::{Event, Kind, Source};
 use describe::Describer;
 pub use paint::Paint;
 
-/// Where a line's place in the source starts, if the line leaves room.
+/// The column at which a line's source location starts, if the line leaves room.
 const SOURCE_COLUMN: usize = 78;
 
 /// Enough for the longest path and line number.
@@ -73,7 +73,8 @@ pub fn render_text(events: &[Event], style: Style) -> String {
     render_excerpt(events.iter().map(|event| (event, Some(event.depth))), style)
 }
 
-/// The events that are given a depth, indented by that. The others still pass on their names.
+/// Renders the events that are given a depth, indented by that depth. The others are not shown, but
+/// any names that they give to descriptors and clients still apply.
 pub fn render_excerpt<'a>(
     events: impl IntoIterator<Item = (&'a Event, Option<usize>)>,
     style: Style,
@@ -136,7 +137,7 @@ impl Text {
     }
 
     fn lay_out(&self, line: &Line) -> String {
-        // A turn is one paragraph, though an iteration begins in the middle of it.
+        // With several servers, the blank line goes before each `Turn`, not before each iteration.
         let opens = if self.describer.has_turns() { Paint::Turn } else { Paint::Heading };
         let gap = if line.paint == opens { "\n" } else { "" };
         let indent = "  ".repeat(line.depth);

@@ -1,10 +1,10 @@
 //! Colours, from the terminal's own palette so that they suit light and dark themes.
 
-/// The part that a piece of text plays.
+/// The role of a piece of text, which decides its colour.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Paint {
-    /// The start of one server's turn.
+    /// The point at which one of several servers starts to run.
     Turn,
     /// The start of an iteration.
     Heading,

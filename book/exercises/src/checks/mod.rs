@@ -1,4 +1,4 @@
-//! A function per exercise, which binds its checks to an attempt at it.
+//! A function per exercise, which sets up its checks to run against a starter or a solution.
 
 mod parser;
 mod pollers;

@@ -19,8 +19,9 @@ pub struct Malformed;
 
 /// One client's parser.
 pub trait Parser: Default {
-    /// Moves `input` past the bytes that it has dealt with. What it leaves comes back in the next
-    /// call, with more behind it. Returns as soon as it has one request, or `None` if it needs more.
+    /// Advances `input` past the bytes that it has parsed. The bytes that it leaves are passed
+    /// again in the next call, followed by any new ones. Returns as soon as it has one request, or
+    /// returns `None` if it needs more input.
     fn parse(&mut self, input: &mut &[u8]) -> Result<Option<Request>, Malformed>;
 }
 

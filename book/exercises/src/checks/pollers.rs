@@ -9,7 +9,7 @@ use conformance::{CHECKS, Create};
 
 use crate::report::{Exercise, count_syscalls, require};
 
-/// The suite that the project's own pollers pass, and no limit of 1024.
+/// The suite that the project's own pollers pass, and a check that the set size may be huge.
 fn any_poller(create: Create) -> Exercise {
     let suite = CHECKS.iter().fold(Exercise::default(), |exercise, check| {
         exercise.check(&check.name.replace('_', " "), check.reason, move || {

@@ -6,7 +6,7 @@ use trace::{Change, Kind};
 use crate::report::{Exercise, Outcome, count_events, count_syscalls, require};
 use crate::stage::{Stage, Start, Story, World};
 
-/// Alice's reply takes two turns, and Bob is served in between.
+/// Alice's reply does not fit in one write, and Bob is served before the rest of it is sent.
 fn slow_reader(story: Story) -> Story {
     let story = story.connect("alice").and().connect("bob").stall("alice", 4);
     let story = story.send("alice", "a long line\n").send("bob", "hi\n").expect("bob", "HI\n");
@@ -174,7 +174,7 @@ pub fn reply_before_fsync<S: LoopOwner + 'static>(start: Start<S>) -> Exercise {
 
 /// A chat server that closes a client whose output is over 32 bytes.
 pub fn slow_subscriber<S: LoopOwner + 'static>(start: Start<S>) -> Exercise {
-    /// Heard as 16 bytes.
+    /// A request that sends the other clients `HEARD`, which is 16 bytes.
     const SAY: &str = "SAY fifteen letters\n";
     const HEARD: &str = "fifteen letters\n";
     Stage::new(start)

@@ -1,4 +1,4 @@
-//! The exercises about things that no socket announces: silence, long work and signals.
+//! The exercises about things that cause no socket event: idle clients, long work and signals.
 
 use ae::LoopOwner;
 

@@ -5,10 +5,11 @@ use crate::report::{Exercise, Outcome, clear_trace, require};
 use crate::timers::{Deadline, Id, List, Load, Rig, Timers, comparisons_in, measure};
 
 const MANY: usize = 4096;
-/// Per iteration with [`MANY`] timers. A heap needs about 25, and the list thousands.
+/// The most comparisons per iteration with [`MANY`] timers. A heap needs about 25, and the list
+/// thousands.
 const MOST_COMPARISONS: u64 = 200;
 
-/// Random operations, on the reader's timers and on the list.
+/// Applies the same random operations to the reader's timers and to `List`, and compares results.
 fn agrees_with_the_list<T: Timers>(deletes: bool) -> Outcome {
     let mut random = fastrand::Rng::with_seed(6379);
     for length in (1..=60).flat_map(|length| [length; 10]) {
@@ -48,7 +49,8 @@ fn agrees_with_the_list<T: Timers>(deletes: bool) -> Outcome {
                     taken.retain(|other| *other != id);
                 }
             }
-            // Not every time, or `earliest` could tidy up for a `take_due` that doesn't.
+            // Call `earliest` only sometimes. It may clear out deleted timers, which would hide a
+            // `take_due` that fails to skip them.
             if random.bool() {
                 trace::fact!("earliest");
                 let (got, wanted) = (theirs.earliest(), list.earliest());

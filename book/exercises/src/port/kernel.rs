@@ -1,4 +1,4 @@
-//! The real calls.
+//! The real event port system calls, on illumos.
 
 use std::os::fd::{AsRawFd, FromRawFd, OwnedFd, RawFd};
 use std::time::Duration;
@@ -60,7 +60,8 @@ impl Port {
         // SAFETY: `list` has room for `max` entries, and `limit` is null or a live `timespec`.
         let returned = unsafe { libc::port_getn(port, list.as_mut_ptr(), max, &mut count, limit) };
         match syscall_result(returned) {
-            // A timeout may come with events, whose associations have ended all the same.
+            // A call that times out may still return events. Their associations have ended, so they
+            // must not be lost.
             Err(error) if error.raw_os_error() != Some(libc::ETIME) => return Err(error),
             // SAFETY: the kernel has filled in `count` entries.
             _ => unsafe { list.set_len(count as usize) },

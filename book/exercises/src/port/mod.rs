@@ -18,7 +18,7 @@ use libc::{POLLIN, POLLOUT, c_short};
 pub struct PortEvent {
     /// The descriptor, which is no longer associated.
     pub fd: RawFd,
-    /// What it is ready for, in poll(2)'s bits. `POLLERR` and `POLLHUP` come unasked.
+    /// What it is ready for, in poll(2)'s bits. `POLLERR` and `POLLHUP` need not be requested.
     pub events: c_short,
 }
 

@@ -34,11 +34,11 @@ impl Port {
         if self.remove(fd)? { Ok(()) } else { Err(io::Error::from_raw_os_error(libc::ENOENT)) }
     }
 
-    /// Whether it was associated. Fails if it is not open.
+    /// Removes the association of `fd`, and returns whether it had one. Fails if `fd` is not open.
     fn remove(&mut self, fd: RawFd) -> io::Result<bool> {
         let before = self.0.len();
         self.0.retain(|entry| entry.fd != fd);
-        // SAFETY: the call takes no pointer. It is here for its EBADF.
+        // SAFETY: the call takes no pointer. Its only job is to fail with EBADF on a closed `fd`.
         syscall_result(unsafe { libc::fcntl(fd, libc::F_GETFD) })?;
         Ok(self.0.len() < before)
     }

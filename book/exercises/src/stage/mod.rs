@@ -1,4 +1,4 @@
-//! Plays a story of what some clients do against a reader's server, on one thread.
+//! Plays a story, a script of client actions and checks, against a reader's server, on one thread.
 //!
 //! The story's steps run inside the poll, at the moments when the server would be asleep. So the
 //! loop makes no iteration that it wouldn't make for real, and every run is the same.

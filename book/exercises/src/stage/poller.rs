@@ -13,9 +13,9 @@ use super::world::{World, world};
 use crate::report::{Outcome, require};
 use crate::sys;
 
-/// A server may come round for nothing this often in a row. After that it is spinning.
+/// After this many iterations in a row that neither sleep nor make progress, the loop is spinning.
 const MOST_IDLE_ITERATIONS: usize = 3;
-/// No story needs this many.
+/// No story needs this many polls, so reaching it also counts as spinning.
 const MOST_POLLS: usize = 5000;
 
 pub(super) struct Director {
@@ -30,7 +30,7 @@ impl Director {
         Director { steps, resume_at: Duration::ZERO, idle_iterations: 0 }
     }
 
-    /// Judges what the server has done since the last poll.
+    /// Checks what the server has done since the last poll.
     fn review(&mut self, world: &mut World) -> Outcome {
         world.deliver();
         world.apply_rule();
@@ -45,7 +45,7 @@ impl Director {
         )
     }
 
-    /// Returns false if the story is over.
+    /// Runs the story's steps until the poll should return. Returns false if the story is over.
     fn sleep(
         &mut self,
         timeout: Option<Duration>,
@@ -102,7 +102,8 @@ impl Director {
     }
 }
 
-/// Asks the kernel, in order of number. A socket that the story has filled is not writable.
+/// Asks the kernel which watched descriptors are ready, lowest first. A socket that the story has
+/// scripted as full is not writable.
 fn find_ready(world: &World, fired: &mut Vec<FiredEvent>) -> Outcome {
     for (&fd, &watched) in world.masks.iter().filter(|(_, mask)| **mask != AE_NONE) {
         let mut list = [libc::pollfd { fd, events: libc::POLLIN | libc::POLLOUT, revents: 0 }];

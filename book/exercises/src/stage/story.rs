@@ -46,7 +46,7 @@ impl Story {
         self
     }
 
-    /// A step of the story's own.
+    /// Adds a step that runs any code on the `World`.
     pub(crate) fn then(self, run: impl FnOnce(&mut World) -> Outcome + 'static) -> Self {
         self.step(|| world(run).map(|()| Effect::None))
     }
@@ -107,7 +107,7 @@ impl Story {
         self.step(move || Ok(Effect::Wait(Duration::from_millis(milliseconds))))
     }
 
-    /// The poll calls her readable, although she has sent nothing.
+    /// Makes the poll report the client as readable, although it has sent nothing.
     pub(crate) fn false_alarm(self, name: Name) -> Self {
         self.expect_open(name).and().step(move || {
             announce(name, "is reported readable by mistake", None);
@@ -115,7 +115,8 @@ impl Story {
         })
     }
 
-    /// Real signals. One that comes just before the poll is too early to interrupt it.
+    /// Raises a real SIGHUP `times` times. Without `interrupts`, the signals count as arriving just
+    /// before the poll, too early to interrupt it.
     pub(crate) fn sighup(self, times: usize, interrupts: bool) -> Self {
         self.step(move || {
             let often = if times == 1 { String::new() } else { format!(" {times} times") };
@@ -123,7 +124,7 @@ impl Story {
             announce("SIGHUP", &format!("arrives{often}, {moment}"), None);
             world(|world| (world.signals, world.in_signal_handler) = (world.signals + times, true));
             for _ in 0..times {
-                // SAFETY: the call takes no pointer, and nothing of the world is borrowed.
+                // SAFETY: the call takes no pointer, and the `World` is not borrowed.
                 unsafe { libc::raise(libc::SIGHUP) };
             }
             world(|world| world.in_signal_handler = false);
@@ -131,7 +132,7 @@ impl Story {
         })
     }
 
-    /// Exactly this has reached her since the last look.
+    /// Checks that the client has received exactly `text` since its last `expect`.
     pub(crate) fn expect(self, name: Name, text: &'static str) -> Self {
         self.then(move |world| {
             let received = mem::take(&mut world.peer(name).received);
@@ -147,7 +148,7 @@ impl Story {
         })
     }
 
-    /// The same, and no later than that time on the clock.
+    /// Like `expect`, and also checks that the text arrived by `latest_ms` on the clock.
     pub(crate) fn expect_by(self, name: Name, text: &'static str, latest_ms: u128) -> Self {
         self.expect(name, text).then(move |world| {
             let at = world.peer(name).received_at.as_millis();

@@ -13,7 +13,7 @@ use trace::{Bytes, Kind, Value};
 
 use crate::report::Outcome;
 
-/// So many calls on sockets between two polls can only be a handler that keeps retrying.
+/// This many socket calls between two polls can only come from a handler that keeps retrying.
 const MOST_CALLS: usize = 1000;
 
 thread_local! {
@@ -35,19 +35,19 @@ pub(crate) struct Socket {
     pub(crate) peer: Option<Name>,
 }
 
-/// A client's end.
+/// A client's end of a connection.
 pub(crate) struct Peer {
-    /// `None` once she has closed it.
+    /// `None` once the client has closed it.
     pub(crate) stream: Option<UnixStream>,
-    /// While she isn't reading: how many more bytes her socket takes.
+    /// While the client isn't reading: how many more bytes the server can write to it.
     pub(crate) room: Option<usize>,
-    /// What no step has looked at yet, and when the last of it came.
+    /// The bytes received that no step has checked yet, and when the last of them came.
     pub(crate) received: Vec<u8>,
     pub(crate) received_at: Duration,
     pub(crate) was_closed: bool,
 }
 
-/// Counts of records.
+/// A model of the disk, which only counts records and syncs.
 #[derive(Default)]
 pub(crate) struct Disk {
     pub(crate) written: usize,
@@ -61,7 +61,7 @@ pub(crate) struct World {
     unaccepted: VecDeque<Name>,
     sockets: BTreeMap<RawFd, Socket>,
     pub(crate) peers: BTreeMap<Name, Peer>,
-    /// What the poller has been told.
+    /// The mask that each descriptor is registered with in the poller.
     pub(crate) masks: BTreeMap<RawFd, Mask>,
     /// Everything that the server has written, to anybody.
     pub(crate) sent: Vec<u8>,
@@ -152,7 +152,7 @@ impl World {
         self.sockets.iter().find(|(_, socket)| socket.peer == Some(name)).map(|(&fd, _)| fd)
     }
 
-    /// Has every client that is reading take what has come for her.
+    /// Reads what has arrived for every client that is not stalled.
     pub(super) fn deliver(&mut self) {
         let now = self.now();
         for (name, peer) in self.peers.iter_mut().filter(|(_, peer)| peer.room.is_none()) {

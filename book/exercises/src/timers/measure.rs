@@ -15,15 +15,15 @@ const LOADS: [(&str, Load); 3] =
 const ROUNDS: usize = 15;
 const BATCH: Duration = Duration::from_millis(5);
 
-/// A table on standard output, with tabs unless that is a terminal, and what it says on standard
-/// error.
+/// Prints the table of timings on standard output, tab-separated unless that is a terminal. The
+/// caption and the conclusions go to standard error.
 pub(crate) fn measure<T: Timers>() -> io::Result<()> {
     writeln!(io::stderr(), "Nanoseconds of processor time per iteration:\n")?;
     let columns =
         LOADS.iter().flat_map(|(name, _)| ["list", "heap"].map(|it| format!("{name}: {it}")));
     print_row(["Timers".to_string()].into_iter().chain(columns).chain(["All of ae".to_string()]))?;
 
-    // For each load, where the run of wins that lasts to the end of the table began.
+    // For each load, the timer count from which the reader's timers beat the list in every row.
     let mut wins_from = [None; LOADS.len()];
     for count in COUNTS {
         let mut row = vec![count as f64];

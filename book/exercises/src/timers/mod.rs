@@ -1,4 +1,4 @@
-//! What a loop needs of the place where it keeps its timers.
+//! The operations that an event loop needs from the data structure that holds its timers.
 
 pub(crate) mod measure;
 
@@ -17,11 +17,11 @@ pub trait Timers: Default {
     /// Removes a timer, if it is there. Its id is never used again.
     fn delete(&mut self, id: Id);
 
-    /// The nearest deadline. Every iteration asks, before it sleeps.
+    /// Returns the nearest deadline. Called in every iteration, before the loop sleeps.
     fn earliest(&mut self) -> Option<Deadline>;
 
-    /// Moves every timer whose deadline is `now` or earlier into `due`, in any order. Every
-    /// iteration asks, after the file events.
+    /// Moves every timer whose deadline is `now` or earlier into `due`, in any order. Called in
+    /// every iteration, after the file events.
     fn take_due(&mut self, now: Deadline, due: &mut Vec<Id>);
 }
 
@@ -67,7 +67,7 @@ macro_rules! counted {
 }
 
 counted! {
-    /// Names a timer.
+    /// Identifies a timer.
     Id
 }
 
@@ -83,7 +83,7 @@ pub(crate) fn comparisons_in(work: impl FnOnce()) -> u64 {
     COMPARISONS.get() - before
 }
 
-/// Redis's way: in no order. It is what the checks and the measurement compare with.
+/// An unsorted list, as in Redis. The checks and the measurement use it as the baseline.
 #[derive(Default)]
 pub(crate) struct List(Vec<(Id, Deadline)>);
 
@@ -118,7 +118,7 @@ pub(crate) enum Load {
     Reset,
 }
 
-/// A loop that keeps the same number of timers.
+/// Simulates the timer work of a loop whose number of timers stays constant.
 pub(crate) struct Rig<T> {
     timers: T,
     ids: Vec<Id>,

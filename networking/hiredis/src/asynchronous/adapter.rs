@@ -1,6 +1,7 @@
-//! All that the client needs of a loop: to watch a socket, and to stop. Mirrors adapters/ae.h.
+//! The adapter between a connection and the `ae` loop: it starts and stops watching the socket.
+//! Mirrors adapters/ae.h.
 //!
-//! C keeps two flags so as not to register twice. Here the loop is asked.
+//! To avoid registering a direction twice, C keeps two flags. This code calls `aeGetFileEvents`.
 
 use std::io;
 use std::os::fd::RawFd;
@@ -11,18 +12,24 @@ use ae::{aeCreateFileEvent, aeDeleteFileEvent, aeGetFileEvents};
 use super::events::{redisAsyncHandleRead, redisAsyncHandleWrite};
 use super::{AsyncId, AsyncOwner};
 
+/// The loop's handler for a readable socket: calls `redisAsyncHandleRead` for its connection.
+///
 /// C: hiredis/adapters/ae.h:45-50
 fn redisAeReadEvent<S: AsyncOwner>(owner: &mut S, fd: RawFd, data: ClientData, _mask: Mask) {
     let _call = trace::call!(fd);
     redisAsyncHandleRead(owner, AsyncId(data.0));
 }
 
+/// The loop's handler for a writable socket: calls `redisAsyncHandleWrite` for its connection.
+///
 /// C: hiredis/adapters/ae.h:52-57
 fn redisAeWriteEvent<S: AsyncOwner>(owner: &mut S, fd: RawFd, data: ClientData, _mask: Mask) {
     let _call = trace::call!(fd);
     redisAsyncHandleWrite(owner, AsyncId(data.0));
 }
 
+/// Starts watching the socket for `AE_READABLE`, unless the loop does already.
+///
 /// C: hiredis/adapters/ae.h:59-66
 pub(super) fn redisAeAddRead<S: AsyncOwner>(
     el: &mut EventLoop<S>,
@@ -35,6 +42,8 @@ pub(super) fn redisAeAddRead<S: AsyncOwner>(
     aeCreateFileEvent(el, fd, AE_READABLE, handler!(redisAeReadEvent::<S>), ClientData(id.0))
 }
 
+/// Starts watching the socket for `AE_WRITABLE`, unless the loop does already.
+///
 /// C: hiredis/adapters/ae.h:77-84
 pub(super) fn redisAeAddWrite<S: AsyncOwner>(
     el: &mut EventLoop<S>,
@@ -47,6 +56,8 @@ pub(super) fn redisAeAddWrite<S: AsyncOwner>(
     aeCreateFileEvent(el, fd, AE_WRITABLE, handler!(redisAeWriteEvent::<S>), ClientData(id.0))
 }
 
+/// Stops watching the socket for `AE_READABLE`.
+///
 /// C: hiredis/adapters/ae.h:68-75
 fn redisAeDelRead<S>(el: &mut EventLoop<S>, fd: RawFd) {
     if aeGetFileEvents(el, fd).contains(AE_READABLE) {
@@ -54,6 +65,8 @@ fn redisAeDelRead<S>(el: &mut EventLoop<S>, fd: RawFd) {
     }
 }
 
+/// Stops watching the socket for `AE_WRITABLE`.
+///
 /// C: hiredis/adapters/ae.h:86-93
 pub(super) fn redisAeDelWrite<S>(el: &mut EventLoop<S>, fd: RawFd) {
     if aeGetFileEvents(el, fd).contains(AE_WRITABLE) {
@@ -61,6 +74,8 @@ pub(super) fn redisAeDelWrite<S>(el: &mut EventLoop<S>, fd: RawFd) {
     }
 }
 
+/// Stops watching the socket in both directions, so that it can be closed.
+///
 /// C: hiredis/adapters/ae.h:95-100
 pub(super) fn redisAeCleanup<S>(el: &mut EventLoop<S>, fd: RawFd) {
     redisAeDelRead(el, fd);

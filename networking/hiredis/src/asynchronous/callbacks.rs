@@ -1,4 +1,4 @@
-//! Matching replies to commands. A reply does not say which command it answers: only the order does.
+//! Matching replies to commands. A reply does not name its command, so they are matched by order.
 
 use ae::ClientData;
 
@@ -15,7 +15,7 @@ pub(super) struct Callback<S> {
     privdata: ClientData,
 }
 
-// Deriving these would ask `S` itself to be `Copy`.
+// Deriving these would require `S` itself to be `Copy`.
 impl<S> Copy for Callback<S> {}
 impl<S> Clone for Callback<S> {
     fn clone(&self) -> Self {
@@ -29,7 +29,7 @@ impl<S> Callback<S> {
     }
 }
 
-/// A command that has not had all of its answer.
+/// A command that is still waiting for one or more replies.
 pub(super) struct Pending<S> {
     callback: Option<Callback<S>>,
     awaits: Awaits,
@@ -37,7 +37,7 @@ pub(super) struct Pending<S> {
 
 enum Awaits {
     OneReply,
-    /// One for each channel or pattern that a command of the `SUBSCRIBE` family names.
+    /// A confirmation for each channel or pattern that a command of the `SUBSCRIBE` family names.
     Confirmations(Change),
     /// After `MONITOR`, a line for every command that the server runs.
     Stream,
@@ -49,11 +49,11 @@ impl<S> Pending<S> {
     }
 }
 
-/// Queues a command, and asks the loop for a write event. Nothing is sent yet, so all commands given
-/// in one iteration leave in one write.
+/// Appends a command to the output buffer, queues its callback, and watches the socket for
+/// `AE_WRITABLE`. Nothing is sent yet, so all commands given in one iteration go out in one write.
 ///
 /// If this succeeds, `callback` will run: once, or for `SUBSCRIBE`, `PSUBSCRIBE` and `MONITOR` with
-/// every message as well. Without one, the reply is dropped.
+/// every message as well. Without a callback, the reply is dropped.
 ///
 /// C: hiredis/async.c:756-843
 pub fn redisAsyncCommandArgv<S: AsyncOwner>(
@@ -88,7 +88,7 @@ pub fn redisAsyncCommandArgv<S: AsyncOwner>(
     Ok(())
 }
 
-/// Gives each whole reply to its callback. The start of another stays in the reader.
+/// Passes each complete reply to its callback. An incomplete reply stays in the reader.
 ///
 /// C: hiredis/async.c:509-601
 pub(super) fn redisProcessCallbacks<S: AsyncOwner>(
@@ -120,7 +120,8 @@ pub(super) fn redisProcessCallbacks<S: AsyncOwner>(
     Ok(())
 }
 
-/// Takes the oldest command off the queue, unless more is to come for it.
+/// Returns the callback of the oldest unanswered command, and removes that command from the queue
+/// unless it expects more replies.
 ///
 /// C: hiredis/async.c:272-286
 fn __redisShiftCallback<S>(
@@ -129,7 +130,7 @@ fn __redisShiftCallback<S>(
 ) -> Result<Option<Callback<S>>, Error> {
     let Some(oldest) = ac.replies.front_mut() else {
         return Err(match reply {
-            // A server that is full says so unasked, and then closes.
+            // A server with too many clients sends an error before any command, and then closes.
             Reply::Error(text) => Error::Refused(trace::printable(text)),
             _ => Error::protocol("Got a reply that no command asked for"),
         });

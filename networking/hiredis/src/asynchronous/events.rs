@@ -9,6 +9,9 @@ use crate::context::{redisBufferRead, redisBufferWrite};
 use crate::error::Error;
 use crate::net::redisCheckConnectDone;
 
+/// Handles a writable socket: completes the connect if need be, then writes the queued commands.
+/// Frees the connection on an error.
+///
 /// C: hiredis/async.c:685-698
 pub(super) fn redisAsyncHandleWrite<S: AsyncOwner>(owner: &mut S, id: AsyncId) {
     if __redisAsyncHandleConnect(owner, id)
@@ -18,6 +21,9 @@ pub(super) fn redisAsyncHandleWrite<S: AsyncOwner>(owner: &mut S, id: AsyncId) {
     }
 }
 
+/// Handles a readable socket: reads replies and runs their callbacks. Frees the connection on an
+/// error or at end of file.
+///
 /// C: hiredis/async.c:652-665
 pub(super) fn redisAsyncHandleRead<S: AsyncOwner>(owner: &mut S, id: AsyncId) {
     if let Err(error) = redisAsyncRead(owner, id) {
@@ -25,7 +31,10 @@ pub(super) fn redisAsyncHandleRead<S: AsyncOwner>(owner: &mut S, id: AsyncId) {
     }
 }
 
-/// The first write event is the end of `connect`. Returns whether there is a connection to use.
+/// Checks whether the non-blocking `connect` has ended, and if so runs the connect callback.
+/// Returns whether the connection is usable.
+///
+/// The socket's first write event is the sign that the attempt has ended.
 ///
 /// C: hiredis/async.c:611-635
 fn __redisAsyncHandleConnect<S: AsyncOwner>(owner: &mut S, id: AsyncId) -> bool {
@@ -52,7 +61,9 @@ fn __redisAsyncHandleConnect<S: AsyncOwner>(owner: &mut S, id: AsyncId) -> bool 
     status.is_ok()
 }
 
-/// Writes once. The write event stays only while something is unsent, or the loop would spin.
+/// Writes once from the output buffer, and starts watching for replies.
+///
+/// Stops watching for `AE_WRITABLE` once everything is sent, or the loop would spin.
 ///
 /// C: hiredis/async.c:667-683
 fn redisAsyncWrite<S: AsyncOwner>(owner: &mut S, id: AsyncId) -> Result<(), Error> {
@@ -67,7 +78,7 @@ fn redisAsyncWrite<S: AsyncOwner>(owner: &mut S, id: AsyncId) -> Result<(), Erro
     Ok(redisAeAddRead(owner.el(), fd, id)?)
 }
 
-/// Reads once, and hands out every reply that is now whole.
+/// Reads once, and passes every reply that is now complete to its callback.
 ///
 /// C: hiredis/async.c:637-647
 fn redisAsyncRead<S: AsyncOwner>(owner: &mut S, id: AsyncId) -> Result<(), Error> {
@@ -75,7 +86,7 @@ fn redisAsyncRead<S: AsyncOwner>(owner: &mut S, id: AsyncId) -> Result<(), Error
     let _call = trace::call!(fd = ac.fd());
     match redisBufferRead(&mut ac.c) {
         Ok(count) => ac.unfinished += count,
-        // On a socket that does not block, the time to wait is zero.
+        // `EAGAIN` is reported as `Timeout`. On a non-blocking socket it only means "no data yet".
         Err(Error::Timeout) => return Ok(()),
         Err(error) => return Err(error),
     }

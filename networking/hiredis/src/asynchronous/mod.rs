@@ -1,7 +1,7 @@
-//! A connection that never waits. Mirrors async.c.
+//! An asynchronous connection, which never blocks. Mirrors async.c.
 //!
-//! A command only joins the output buffer, and leaves a callback in a queue. The loop says when the
-//! socket can be written or read, and each reply goes to the oldest callback.
+//! Giving a command only appends it to the output buffer, and its callback to a queue. The socket
+//! is written and read when the loop finds it ready, and each reply goes to the oldest callback.
 
 mod adapter;
 mod callbacks;
@@ -23,18 +23,20 @@ use subscribe::Subscriptions;
 
 /// A program's state, which holds its connections beside its loop.
 pub trait AsyncOwner: LoopOwner {
-    /// The connections. Always the same value.
+    /// Returns the connections. It must be the same value on every call.
     fn contexts(&mut self) -> &mut AsyncContexts<Self>;
 }
 
-/// Gets a command's reply and the data that was given with the command. No reply means that the
-/// connection has ended. It may send commands, and free any connection.
+/// Called with a command's reply, and the data that was given with the command. A reply of `None`
+/// means that the connection has ended. The callback may send commands, and free any connection.
 pub type ReplyCallback<S> = fn(&mut S, AsyncId, Option<&Reply>, ClientData);
 
-/// Learns how connecting went, or why a connection ended. It gets the connection's own data.
+/// Called with the result of connecting, or with the reason why a connection ended. It also gets
+/// the data that the connection was created with.
 pub type StatusCallback<S> = fn(&mut S, AsyncId, Result<(), &Error>, ClientData);
 
-/// Stands for a connection. No id is used twice, so one outlives its connection harmlessly.
+/// Identifies a connection. Ids are never reused, so it is safe to keep one after its connection
+/// has been freed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct AsyncId(usize);
 
@@ -84,7 +86,7 @@ struct AsyncContext<S> {
     connected: bool,
     /// Takes no more commands, and ends once the last is answered.
     disconnecting: bool,
-    /// Who waits for a reply, in the order of the commands.
+    /// The commands that await a reply, with their callbacks, oldest first.
     replies: VecDeque<Pending<S>>,
     sub: Subscriptions<S>,
     /// How many bytes have been read since a reply was last complete.
@@ -100,7 +102,7 @@ impl<S> AsyncContext<S> {
     }
 }
 
-/// Any callback may free a connection, so it is looked up anew after each.
+/// Looks up a connection. Any callback may free it, so it must be looked up again after each one.
 fn context<S: AsyncOwner>(owner: &mut S, id: AsyncId) -> Result<&mut AsyncContext<S>, Error> {
     owner.contexts().open.get_mut(&id).ok_or(Error::Closed)
 }
@@ -147,7 +149,8 @@ pub fn redisAsyncInitialize<S: AsyncOwner>(
     Ok(id)
 }
 
-/// Sets whom to tell when the attempt to connect is over. After a failure the connection is freed.
+/// Sets the callback that runs when the attempt to connect ends. If the attempt failed, the
+/// connection is then freed.
 ///
 /// C: hiredis/async.c:228-239
 pub fn redisAsyncSetConnectCallback<S: AsyncOwner>(
@@ -160,7 +163,8 @@ pub fn redisAsyncSetConnectCallback<S: AsyncOwner>(
     }
 }
 
-/// Sets whom to tell when a connection that was established ends. `Ok` means that it was asked to.
+/// Sets the callback that runs when an established connection ends. It gets `Ok` if the program
+/// itself asked to disconnect.
 ///
 /// C: hiredis/async.c:241-247
 pub fn redisAsyncSetDisconnectCallback<S: AsyncOwner>(
@@ -185,14 +189,17 @@ pub fn redisAsyncDisconnect<S: AsyncOwner>(owner: &mut S, id: AsyncId) {
     }
 }
 
-/// Closes the connection now. Every callback that still waits runs first, without a reply.
+/// Closes the connection now. Every pending callback runs first, with `None` for its reply.
 ///
 /// C: hiredis/async.c:360-365
 pub fn redisAsyncFree<S: AsyncOwner>(owner: &mut S, id: AsyncId) {
     __redisAsyncFree(owner, id, Ok(()));
 }
 
-/// The connection leaves the table before any callback runs, so none can use or free it again.
+/// Frees a connection: runs its pending callbacks with no reply, removes its socket from the loop,
+/// runs the disconnect callback, and closes the socket.
+///
+/// The connection is removed from the table first, so no callback can use it or free it again.
 ///
 /// C: hiredis/async.c:306-354
 fn __redisAsyncFree<S: AsyncOwner>(owner: &mut S, id: AsyncId, status: Result<(), &Error>) {

@@ -1,7 +1,8 @@
-//! Subscriptions, whose messages answer no command, and so find their callback by name.
+//! Subscriptions. A published message is not the reply to any command, so its callback is looked up
+//! by channel or pattern.
 //!
-//! hiredis notes a subscription when the command is queued. Here it is noted when the server
-//! confirms it, so that the tables are true at every point of the stream, even after a refusal.
+//! hiredis records a subscription when the command is queued. Here it is recorded when the server
+//! confirms it, so that the tables always match the replies read so far, even after a refusal.
 
 use std::collections::BTreeMap;
 
@@ -14,7 +15,7 @@ type Table<S> = BTreeMap<Vec<u8>, Option<Callback<S>>>;
 pub(super) struct Subscriptions<S> {
     channels: Table<S>,
     patterns: Table<S>,
-    /// The server marks its messages, as RESP3 does, so no array is one.
+    /// Whether the server sends messages with RESP3's push type. If so, no array is a message.
     supports_push: bool,
 }
 
@@ -22,7 +23,8 @@ pub(super) struct Subscriptions<S> {
 pub(super) struct Change {
     /// The command's name, which each confirmation repeats.
     verb: &'static str,
-    /// How many confirmations are to come. Zero stands for all there are to unsubscribe from.
+    /// How many confirmations are still to come. It starts at zero for an unsubscribe without
+    /// names, which gets one confirmation per current subscription.
     left: usize,
 }
 
@@ -50,8 +52,9 @@ impl<S> Subscriptions<S> {
         self.channels.values().chain(self.patterns.values()).flatten().copied()
     }
 
-    /// Whether the server sent this of its own accord. In RESP2 a message is an ordinary array, and
-    /// can be told from a reply only because a subscriber may send so few commands.
+    /// Whether this is a pushed message rather than the reply to a command. In RESP2 a message is
+    /// an ordinary array. It can be recognized only because a subscribed client is limited to a few
+    /// commands, none of whose replies look like a message.
     pub(super) fn is_message(&self, reply: &Reply) -> bool {
         let kind = heading(reply).map_or(&[][..], |(kind, _)| kind);
         if let Reply::Push(_) = reply {
@@ -61,7 +64,8 @@ impl<S> Subscriptions<S> {
         subscribed && !self.supports_push && matches!(kind, b"message" | b"pmessage")
     }
 
-    /// Notes one confirmation. Returns whom to tell, and whether it was the command's last.
+    /// Records one confirmation in the tables. Returns the callback to run, and whether this was
+    /// the last confirmation that the command expects.
     pub(super) fn confirm(
         &mut self,
         change: &mut Change,
@@ -89,7 +93,7 @@ impl<S> Subscriptions<S> {
     }
 }
 
-/// Who subscribed to what a message came through. Any other push has no callback.
+/// Returns the callback registered for a message's channel or pattern. Other pushes have none.
 ///
 /// C: hiredis/async.c:411-483
 pub(super) fn __redisGetSubscribeCallback<S>(

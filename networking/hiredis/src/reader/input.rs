@@ -3,7 +3,8 @@
 /// An empty buffer keeps at most this much memory.
 const REDIS_READER_MAX_BUF: usize = 16 * 1024;
 
-/// However the bytes are split, each is searched and moved a bounded number of times on average.
+/// The reader's input buffer. However the input is split into reads, each byte is searched and
+/// moved only a bounded number of times on average.
 #[derive(Debug, Default)]
 pub(super) struct Input {
     buf: Vec<u8>,
@@ -16,7 +17,8 @@ pub(super) struct Input {
 impl Input {
     pub(super) fn append(&mut self, bytes: &[u8]) {
         let unread = self.buf.len() - self.pos;
-        // Moving the rest forward must not cost more than parsing the consumed part did.
+        // Drop the consumed bytes only when there are at least as many of them as unread ones, so
+        // that moving the unread ones never costs more than the parsing did.
         if self.pos >= unread {
             self.buf.drain(..self.pos);
             self.pos = 0;
@@ -31,7 +33,7 @@ impl Input {
         &self.buf[self.pos..]
     }
 
-    /// Consumes `count` bytes, if that many are here.
+    /// Consumes and returns the next `count` bytes, or returns `None` if fewer have arrived.
     ///
     /// C: hiredis/read.c:114-122
     pub(super) fn readBytes(&mut self, count: usize) -> Option<&[u8]> {
@@ -41,7 +43,7 @@ impl Input {
         Some(bytes)
     }
 
-    /// Consumes a line, if its end is here, and returns it without the `\r\n`.
+    /// Consumes a line and returns it without the `\r\n`, or returns `None` if it is incomplete.
     ///
     /// C: hiredis/read.c:225-238
     pub(super) fn readLine(&mut self) -> Option<&[u8]> {
@@ -49,7 +51,8 @@ impl Input {
         Some(&self.readBytes(length + 2)?[..length])
     }
 
-    /// How far away the next `\r\n` is. hiredis starts each search afresh.
+    /// Returns the offset of the next `\r\n` in the unread bytes. A search that fails is resumed
+    /// where it stopped; hiredis starts each search afresh.
     ///
     /// C: hiredis/read.c:125-148
     fn seekNewline(&mut self) -> Option<usize> {
@@ -59,7 +62,7 @@ impl Input {
                 return Some(self.searched + offset);
             }
         }
-        // The last byte may be the first half of one.
+        // The last byte may be the `\r` of a line ending, so it is searched again next time.
         self.searched = unread.len().saturating_sub(1);
         None
     }

@@ -1,4 +1,4 @@
-//! The types of item, and the values of those that hold no others.
+//! The types of item in a reply, and the parsing of those that contain no other items.
 
 use crate::error::Error;
 use crate::reply::Reply;
@@ -41,7 +41,7 @@ pub(super) enum Aggregate {
     Map,
     Set,
     Push,
-    /// A map of remarks on the item after it.
+    /// A map of metadata about the item that follows it.
     Attribute,
 }
 
@@ -73,7 +73,7 @@ impl Kind {
     }
 }
 
-/// A byte as it would be written in a C string.
+/// Formats a byte for an error message, escaped as it would be in a C string.
 ///
 /// C: hiredis/read.c:77-99
 fn chrtos(byte: u8) -> String {
@@ -85,7 +85,7 @@ fn chrtos(byte: u8) -> String {
     }
 }
 
-/// An integer in its one proper spelling: no plus sign, space or leading zero.
+/// Parses a decimal integer in canonical form only: no plus sign, space or leading zero.
 ///
 /// C: hiredis/read.c:162-223
 pub(super) fn string2ll(text: &[u8]) -> Option<i64> {
@@ -117,7 +117,7 @@ fn simple_string(line: &[u8]) -> Option<Vec<u8>> {
     memchr::memchr2(b'\r', b'\n', line).is_none().then(|| line.to_vec())
 }
 
-/// Infinity has one spelling, and a number that overflows is not it.
+/// Parses a double. Infinity must be written `inf` or `-inf`; a number that overflows is refused.
 fn double(line: &[u8]) -> Option<f64> {
     let value: f64 = str::from_utf8(line).ok()?.parse().ok()?;
     let says_inf = line.eq_ignore_ascii_case(b"inf") || line.eq_ignore_ascii_case(b"-inf");

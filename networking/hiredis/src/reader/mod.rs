@@ -1,7 +1,7 @@
 //! Turning bytes into replies. Mirrors read.c.
 //!
-//! The input may stop at any byte, so the reader's place is kept in a stack of its own and not in
-//! recursive calls.
+//! The input may stop at any byte, so the reader keeps its position in an explicit stack, and not
+//! in recursive calls.
 
 mod input;
 mod item;
@@ -14,8 +14,8 @@ use input::Input;
 use item::{Aggregate, Bulk, Kind, Line, string2ll};
 use task::Task;
 
-/// How many aggregates may be inside each other. hiredis has no limit, but dropping, comparing and
-/// printing a [`Reply`] all recurse.
+/// How deeply aggregates (arrays, maps and the like) may be nested. hiredis has no limit, but
+/// dropping, comparing and printing a [`Reply`] all recurse, and could overflow the stack.
 const MAX_DEPTH: usize = 128;
 
 /// A stream of replies, parsed as far as it has arrived.
@@ -25,9 +25,9 @@ pub struct Reader {
     next: Next,
     /// The unfinished aggregates, outermost first.
     tasks: Vec<Task>,
-    /// A whole reply, on its way out.
+    /// A complete reply that `redisReaderGetReply` is about to return.
     reply: Option<Reply>,
-    /// After a protocol error there is no telling where the next reply starts.
+    /// The first protocol error. It is permanent, since the next reply's start cannot be found.
     error: Option<String>,
 }
 
@@ -41,7 +41,7 @@ enum Next {
     Body(Bulk, usize),
 }
 
-/// Whether a step found its bytes.
+/// Whether a parsing step had the input that it needed.
 #[derive(PartialEq, Eq)]
 enum Step {
     Taken,
@@ -64,9 +64,9 @@ pub fn redisReaderFeed(reader: &mut Reader, bytes: &[u8]) {
     }
 }
 
-/// The next reply, or `None` until all of it has been fed. RESP3 attributes are skipped.
+/// Parses the next reply, or returns `None` until all of it has been fed. Skips RESP3 attributes.
 ///
-/// The only error is [`Error::Protocol`]. Nesting deeper than 128 levels is one.
+/// The only error is [`Error::Protocol`], which includes nesting deeper than 128 levels.
 ///
 /// C: hiredis/read.c:734-785
 pub fn redisReaderGetReply(reader: &mut Reader) -> Result<Option<Reply>, Error> {
@@ -89,7 +89,7 @@ pub fn redisReaderGetReply(reader: &mut Reader) -> Result<Option<Reply>, Error> 
     Ok(reader.reply.take())
 }
 
-/// Consumes the next part of the current item.
+/// Parses the next part of the current item: its type byte, its first line, or a bulk item's body.
 ///
 /// C: hiredis/read.c:570-649
 fn processItem(reader: &mut Reader) -> Result<Step, Error> {
@@ -108,6 +108,8 @@ fn process_type_byte(reader: &mut Reader) -> Result<Step, Error> {
     Ok(Step::Taken)
 }
 
+/// Parses an item whose value is the rest of its line, such as a status, an error or an integer.
+///
 /// C: hiredis/read.c:268-392
 fn processLineItem(reader: &mut Reader, kind: Line) -> Result<Step, Error> {
     let Some(line) = reader.input.readLine() else { return Ok(Step::NeedsInput) };
@@ -116,7 +118,8 @@ fn processLineItem(reader: &mut Reader, kind: Line) -> Result<Step, Error> {
     Ok(Step::Taken)
 }
 
-/// Reads the length. Nothing is allocated for it: the body waits in the input until it is whole.
+/// Parses the length line of a bulk string. Nothing is allocated for that length: the body stays in
+/// the input buffer until all of it has arrived.
 ///
 /// C: hiredis/read.c:394-464
 fn processBulkItem(reader: &mut Reader, kind: Bulk) -> Result<Step, Error> {
@@ -133,13 +136,15 @@ fn processBulkItem(reader: &mut Reader, kind: Bulk) -> Result<Step, Error> {
 fn process_bulk_body(reader: &mut Reader, kind: Bulk, length: usize) -> Result<Step, Error> {
     let with_ending = length.saturating_add(2);
     let Some(bytes) = reader.input.readBytes(with_ending) else { return Ok(Step::NeedsInput) };
-    // hiredis skips the ending unseen, and so takes a wrong length for a different string.
+    // hiredis skips the `\r\n` without checking it, so a wrong length gives it a wrong string.
     let body = bytes.strip_suffix(b"\r\n").ok_or_else(|| Error::protocol("Bad bulk string end"))?;
     let item = kind.parse(body)?;
     moveToNextTask(reader, Some(item));
     Ok(Step::Taken)
 }
 
+/// Parses the count line of an aggregate, such as an array, and pushes a task for its elements.
+///
 /// C: hiredis/read.c:492-568
 fn processAggregateItem(reader: &mut Reader, kind: Aggregate) -> Result<Step, Error> {
     let Some(line) = reader.input.readLine() else { return Ok(Step::NeedsInput) };
@@ -162,7 +167,8 @@ fn processAggregateItem(reader: &mut Reader, kind: Aggregate) -> Result<Step, Er
     Ok(Step::Taken)
 }
 
-/// Hands a finished item to its aggregate, which that may finish in turn, and so on outwards.
+/// Adds a finished item to the aggregate that contains it. If that completes the aggregate, does
+/// the same one level up. A finished item at the top level becomes the reply.
 ///
 /// C: hiredis/read.c:240-266
 fn moveToNextTask(reader: &mut Reader, mut finished: Option<Reply>) {

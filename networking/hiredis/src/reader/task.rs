@@ -7,7 +7,7 @@ use crate::reply::Reply;
 #[derive(Debug)]
 pub(super) struct Task {
     kind: Aggregate,
-    /// Grows as elements arrive. The declared count is only the server's word.
+    /// Grows as elements arrive. It is not preallocated, since the declared count may be false.
     elements: Vec<Reply>,
     missing: u64,
 }
@@ -27,7 +27,7 @@ impl Task {
         self.missing == 0
     }
 
-    /// How many elements it has, of how many.
+    /// The elements received and the total expected, such as `2/3`.
     pub(super) fn progress(&self) -> String {
         let count = self.elements.len() as u64;
         format!("{count}/{}", count + self.missing)

@@ -1,8 +1,8 @@
-//! The reader's place, as a trace shows it.
+//! How the reader's position appears in a trace.
 
 use super::{Next, Reader};
 
-/// Says nothing between two replies.
+/// Records how far an incomplete reply has been parsed. Records nothing between two replies.
 #[track_caller]
 pub(super) fn unfinished(reader: &Reader) {
     if !trace::enabled() || (reader.tasks.is_empty() && matches!(reader.next, Next::TypeByte)) {
