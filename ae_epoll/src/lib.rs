@@ -1,20 +1,25 @@
 //! The poller for Linux. The kernel keeps the set of watched descriptors, so a poll costs only as
 //! much as there are ready ones. Mirrors ae_epoll.c.
 //!
-//! On other systems this crate is empty.
+//! Other systems have no epoll. There this same code runs over a **model** of the three system
+//! calls, so that it can be stepped through anywhere. Traces mark the model's calls, and the
+//! poller's name is `epoll-model`.
 
-#![cfg(target_os = "linux")]
+#[cfg_attr(all(target_os = "linux", not(feature = "model")), path = "kernel.rs")]
+#[cfg_attr(any(not(target_os = "linux"), feature = "model"), path = "model.rs")]
+mod sys;
 
 use std::io;
-use std::os::fd::{AsRawFd, FromRawFd, OwnedFd, RawFd};
+use std::os::fd::RawFd;
 use std::time::Duration;
 
-use ae::{AE_NONE, AE_READABLE, AE_WRITABLE, FiredEvent, Mask, Poller};
-use ae::{syscall_result, timeout_in_ms};
-use libc::{EPOLLERR, EPOLLHUP, EPOLLIN, EPOLLOUT, c_int, epoll_event};
+use ae::{AE_NONE, AE_READABLE, AE_WRITABLE, FiredEvent, Mask, Poller, timeout_in_ms};
+use libc::c_int;
+use sys::{EPOLL_CTL_ADD, EPOLL_CTL_DEL, EPOLL_CTL_MOD};
+use sys::{EPOLLERR, EPOLLHUP, EPOLLIN, EPOLLOUT, epoll_event};
 
 struct Epoll {
-    epfd: OwnedFd,
+    instance: sys::Instance,
     /// Where the kernel lists the ready descriptors.
     events: Vec<epoll_event>,
 }
@@ -23,14 +28,13 @@ struct Epoll {
 ///
 /// C: ae_epoll.c:39-57
 pub fn aeApiCreate() -> io::Result<Box<dyn Poller>> {
-    // SAFETY: the call takes no pointer.
-    let epfd = syscall_result(unsafe { libc::epoll_create1(libc::EPOLL_CLOEXEC) })?;
-    // SAFETY: the descriptor is new, so nothing else owns it.
-    let epfd = unsafe { OwnedFd::from_raw_fd(epfd as RawFd) };
-    Ok(Box::new(Epoll { epfd, events: Vec::new() }))
+    let instance = sys::epoll_create()?;
+    Ok(Box::new(Epoll { instance, events: Vec::new() }))
 }
 
 impl Poller for Epoll {
+    /// Makes room for the kernel to report that many descriptors at once.
+    ///
     /// C: ae_epoll.c:59-64
     fn aeApiResize(&mut self, setsize: usize) -> io::Result<()> {
         // `epoll_wait` refuses an empty list.
@@ -38,7 +42,8 @@ impl Poller for Epoll {
         Ok(())
     }
 
-    /// epoll has one registration per descriptor, so a second direction modifies the first.
+    /// Tells the kernel to watch `fd` in the `added` directions too. epoll has one registration per
+    /// descriptor, so a second direction modifies the first.
     ///
     /// C: ae_epoll.c:74-89
     fn aeApiAddEvent(&mut self, fd: RawFd, current: Mask, added: Mask) -> io::Result<()> {
@@ -47,6 +52,8 @@ impl Poller for Epoll {
         self.epoll_ctl(operation, fd, current | added)
     }
 
+    /// Tells the kernel to stop watching `fd` in the `removed` directions.
+    ///
     /// C: ae_epoll.c:91-107
     fn aeApiDelEvent(&mut self, fd: RawFd, current: Mask, removed: Mask) {
         let _call = trace::call!(fd, removed);
@@ -56,6 +63,8 @@ impl Poller for Epoll {
         let _ = self.epoll_ctl(operation, fd, remaining);
     }
 
+    /// Sleeps in `epoll_wait`, and translates what it reports into `fired`.
+    ///
     /// C: ae_epoll.c:109-135
     fn aeApiPoll(
         &mut self,
@@ -66,7 +75,7 @@ impl Poller for Epoll {
         let ready = self.epoll_wait(timeout_in_ms(timeout))?;
         for event in &self.events[..ready] {
             let (fd, events) = (event.u64 as RawFd, event.events as c_int);
-            // An error or a hang-up wakes both handlers: their next call will tell them which.
+            // An error or a hang-up wakes both handlers: their next read or write will fail.
             let mut mask = AE_NONE;
             mask.set(AE_READABLE, events & (EPOLLIN | EPOLLERR | EPOLLHUP) != 0);
             mask.set(AE_WRITABLE, events & (EPOLLOUT | EPOLLERR | EPOLLHUP) != 0);
@@ -75,9 +84,11 @@ impl Poller for Epoll {
         Ok(())
     }
 
+    /// Returns `epoll`, or `epoll-model`.
+    ///
     /// C: ae_epoll.c:137-139
     fn aeApiName(&self) -> &'static str {
-        "epoll"
+        sys::NAME
     }
 }
 
@@ -89,11 +100,11 @@ enum Operation {
 }
 
 impl Epoll {
-    fn epoll_ctl(&self, operation: Operation, fd: RawFd, mask: Mask) -> io::Result<()> {
+    fn epoll_ctl(&mut self, operation: Operation, fd: RawFd, mask: Mask) -> io::Result<()> {
         let (code, operation) = match operation {
-            Operation::Add => (libc::EPOLL_CTL_ADD, "EPOLL_CTL_ADD"),
-            Operation::Modify => (libc::EPOLL_CTL_MOD, "EPOLL_CTL_MOD"),
-            Operation::Delete => (libc::EPOLL_CTL_DEL, "EPOLL_CTL_DEL"),
+            Operation::Add => (EPOLL_CTL_ADD, "EPOLL_CTL_ADD"),
+            Operation::Modify => (EPOLL_CTL_MOD, "EPOLL_CTL_MOD"),
+            Operation::Delete => (EPOLL_CTL_DEL, "EPOLL_CTL_DEL"),
         };
         let (bits, events) = match (mask.contains(AE_READABLE), mask.contains(AE_WRITABLE)) {
             (true, true) => (EPOLLIN | EPOLLOUT, "EPOLLIN|EPOLLOUT"),
@@ -101,20 +112,15 @@ impl Epoll {
             (false, true) => (EPOLLOUT, "EPOLLOUT"),
             (false, false) => (0, "0"),
         };
-        let mut event = epoll_event { events: bits as u32, u64: fd as u64 };
-        // SAFETY: the kernel reads `event` only during the call.
-        let returned = unsafe { libc::epoll_ctl(self.epfd.as_raw_fd(), code, fd, &mut event) };
-        let result = syscall_result(returned);
-        trace::syscall!(epoll_ctl(operation, fd, events) = result);
+        let event = epoll_event { events: bits as u32, u64: fd as u64 };
+        let result = self.instance.epoll_ctl(code, fd, event);
+        trace::syscall!(sys::ORIGIN, epoll_ctl(operation, fd, events) = result);
         result.map(drop)
     }
 
     fn epoll_wait(&mut self, timeout_ms: c_int) -> io::Result<usize> {
-        let (epfd, list) = (self.epfd.as_raw_fd(), self.events.as_mut_ptr());
-        let capacity = c_int::try_from(self.events.len()).unwrap_or(c_int::MAX);
-        // SAFETY: `list` has room for `capacity` entries.
-        let result = syscall_result(unsafe { libc::epoll_wait(epfd, list, capacity, timeout_ms) });
-        trace::syscall!(epoll_wait(timeout_ms = i64::from(timeout_ms)) = result);
+        let result = self.instance.epoll_wait(&mut self.events, timeout_ms);
+        trace::syscall!(sys::ORIGIN, epoll_wait(timeout_ms = i64::from(timeout_ms)) = result);
         result
     }
 }

@@ -26,7 +26,7 @@ use crate::state::Server;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum PollerKind {
-    /// Linux only.
+    /// The real thing on Linux, and a model elsewhere.
     Epoll,
     /// The real thing on macOS and FreeBSD, and a model elsewhere.
     Kqueue,
@@ -41,10 +41,7 @@ impl PollerKind {
     /// Makes a poller of this kind.
     pub fn create(self) -> io::Result<Box<dyn Poller>> {
         match self {
-            #[cfg(target_os = "linux")]
             PollerKind::Epoll => ae_epoll::aeApiCreate(),
-            #[cfg(not(target_os = "linux"))]
-            PollerKind::Epoll => Err(io::Error::other("epoll exists only on Linux: use kqueue")),
             PollerKind::Kqueue => ae_kqueue::aeApiCreate(),
             PollerKind::Select => Ok(ae_select::aeApiCreate()),
         }

@@ -12,12 +12,7 @@ use runner::{Options, Run, Scenario};
 use server::PollerKind;
 use trace::Style;
 
-const POLLERS: &[PollerKind] = &[
-    #[cfg(target_os = "linux")]
-    PollerKind::Epoll,
-    PollerKind::Kqueue,
-    PollerKind::Select,
-];
+const POLLERS: [PollerKind; 3] = [PollerKind::Epoll, PollerKind::Kqueue, PollerKind::Select];
 
 /// `cargo snapshots` passes this. A name must then be a test's whole name, where `cargo test` takes
 /// any part of one and does not mind if nothing fits.
@@ -86,7 +81,7 @@ fn check(name: &str) -> Result<(), Failed> {
 /// particular to Linux.
 fn check_pollers_own_calls() -> Result<(), Failed> {
     let scenario = Scenario::find(Path::new("reply-handler"))?;
-    for &poller in POLLERS {
+    for poller in POLLERS {
         let name = format!("reply-handler.{poller:?}").to_lowercase();
         let text = text(&play(&scenario, poller))?;
         assert_snapshot(&name, "The same request, with the poller's own calls", &text);

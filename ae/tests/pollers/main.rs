@@ -2,7 +2,6 @@
 
 mod select_limit;
 
-#[cfg(target_os = "linux")]
 conformance::tests!(epoll, || ae_epoll::aeApiCreate().unwrap());
 conformance::tests!(kqueue, || ae_kqueue::aeApiCreate().unwrap());
 conformance::tests!(select, ae_select::aeApiCreate);

@@ -24,7 +24,7 @@ pub(crate) struct Arguments {
     /// Use lldb. It is the default on macOS, and where there is no gdb
     #[arg(long)]
     lldb: bool,
-    /// epoll, kqueue or select. On Linux, kqueue runs over a model
+    /// epoll, kqueue or select. One that this system lacks runs over a model
     #[arg(long, value_parser = poller_name)]
     poller: Option<String>,
     /// How replies are sent

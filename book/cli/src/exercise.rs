@@ -10,7 +10,7 @@ use std::process::{Command, Stdio};
 use anet::strerror;
 use trace::{Paint, Style, printable};
 
-use crate::{Result, advice};
+use crate::{Result, advice, checkout};
 
 const PAGE: &str = include_str!("../../en/exercises.md");
 const FOLDER: &str = "book/exercises";
@@ -144,9 +144,7 @@ fn check(name: &str, arguments: &Arguments) -> Result {
 
 /// The one that the user is in. The one that this program was built from may be cargo's own copy.
 fn checkout() -> Option<PathBuf> {
-    let here = env::current_dir().unwrap_or_default();
-    let root = here.ancestors().find(|folder| folder.join(FOLDER).join("Cargo.toml").is_file());
-    root.map(Path::to_path_buf)
+    checkout::containing(&format!("{FOLDER}/Cargo.toml"))
 }
 
 /// The program, or nothing if cargo has said why not.

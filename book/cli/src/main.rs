@@ -2,6 +2,7 @@
 
 mod advice;
 mod book;
+mod checkout;
 mod client;
 mod debug;
 mod exercise;
@@ -66,7 +67,7 @@ enum Command {
 struct RunArguments {
     /// A name from `aewalk list`, or a scenario file
     scenario: PathBuf,
-    /// epoll, kqueue or select. On Linux, kqueue runs over a model
+    /// epoll, kqueue or select. One that this system lacks runs over a model
     #[arg(long)]
     poller: Option<PollerKind>,
     /// How replies are sent

@@ -1,6 +1,8 @@
 //! The book as a web site. This crate expands the chapters' directives, has mdBook render them, and
 //! writes the result to a folder or serves it. `aewalk book` is its command line.
 
+mod builder;
+mod files;
 mod links;
 mod page;
 mod panels;
@@ -15,9 +17,9 @@ use std::path::Path;
 
 use trace::printable;
 
+use builder::Builder;
 pub use rdb_dump::dump_rdb;
-pub use serve::{record_in_this_process, serve};
-use site::Site;
+pub use serve::{record_in_this_process, serve, serve_and_watch};
 
 type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
 
@@ -31,7 +33,9 @@ pub fn write(folder: &Path) -> Result {
     if in_use && !folder.join(site::SETTINGS).exists() {
         return Err(format!("{shown} holds other files: name an empty folder, or a new one").into());
     }
-    Site::build()?
+    Builder::default()
+        .build()?
+        .site
         .write_to(folder)
         .map_err(|error| format!("{shown}: {}", anet::strerror(&error)))?;
     Ok(writeln!(

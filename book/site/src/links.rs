@@ -1,42 +1,65 @@
 //! Checks that every link within the site leads somewhere. mdBook does not.
 
+use std::collections::{HashMap, HashSet};
+
 use super::site::Site;
 
-pub(super) fn check(site: &Site) -> Result<(), String> {
-    let mut broken = Vec::new();
-    for (page, content) in site.0.iter().filter(|(path, _)| path.ends_with(".html")) {
-        let html = String::from_utf8_lossy(content);
-        let links = attributes(&html, " href=\"").chain(attributes(&html, " src=\""));
-        let is_local = |link: &&str| !link.starts_with("https://") && !link.is_empty();
-        for link in links.filter(is_local).filter(|link| !leads_somewhere(site, page, link)) {
-            broken.push(format!("{page} links to {link}, which does not exist"));
+/// Checks the links on the pages whose paths are `wanted`.
+pub(super) fn check(site: &Site, wanted: impl Fn(&str) -> bool) -> Result<(), String> {
+    let (mut broken, mut targets) = (Vec::new(), Targets { site, ids: HashMap::new() });
+    for (page, content) in site.0.iter().filter(|(it, _)| it.ends_with(".html") && wanted(it)) {
+        let html = str::from_utf8(content).unwrap_or_default();
+        for link in attributes(html, " href=\"").chain(attributes(html, " src=\"")) {
+            if !link.is_empty() && !link.starts_with("https://") && !targets.has(page, link) {
+                broken.push(format!("{page} links to {link}, which does not exist"));
+            }
         }
     }
     if broken.is_empty() { Ok(()) } else { Err(broken.join("\n")) }
 }
 
 /// Only those inside a tag: in text, mdBook leaves a quotation mark as it is.
-fn attributes<'a>(html: &'a str, opening: &'a str) -> impl Iterator<Item = &'a str> {
-    let tags = html.split('<').filter_map(|rest| Some(rest.split_once('>')?.0));
-    tags.filter_map(move |tag| Some(tag.split_once(opening)?.1.split_once('"')?.0))
+fn attributes<'a>(html: &'a str, opening: &'static str) -> impl Iterator<Item = &'a str> {
+    html.match_indices('=').filter_map(move |(at, _)| {
+        let start = (at + 2).checked_sub(opening.len())?;
+        let rest = html.get(start..)?.strip_prefix(opening)?;
+        let in_tag = html[..start].bytes().rfind(|byte| b"<>".contains(byte)) == Some(b'<');
+        Some(rest.split_once('"')?.0).filter(|_| in_tag)
+    })
 }
 
-fn leads_somewhere(site: &Site, page: &str, link: &str) -> bool {
-    let (path, fragment) = link.split_once('#').unwrap_or((link, ""));
-    let path = path.split('?').next().unwrap_or_default();
+struct Targets<'a> {
+    site: &'a Site,
+    /// The ids on each page that a link with a fragment has led to.
+    ids: HashMap<&'a str, HashSet<&'a str>>,
+}
+
+impl Targets<'_> {
+    fn has(&mut self, page: &str, link: &str) -> bool {
+        let (path, fragment) = link.split_once('#').unwrap_or((link, ""));
+        let Some(path) = resolve(page, path.split('?').next().unwrap_or_default()) else {
+            return false;
+        };
+        let Some((path, target)) = self.site.0.get_key_value(&path) else { return false };
+        let ids = || attributes(str::from_utf8(target).unwrap_or_default(), " id=\"").collect();
+        fragment.is_empty() || self.ids.entry(path).or_insert_with(ids).contains(fragment)
+    }
+}
+
+/// Where a relative path on `page` leads, unless that is out of the site.
+fn resolve(page: &str, path: &str) -> Option<String> {
     let mut parts: Vec<&str> = page.split('/').collect();
     if !path.is_empty() {
         parts.pop();
         for part in path.split('/') {
             match part {
-                ".." if parts.pop().is_none() => return false,
-                ".." | "." => {}
+                ".." => drop(parts.pop()?),
+                "." => {}
                 name => parts.push(name),
             }
         }
     }
-    let Some(target) = site.0.get(&parts.join("/")) else { return false };
-    fragment.is_empty() || String::from_utf8_lossy(target).contains(&format!(" id=\"{fragment}\""))
+    Some(parts.join("/"))
 }
 
 #[cfg(test)]
@@ -48,7 +71,10 @@ mod tests {
             ("a.html", "<h1 id=\"top\">".to_string()),
             ("in/b.html", format!("<a href=\"{link}\">")),
         ];
-        check(&Site(pages.map(|(path, html)| (path.to_string(), html.into_bytes())).into()))
+        check(
+            &Site(pages.map(|(path, html)| (path.to_string(), html.as_bytes().into())).into()),
+            |_| true,
+        )
     }
 
     #[test]

@@ -17,12 +17,8 @@ const MAX_STEPS: usize = 5000;
 /// A run of more events, shown or not, is not repeated for the other positions of the switches.
 const LONG_RUN: usize = 5000;
 
-pub(super) const POLLERS: &[(&str, PollerKind)] = &[
-    #[cfg(target_os = "linux")]
-    ("epoll", PollerKind::Epoll),
-    ("kqueue", PollerKind::Kqueue),
-    ("select", PollerKind::Select),
-];
+pub(super) const POLLERS: &[(&str, PollerKind)] =
+    &[("epoll", PollerKind::Epoll), ("kqueue", PollerKind::Kqueue), ("select", PollerKind::Select)];
 pub(super) const REPLY_PATHS: &[(&str, ReplyPath)] =
     &[("direct", ReplyPath::Direct), ("handler", ReplyPath::Handler)];
 

@@ -1,8 +1,9 @@
 //! The listening sockets: opening them, handing them to the loop, and closing them.
 
-use std::net::SocketAddr;
+use std::net::{IpAddr, SocketAddr, TcpStream};
 use std::os::fd::{AsFd, AsRawFd, OwnedFd, RawFd};
 use std::os::unix::fs::FileTypeExt;
+use std::time::Duration;
 use std::{fs, io, mem};
 
 use ae::{AE_READABLE, ClientData, FileProc, aeCreateFileEvent, aeDeleteFileEvent, handler};
@@ -13,6 +14,8 @@ use crate::config::Config;
 use crate::init::StartupError;
 use crate::process::log::Logger;
 use crate::state::Server;
+
+const PORT_ADVICE: &str = " Stop the program that has it, or give --port another.";
 
 /// The errors of a system that lacks IPv6, or IPv4.
 const NO_SUCH_PROTOCOL: [i32; 5] = [
@@ -64,8 +67,29 @@ pub(super) fn listen_as_configured(
 ) -> Result<Vec<OwnedFd>, StartupError> {
     match config.port {
         0 => Ok(Vec::new()),
-        port => listenToPort(port, &config.bind, config.tcp_backlog, log),
+        port => {
+            if !cfg!(target_os = "linux") {
+                check_nobody_answers(port, &config.bind)?;
+            }
+            listenToPort(port, &config.bind, config.tcp_backlog, log)
+        }
     }
+}
+
+/// macOS and FreeBSD let a socket bind 127.0.0.1 beside another program's listener on all addresses,
+/// and then give it that program's local clients. Linux refuses the `bind`, and this does as Linux.
+fn check_nobody_answers(port: u16, addresses: &[String]) -> Result<(), StartupError> {
+    let parsed =
+        addresses.iter().filter_map(|written| written.trim_start_matches('-').parse().ok());
+    for address in parsed.filter(IpAddr::is_loopback).map(|ip| SocketAddr::new(ip, port)) {
+        if TcpStream::connect_timeout(&address, Duration::from_millis(100)).is_ok() {
+            return Err(StartupError(format!(
+                "Failed listening on port {port} (TCP), aborting. {address} is already in use.\
+                 {PORT_ADVICE}"
+            )));
+        }
+    }
+    Ok(())
 }
 
 /// Opens a non-blocking listener per address. One that starts with `-` may be absent.
@@ -100,9 +124,7 @@ pub(super) fn listenToPort(
         let absent = written.starts_with('-') && cause.kind() == io::ErrorKind::AddrNotAvailable;
         if !absent && !cause.raw_os_error().is_some_and(|code| NO_SUCH_PROTOCOL.contains(&code)) {
             let advice = match cause.kind() {
-                io::ErrorKind::AddrInUse => {
-                    " Stop the program that has it, or give --port another."
-                }
+                io::ErrorKind::AddrInUse => PORT_ADVICE,
                 _ => "",
             };
             let failure = format!("Failed listening on port {port} (TCP), aborting.{advice}");
@@ -206,5 +228,22 @@ pub(crate) fn checkTcpBacklogSettings(server: &Server) {
             "WARNING: The TCP backlog setting of {backlog} cannot be enforced because {LIMIT_FILE} \
              is set to the lower value of {limit}."
         );
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::net::TcpListener;
+
+    use super::*;
+
+    #[test]
+    fn a_port_on_which_another_program_answers_is_refused() {
+        let other = TcpListener::bind("127.0.0.1:0").unwrap();
+        let (port, bind) = (other.local_addr().unwrap().port(), ["-127.0.0.1".to_string()]);
+        let error = check_nobody_answers(port, &bind).unwrap_err().to_string();
+        assert!(error.contains("already in use") && error.contains("--port another"), "{error}");
+        drop(other);
+        assert!(check_nobody_answers(port, &bind).is_ok());
     }
 }

@@ -25,8 +25,7 @@ mod wire;
 
 use tests::{Launch, Program, Server};
 
-const POLLERS: &[&str] =
-    if cfg!(target_os = "linux") { &["epoll", "kqueue", "select"] } else { &["kqueue", "select"] };
+const POLLERS: &[&str] = &["epoll", "kqueue", "select"];
 
 fn aewalk() -> Launch {
     Launch::new(Program::Aewalk)

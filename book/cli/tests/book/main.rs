@@ -9,6 +9,8 @@ mod exercise;
 mod failover;
 mod installation;
 mod manners;
+#[cfg(target_os = "linux")]
+mod other_machines;
 mod program;
 mod site;
 

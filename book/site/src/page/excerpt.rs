@@ -7,14 +7,14 @@ use std::rc::Rc;
 use runner::{Options, Run, Scenario};
 use trace::Line;
 
-use super::html::{Labels, escape};
+use super::html::escape;
 use super::snippet::source_link;
 use super::{Result, find_parts};
-use crate::recording::{POLLERS, REPLY_PATHS, annotated, paint_name};
+use crate::recording::{REPLY_PATHS, annotated, paint_name};
 
 thread_local! {
-    /// By their command. A chapter quotes one run many times.
-    static RUNS: RefCell<HashMap<String, Rc<Run>>> = RefCell::default();
+    /// By their command, each with its scenario's text. A chapter quotes one run many times.
+    static RUNS: RefCell<HashMap<String, (String, Rc<Run>)>> = RefCell::default();
 }
 
 /// A run as a directive's first words ask for it: `poller=NAME` and `path=NAME`.
@@ -23,8 +23,6 @@ pub(super) struct Request<'a> {
     options: Options,
     /// For the command that prints the same.
     flags: String,
-    /// epoll, on a system that lacks it.
-    unavailable: bool,
 }
 
 impl<'a> Request<'a> {
@@ -33,16 +31,10 @@ impl<'a> Request<'a> {
         scenario: &'a Scenario,
         mut words: &'w [&'w str],
     ) -> Result<(Self, &'w [&'w str])> {
-        let mut request = Request {
-            scenario,
-            options: Options::default(),
-            flags: String::new(),
-            unavailable: false,
-        };
+        let mut request = Request { scenario, options: Options::default(), flags: String::new() };
         while let [word, rest @ ..] = words {
             if let Some(name) = word.strip_prefix("poller=") {
                 request.options.poller = Some(name.parse()?);
-                request.unavailable = !POLLERS.iter().any(|(known, _)| *known == name);
                 request.flags += &format!(" --poller {name}");
             } else if let Some(name) = word.strip_prefix("path=") {
                 let path = REPLY_PATHS.iter().find(|(known, _)| *known == name);
@@ -59,13 +51,15 @@ impl<'a> Request<'a> {
 
     /// The poller's own calls are left out unless one was named.
     pub(super) fn run(&self) -> Result<Rc<Run>> {
-        if let Some(run) = RUNS.with_borrow(|runs| runs.get(&self.command()).cloned()) {
+        let text = self.scenario.text();
+        let earlier = RUNS.with_borrow(|runs| runs.get(&self.command()).cloned());
+        if let Some((_, run)) = earlier.filter(|(earlier_text, _)| *earlier_text == text) {
             return Ok(run);
         }
         let run = runner::run(self.scenario, &self.options);
         run.outcome.clone().map_err(|error| error.to_string())?;
         let run = Rc::new(if self.options.poller.is_some() { run } else { run.portable() });
-        RUNS.with_borrow_mut(|runs| runs.insert(self.command(), run.clone()));
+        RUNS.with_borrow_mut(|runs| runs.insert(self.command(), (text, run.clone())));
         Ok(run)
     }
 
@@ -74,13 +68,10 @@ impl<'a> Request<'a> {
     }
 }
 
-pub(super) fn excerpt(scenario: &Scenario, words: &[&str], labels: &Labels) -> Result {
+pub(super) fn excerpt(scenario: &Scenario, words: &[&str]) -> Result {
     let (request, words) = Request::parse(scenario, words)?;
-    let body = match request.unavailable {
-        true => format!("<span class=\"row note\">{}</span>", labels.get("trace.needs-linux")?),
-        false => rows(&*request.run()?, words)
-            .map_err(|cause| format!("in {}, {cause}", scenario.name()))?,
-    };
+    let body = rows(&*request.run()?, words)
+        .map_err(|cause| format!("in {}, {cause}", scenario.name()))?;
     Ok(format!(
         "<div class=\"listing\"><div class=\"bar\"><span class=\"command\">{}</span></div>\
          <div class=\"src trace\" tabindex=\"0\"><div>{body}</div></div></div>",

@@ -144,7 +144,7 @@ fn entries<'a>(scenario: &'a Scenario, run: &'a Run) -> Vec<(String, Entry<'a>)>
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::page::scenario;
+    use crate::files::Files;
 
     #[test]
     fn a_label_breaks_after_a_message_else_after_a_word_else_anywhere() {
@@ -172,7 +172,7 @@ mod tests {
     #[test]
     fn a_label_stays_between_its_lanes() {
         for name in ["full-sync", "sentinel-hello"] {
-            let scenario = scenario(name).unwrap();
+            let scenario = Files::embedded().scenario(name).unwrap();
             let run = runner::run(&scenario, &scenario.options());
             let Drawing { lanes, rows } = drawing(&scenario, &run, &[]).unwrap();
             for row in rows {

@@ -1,5 +1,11 @@
 //! Colours Rust, a line at a time, so that any line can be numbered, linked to and marked.
 
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::rc::Rc;
+
+use sources::File;
+
 use super::html::escape;
 
 const KEYWORDS: &str = "as break const continue crate dyn else enum extern false fn for if impl in \
@@ -49,8 +55,18 @@ fn quoted_len(text: &[u8]) -> usize {
     text.len().min(at + 1)
 }
 
+/// [`highlight`] for a whole file, which is done only once.
+pub(crate) fn highlighted(file: File) -> Rc<[String]> {
+    thread_local! {
+        static FILES: RefCell<HashMap<&'static str, Rc<[String]>>> = RefCell::default();
+    }
+    FILES.with_borrow_mut(|files| {
+        files.entry(file.path).or_insert_with(|| highlight(file.text).into()).clone()
+    })
+}
+
 /// The HTML of each line. The classes are those of highlight.js, which colours the C.
-pub(crate) fn highlight(source: &str) -> Vec<String> {
+pub(super) fn highlight(source: &str) -> Vec<String> {
     let mut lines = vec![String::new()];
     let mut previous_word = "";
     for (token, piece) in tokens(source.trim_end()) {

@@ -2,7 +2,7 @@
 
 use super::Result;
 use super::html::escape;
-use crate::site::embedded;
+use crate::files::Files;
 
 /// The plot's area, inside its labels.
 const LEFT: f64 = 60.0;
@@ -14,16 +14,16 @@ const BOTTOM: f64 = 280.0;
 const CLASSES: [&str; 3] = ["outside", "syscall", "state"];
 
 /// The heading, and the other rows.
-fn read(name: &str) -> Result<(Vec<&'static str>, Vec<Vec<&'static str>>)> {
+fn read<'a>(files: &'a Files, name: &str) -> Result<(Vec<&'a str>, Vec<Vec<&'a str>>)> {
     let path = format!("book/data/measurements/{name}.tsv");
-    let text = embedded(&path).ok_or(format!("there is no file {path}"))?;
+    let text = files.text(&path)?;
     let mut rows = text.lines().map(|line| line.split('\t').collect());
     Ok((rows.next().ok_or(format!("{path} is empty"))?, rows.collect()))
 }
 
 /// As Markdown: the rows that have every cell of `filter`.
-pub(super) fn table(name: &str, filter: &[&str]) -> Result {
-    let (heading, mut rows) = read(name)?;
+pub(super) fn table(files: &Files, name: &str, filter: &[&str]) -> Result {
+    let (heading, mut rows) = read(files, name)?;
     rows.retain(|row| filter.iter().all(|cell| row.contains(cell)));
     let first = rows.first().ok_or(format!("{name} has no such row"))?;
     let rule =
@@ -34,8 +34,8 @@ pub(super) fn table(name: &str, filter: &[&str]) -> Result {
 }
 
 /// A line per column, against the first column.
-pub(super) fn plot(name: &str, unit: &str) -> Result {
-    let (heading, rows) = read(name)?;
+pub(super) fn plot(files: &Files, name: &str, unit: &str) -> Result {
+    let (heading, rows) = read(files, name)?;
     let number = |cell: &&str| cell.parse::<f64>().map_err(|_| format!("{name} holds {cell:?}"));
     let rows: Vec<Vec<f64>> =
         rows.iter().map(|row| row.iter().map(number).collect()).collect::<Result<_>>()?;

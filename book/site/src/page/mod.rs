@@ -17,20 +17,32 @@ mod tables;
 mod tests;
 mod transcript;
 
-use std::path::Path;
-
 use networking::sdssplitargs;
 use runner::Scenario;
 
-pub(super) use highlight::highlight;
-pub(super) use html::Labels;
+use crate::files::{EDITION, Files};
+pub(super) use highlight::highlighted;
+use html::Labels;
 pub(super) use snippet::{redis_path, source_page};
 
 /// A message for the chapter's author.
 type Result<T = String> = std::result::Result<T, String>;
 
+/// What a directive may draw on, besides the sources.
+pub(crate) struct Inputs<'a> {
+    pub(crate) files: &'a Files,
+    pub(crate) labels: Labels,
+}
+
+impl<'a> Inputs<'a> {
+    pub(crate) fn new(files: &'a Files) -> Result<Self> {
+        let labels = Labels::parse(files.text(&format!("{EDITION}labels.json"))?)?;
+        Ok(Inputs { files, labels })
+    }
+}
+
 /// The chapter as plain Markdown. Each error starts with the number of its line.
-pub(super) fn expand(chapter: &str, labels: &Labels) -> std::result::Result<String, Vec<String>> {
+pub(super) fn expand(chapter: &str, inputs: &Inputs) -> std::result::Result<String, Vec<String>> {
     let (mut output, mut errors) = (String::new(), Vec::new());
     let mut lines = chapter.lines().zip(1..);
     while let Some((line, number)) = lines.next() {
@@ -42,7 +54,7 @@ pub(super) fn expand(chapter: &str, labels: &Labels) -> std::result::Result<Stri
                 _ => Ok(format!("{line}\n{}\n```", body.join("\n"))),
             }
         } else if let Some(call) = line.strip_prefix("{{#") {
-            directive(call, labels)
+            directive(call, inputs)
         } else if line.starts_with('#') {
             Ok(line.to_string())
         } else {
@@ -56,7 +68,7 @@ pub(super) fn expand(chapter: &str, labels: &Labels) -> std::result::Result<Stri
     if errors.is_empty() { Ok(output) } else { Err(errors) }
 }
 
-fn directive(call: &str, labels: &Labels) -> Result {
+fn directive(call: &str, Inputs { files, labels }: &Inputs) -> Result {
     let call = call.strip_suffix("}}").ok_or("a directive must end its line with }}")?;
     let words = sdssplitargs(call.as_bytes()).ok_or("a quote is not closed")?;
     let words: Vec<String> =
@@ -65,16 +77,16 @@ fn directive(call: &str, labels: &Labels) -> Result {
 
     let html = match words[..] {
         ["code", name, ref parts @ ..] => snippet::snippet(name, parts, labels)?,
-        ["trace", name, ref rest @ ..] => excerpt::excerpt(&scenario(name)?, rest, labels)?,
-        ["diagram", name, ref rest @ ..] => diagram::diagram(&scenario(name)?, rest, labels)?,
-        ["scenario", name] => transcript::script(&scenario(name)?),
-        ["comparison", name] => transcript::comparison(name)?,
-        ["rdb", name, ref parts @ ..] => rdb::dump(name, parts)?,
-        ["walk", name] => transcript::walk(name)?,
-        ["player", name, ref options @ ..] => player(&scenario(name)?, options, labels)?,
-        ["table", name] => return tables::table(name, labels),
-        ["measured", name, ref filter @ ..] => return measured::table(name, filter),
-        ["plot", name, unit] => measured::plot(name, unit)?,
+        ["trace", name, ref rest @ ..] => excerpt::excerpt(&files.scenario(name)?, rest)?,
+        ["diagram", name, ref rest @ ..] => diagram::diagram(&files.scenario(name)?, rest, labels)?,
+        ["scenario", name] => transcript::script(&files.scenario(name)?),
+        ["comparison", name] => transcript::comparison(files, name)?,
+        ["rdb", name, ref parts @ ..] => rdb::dump(files, name, parts)?,
+        ["walk", name] => transcript::walk(files, name)?,
+        ["player", name, ref options @ ..] => player(&files.scenario(name)?, options, labels)?,
+        ["table", name] => return tables::table(files, name, labels),
+        ["measured", name, ref filter @ ..] => return measured::table(files, name, filter),
+        ["plot", name, unit] => measured::plot(files, name, unit)?,
         ["predict"] => {
             format!(
                 "<div class=\"question predict\"><p class=\"kicker\">{}</p>",
@@ -103,13 +115,6 @@ fn player(scenario: &Scenario, options: &[&str], labels: &Labels) -> Result {
     Ok(format!(
         "<div class=\"player\" data-scenario=\"{name}\"{attributes}><noscript>{fallback}</noscript></div>"
     ))
-}
-
-fn scenario(name: &str) -> Result<Scenario> {
-    if !Scenario::built_in_names().any(|known| known == name) {
-        return Err(format!("there is no scenario {name}"));
-    }
-    Scenario::find(Path::new(name)).map_err(|error| error.to_string())
 }
 
 /// The lines from the first that holds `from` to the next that holds `to`, written `FROM .. TO`.

@@ -2,12 +2,12 @@
 
 use super::transcript::listing;
 use super::{Result, find_parts};
-use crate::site::embedded_bytes;
+use crate::files::Files;
 
 /// All of it, or the parts that `words` name.
-pub(super) fn dump(name: &str, words: &[&str]) -> Result {
+pub(super) fn dump(files: &Files, name: &str, words: &[&str]) -> Result {
     let path = format!("book/data/files/{name}.rdb");
-    let file = embedded_bytes(&path).ok_or(format!("there is no file {path}"))?;
+    let file = files.bytes(&path)?;
     let mut output = Vec::new();
     let fault = crate::dump_rdb(file, file.len() as u64, &mut output);
     if let Some(fault) = fault.map_err(|error| error.to_string())? {

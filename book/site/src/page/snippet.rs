@@ -1,6 +1,6 @@
 //! Source code on the page: an item or parts of one, a whole file, and links from names.
 
-use super::highlight::{Token, highlight, tokens};
+use super::highlight::{Token, highlighted, tokens};
 use super::html::{Labels, escape};
 use super::{Result, find_parts};
 use crate::REDIS_COMMIT;
@@ -62,7 +62,7 @@ pub(super) fn snippet(name: &str, words: &[&str], labels: &Labels) -> Result {
     let indents =
         shown.filter(|line| !line.is_empty()).map(|line| line.len() - line.trim_start().len());
     let margin = " ".repeat(indents.min().unwrap_or(0));
-    let coloured = highlight(item.file.text);
+    let coloured = highlighted(item.file);
     let rows = |&(first, last): &(usize, usize)| -> String {
         let row = |number: usize| {
             let html = &coloured[number - 1];
@@ -129,9 +129,10 @@ fn numbered_row(number: usize, text: &str, html: &str, attributes: &str) -> Stri
 /// A whole file, on a page of its own.
 pub(crate) fn source_page(file: File, labels: &Labels) -> String {
     let root = "../".repeat(file.path.matches('/').count() + 1);
-    let lines = (1..).zip(file.text.lines().zip(highlight(file.text)));
-    let row = |(number, (text, html)): (usize, (&str, String))| {
-        numbered_row(number, text, &html, &format!(" id=\"L{number}\""))
+    let coloured = highlighted(file);
+    let lines = (1..).zip(file.text.lines().zip(coloured.iter()));
+    let row = |(number, (text, html)): (usize, (&str, &String))| {
+        numbered_row(number, text, html, &format!(" id=\"L{number}\""))
     };
     let (rows, path) = (lines.map(row).collect::<String>(), escape(file.path));
     let (language, back) =

@@ -1,24 +1,22 @@
 //! The reference tables that are generated from the code, as Markdown.
 
 use std::collections::BTreeMap;
-use std::path::Path;
-
-use runner::Scenario;
 
 use super::Result;
 use super::highlight::{Token, tokens};
 use super::html::Labels;
 use super::snippet::{permalink, source_link};
+use crate::files::Files;
 use sources::{Item, Twin};
 
-pub(super) fn table(name: &str, labels: &Labels) -> Result {
+pub(super) fn table(files: &Files, name: &str, labels: &Labels) -> Result {
     let heading = labels.get(&format!("table.{name}"))?;
     let head = format!("\n| {heading} |\n|{}\n", "---|".repeat(heading.split('|').count()));
     match name {
         "map" => Ok(map(&head)),
         "commands" => Ok(head + &commands("COMMANDS")),
         "sentinel" => Ok(head + &commands("SENTINEL_COMMANDS")),
-        "scenarios" => Ok(head + &scenarios()?),
+        "scenarios" => Ok(head + &scenarios(files)?),
         _ => Err(format!("there is no table {name}")),
     }
 }
@@ -77,13 +75,13 @@ fn commands(table: &str) -> String {
     literals_of(table).as_chunks().0.iter().map(row).collect()
 }
 
-fn scenarios() -> Result {
+fn scenarios(files: &Files) -> Result {
     let row = |name: &str| {
-        let scenario = Scenario::find(Path::new(name)).map_err(|error| error.to_string())?;
+        let scenario = files.scenario(name)?;
         Ok(format!(
             "| <a href=\"playground.html?{name}\">{name}</a> | {} |\n",
             cell(scenario.title())
         ))
     };
-    Scenario::built_in_names().map(row).collect()
+    files.scenario_names().map(row).collect()
 }

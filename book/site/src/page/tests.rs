@@ -1,9 +1,7 @@
 use super::*;
-use crate::site::embedded;
 
 fn expand_text(chapter: &str) -> Result {
-    expand(chapter, &Labels::parse(embedded("book/en/labels.json").unwrap()).unwrap())
-        .map_err(|it| it.concat())
+    expand(chapter, &Inputs::new(&Files::embedded())?).map_err(|it| it.concat())
 }
 
 #[test]
@@ -57,7 +55,7 @@ fn code_blocks_and_links_are_left_alone() {
 
 #[test]
 fn highlighting_keeps_every_line_and_escapes_it() {
-    let lines = highlight("fn f<'a>() {\n    \"<a\n\\\"\" // '\"'\n}\n");
+    let lines = highlight::highlight("fn f<'a>() {\n    \"<a\n\\\"\" // '\"'\n}\n");
     let expected = [
         "<span class=\"hljs-keyword\">fn</span> <span class=\"hljs-title\">f</span>&#60;'a&#62;() &#123;",
         "    <span class=\"hljs-string\">&#34;&#60;a</span>",
@@ -76,8 +74,8 @@ fn the_command_table_is_read_in_step() {
 
 #[test]
 fn the_reference_lists_every_directive() {
-    let (names, page) =
-        (tables::literals_of("DIRECTIVES"), embedded("book/en/commands.md").unwrap());
+    let (names, files) = (tables::literals_of("DIRECTIVES"), Files::embedded());
+    let page = files.text("book/en/commands.md").unwrap();
     assert!(names.len() > 30);
     for name in names {
         assert!(page.contains(&format!("`{name}`")), "{name}");

@@ -4,7 +4,7 @@ use runner::Scenario;
 
 use super::Result;
 use super::html::escape;
-use crate::site::embedded;
+use crate::files::{Files, scenario_path};
 
 pub(super) fn script(scenario: &Scenario) -> String {
     let class = |line: &str| match line.trim().split(' ').next() {
@@ -12,12 +12,12 @@ pub(super) fn script(scenario: &Scenario) -> String {
         Some(word) if word.ends_with(':') => "call",
         _ => "state",
     };
-    listing(&format!("book/scenarios/{}.scenario", scenario.name()), &scenario.text(), class)
+    listing(&scenario_path(scenario.name()), &scenario.text(), class)
 }
 
-pub(super) fn walk(name: &str) -> Result {
+pub(super) fn walk(files: &Files, name: &str) -> Result {
     let path = format!("book/data/walks/{name}.walk");
-    let text = embedded(&path).ok_or(format!("there is no file {path}"))?;
+    let text = files.text(&path)?;
     let class = |line: &str| match line.split(' ').next() {
         Some("$" | "(gdb)") => "typed",
         Some("#") => "note",
@@ -26,9 +26,9 @@ pub(super) fn walk(name: &str) -> Result {
     Ok(listing(&path, text, class))
 }
 
-pub(super) fn comparison(name: &str) -> Result {
+pub(super) fn comparison(files: &Files, name: &str) -> Result {
     let path = format!("book/data/comparisons/{name}.txt");
-    let text = embedded(&path).ok_or(format!("there is no file {path}"))?;
+    let text = files.text(&path)?;
     Ok(listing(&path, text, |line| if line.contains('(') { "syscall" } else { "typed" }))
 }
 

@@ -1,8 +1,8 @@
 //! Just enough HTTP: one request per connection, of bounded size.
 
-use std::borrow::Cow;
 use std::io::{self, Read, Write};
 use std::net::{Shutdown, TcpStream};
+use std::sync::Arc;
 use std::time::Duration;
 
 const MAX_HEAD: usize = 64 * 1024;
@@ -18,18 +18,22 @@ pub(super) struct Request {
     pub(super) body: Vec<u8>,
 }
 
-pub(super) struct Response<'a> {
+pub(super) struct Response {
     status: u16,
     content_type: &'static str,
-    body: Cow<'a, [u8]>,
+    body: Arc<[u8]>,
 }
 
-impl<'a> Response<'a> {
+impl Response {
     pub(super) fn text(status: u16, message: &str) -> Self {
-        Response { status, ..Response::file("", message.as_bytes().to_vec().into()) }
+        Response::file("", message.as_bytes().into()).with_status(status)
     }
 
-    pub(super) fn file(name: &str, body: Cow<'a, [u8]>) -> Self {
+    pub(super) fn with_status(self, status: u16) -> Self {
+        Response { status, ..self }
+    }
+
+    pub(super) fn file(name: &str, body: Arc<[u8]>) -> Self {
         let content_type = match name.rsplit('.').next() {
             Some("html") => "text/html; charset=utf-8",
             Some("css") => "text/css; charset=utf-8",
@@ -45,7 +49,7 @@ impl<'a> Response<'a> {
 }
 
 /// The request, or the response that refuses it.
-pub(super) fn read(stream: &mut TcpStream) -> Result<Request, Response<'static>> {
+pub(super) fn read(stream: &mut TcpStream) -> Result<Request, Response> {
     let malformed = || Response::text(400, "That is not a whole HTTP request.");
     stream.set_read_timeout(Some(TIMEOUT)).map_err(|_| malformed())?;
     let mut bytes = Vec::new();

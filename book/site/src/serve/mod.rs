@@ -2,52 +2,64 @@
 
 mod http;
 mod sandbox;
+mod watch;
 
 use std::collections::BTreeSet;
 use std::io::{self, Write};
 use std::net::{TcpListener, TcpStream};
 use std::path::Path;
-use std::sync::Mutex;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::{fs, thread};
 
 use trace::printable;
 
-use super::page::redis_path;
-use super::site::Site;
 use crate::Result;
+use crate::builder::{Builder, SEARCH_INDEX};
+use crate::page::redis_path;
 use http::{Request, Response};
 pub use sandbox::record_in_this_process;
+use watch::{Status, Watcher};
 
 /// A browser opens about six connections, some of which it only keeps in reserve.
 const THREADS: usize = 16;
 
 struct Server {
-    site: Site,
+    book: Mutex<Book>,
     port: u16,
     /// Held during a run, so that there is one at a time.
     running: Mutex<()>,
 }
 
+struct Book {
+    builder: Builder,
+    /// Only when watching.
+    status: Option<Status>,
+}
+
 /// Builds the site, and serves it until the process ends. `redis_source` is a checkout of Redis.
 pub fn serve(listener: TcpListener, redis_source: Option<&Path>) -> Result {
-    let twins = redis_source.map(read_twins).transpose()?;
-    let mut site = Site::build()?;
-    site.enable("canRun");
-    if let Some(twins) = twins {
-        site.0.extend(twins);
-        site.enable("hasRedisSource");
-    }
+    let builder = empty_site(redis_source)?.build()?;
+    Server::new(&listener, builder, None)?.run(&listener, || {})
+}
 
-    let port = listener.local_addr()?.port();
-    writeln!(io::stdout(), "The book is at http://127.0.0.1:{port}/ until you press Ctrl-C.")?;
-    let server = Server { site, port, running: Mutex::new(()) };
-    thread::scope(|scope| {
-        for _ in 0..THREADS {
-            scope
-                .spawn(|| listener.incoming().flatten().for_each(|stream| server.converse(stream)));
-        }
-    });
-    Ok(())
+/// As [`serve`], but from the book's files in the checkout at `root`. An open page follows every
+/// change to them, and shows any error.
+pub fn serve_and_watch(listener: TcpListener, redis_source: Option<&Path>, root: &Path) -> Result {
+    let server = Server::new(&listener, empty_site(redis_source)?, Some(Status::default()))?;
+    let mut watcher = Watcher::new(root, &server);
+    // Before any connection is accepted, so that the scenarios get the same descriptors as always.
+    watcher.look();
+    server.run(&listener, || watcher.keep_looking())
+}
+
+fn empty_site(redis_source: Option<&Path>) -> Result<Builder> {
+    let mut builder = Builder::default();
+    builder.abilities.push("canRun");
+    if let Some(checkout) = redis_source {
+        read_twins(checkout)?.into_iter().for_each(|(path, text)| builder.site.add(path, text));
+        builder.abilities.push("hasRedisSource");
+    }
+    Ok(builder)
 }
 
 /// The C files that hold a twin. They are read now, so that no request ever names a path on disk.
@@ -67,6 +79,28 @@ fn read_twins(checkout: &Path) -> Result<Vec<(String, Vec<u8>)>> {
 }
 
 impl Server {
+    fn new(listener: &TcpListener, builder: Builder, status: Option<Status>) -> io::Result<Server> {
+        let book = Mutex::new(Book { builder, status });
+        Ok(Server { book, port: listener.local_addr()?.port(), running: Mutex::new(()) })
+    }
+
+    /// Serves on other threads for good, and does `meanwhile` on this one.
+    fn run(&self, listener: &TcpListener, meanwhile: impl FnOnce()) -> Result {
+        let port = self.port;
+        writeln!(io::stdout(), "The book is at http://127.0.0.1:{port}/ until you press Ctrl-C.")?;
+        thread::scope(|scope| {
+            for _ in 0..THREADS {
+                scope.spawn(|| listener.incoming().flatten().for_each(|it| self.converse(it)));
+            }
+            meanwhile();
+        });
+        Ok(())
+    }
+
+    fn book(&self) -> MutexGuard<'_, Book> {
+        self.book.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
     fn converse(&self, mut stream: TcpStream) {
         let response =
             http::read(&mut stream).map_or_else(|refusal| refusal, |it| self.respond(&it));
@@ -75,7 +109,7 @@ impl Server {
 
     /// Any page in the reader's browser can send requests here. `Host` shows one that has pointed
     /// its own name at 127.0.0.1, and `Origin` one that posts from elsewhere.
-    fn respond(&self, request: &Request) -> Response<'_> {
+    fn respond(&self, request: &Request) -> Response {
         let own_hosts = ["127.0.0.1", "localhost"].map(|host| format!("{host}:{}", self.port));
         if !own_hosts.contains(&request.host) {
             return Response::text(403, "This server answers only to 127.0.0.1 and localhost.");
@@ -92,14 +126,26 @@ impl Server {
                     Err(message) => Response::text(422, &message),
                 }
             }
-            ("GET", path) => {
-                let path = if path.is_empty() { "index.html" } else { path };
-                match self.site.0.get(path) {
-                    Some(content) => Response::file(path, content.into()),
-                    None => Response::text(404, "There is no such page."),
-                }
-            }
+            ("GET", "") => self.get("index.html"),
+            ("GET", path) => self.get(path),
             _ => Response::text(405, "That method is not allowed here."),
+        }
+    }
+
+    fn get(&self, path: &str) -> Response {
+        let Book { builder, status } = &mut *self.book();
+        if path == SEARCH_INDEX
+            && let Err(error) = builder.refresh_search()
+        {
+            return Response::text(500, &error.to_string());
+        }
+        let content = builder.site.0.get(path);
+        if let Some(response) = status.as_ref().and_then(|it| it.respond(path, content)) {
+            return response;
+        }
+        match content {
+            Some(content) => Response::file(path, content.clone()),
+            None => Response::text(404, "There is no such page."),
         }
     }
 }

@@ -4,8 +4,10 @@
 //! folder of this process's, which goes even if the run is stopped.
 
 use std::io::{self, Read, Write};
-use std::process::Stdio;
+use std::mem::MaybeUninit;
+use std::process::{self, Stdio};
 use std::thread;
+use std::time::Duration;
 
 use runner::Scenario;
 
@@ -46,18 +48,44 @@ pub(super) fn record_in_child(script: &[u8]) -> std::result::Result<Vec<u8>, Str
 
 /// The child's side: a scenario on standard input, and its recordings on standard output.
 pub fn record_in_this_process() -> Result {
-    // SAFETY: the kernel reads one `rlimit` at a time. The alarm's signal ends the process.
-    unsafe {
-        libc::signal(libc::SIGALRM, libc::SIG_DFL);
-        libc::alarm(SECONDS);
-        libc::setrlimit(
-            libc::RLIMIT_AS,
-            &libc::rlimit { rlim_cur: MEMORY as _, rlim_max: MEMORY as _ },
-        );
-        libc::setrlimit(libc::RLIMIT_CORE, &libc::rlimit { rlim_cur: 0, rlim_max: 0 });
-    }
+    limit_this_process();
     let mut script = Vec::new();
     io::stdin().read_to_end(&mut script)?;
     let recordings = record_all(&Scenario::parse("scenario", &script)?);
     Ok(io::stdout().write_all(&serde_json::to_vec(&recordings)?)?)
+}
+
+fn limit_this_process() {
+    // SAFETY: the calls take no pointer. The alarm's signal ends the process.
+    unsafe {
+        libc::signal(libc::SIGALRM, libc::SIG_DFL);
+        libc::alarm(SECONDS);
+    }
+    let set = |resource, most: u64| {
+        let limit = libc::rlimit { rlim_cur: most as _, rlim_max: most as _ };
+        // SAFETY: the kernel reads one `rlimit`.
+        unsafe { libc::setrlimit(resource, &limit) == 0 }
+    };
+    // If this fails, the worst outcome is a core file in the temporary folder.
+    set(libc::RLIMIT_CORE, 0);
+    // macOS refuses this limit, since a process there starts with more address space than that.
+    if !set(libc::RLIMIT_AS, MEMORY) {
+        thread::spawn(|| {
+            while peak_memory() < MEMORY {
+                thread::sleep(Duration::from_millis(10));
+            }
+            process::abort();
+        });
+    }
+}
+
+/// The most bytes that this process has had in memory.
+fn peak_memory() -> u64 {
+    let mut usage = MaybeUninit::<libc::rusage>::zeroed();
+    // SAFETY: the kernel writes one `rusage`, and all zeros are a valid one.
+    let usage = unsafe {
+        libc::getrusage(libc::RUSAGE_SELF, usage.as_mut_ptr());
+        usage.assume_init()
+    };
+    usage.ru_maxrss as u64 * if cfg!(target_os = "macos") { 1 } else { 1024 }
 }
