@@ -169,7 +169,7 @@ mod tests {
 
     #[test]
     fn the_page_has_every_exercise_and_each_has_hints_and_a_link_from_its_chapter() {
-        let book = Path::new(env!("CARGO_MANIFEST_DIR"));
+        let book = Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
         let files = fs::read_dir(book.join("exercises/solutions")).unwrap().flatten();
         let rust = files.filter(|file| file.path().extension().is_some_and(|it| it == "rs"));
         assert_eq!(exercises().count(), rust.count());

@@ -1,36 +1,8 @@
 // The book in a browser. `cargo test -p aewalk -- --ignored browser` builds the site and runs this.
 import assert from 'node:assert/strict';
-import { existsSync, readdirSync } from 'node:fs';
-import { join } from 'node:path';
-import { after, before, test } from 'node:test';
-import { pathToFileURL } from 'node:url';
-import { chromium } from 'playwright-core';
-
-const { STATIC_SITE, SERVED_SITE, CHROMIUM, PATH } = process.env;
-const STATIC = `${pathToFileURL(STATIC_SITE)}/`;
-const PHONE = { viewport: { width: 375, height: 700 }, hasTouch: true };
-
-let browser;
-before(async () => {
-  const executablePath = CHROMIUM ?? PATH.split(':').map(folder => join(folder, 'chromium')).find(existsSync);
-  assert.ok(executablePath, 'chromium is not on the PATH, and CHROMIUM is not set');
-  browser = await chromium.launch({ executablePath, args: ['--disable-gpu', '--disable-quic'] });
-});
-after(() => browser?.close());
-
-// No request leaves the machine: each is noted, and answered by `standIn` or refused.
-async function open(url, options = {}, standIn = route => route.abort()) {
-  const page = await browser.newPage(options);
-  const [errors, outside] = [[], []];
-  page.on('pageerror', error => errors.push(error.message));
-  await page.route(/^https:/, route => {
-    outside.push(route.request().url());
-    return standIn(route);
-  });
-  await page.goto(url);
-  await page.waitForFunction(() => [...document.querySelectorAll('.player')].every(it => it.querySelector('.current')));
-  return Object.assign(page, { errors, outside, text: selector => page.locator(selector).first().innerText() });
-}
+import { readdirSync } from 'node:fs';
+import { test } from 'node:test';
+import { open, PHONE, SERVED_SITE, STATIC, STATIC_SITE } from './harness.mjs';
 
 const current = page => page.text('.player .trace .current');
 const jumpTo = (page, text) => page.locator('.player .trace .row', { hasText: text }).first().click();

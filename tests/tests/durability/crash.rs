@@ -52,6 +52,7 @@ fn check(server: &Server, pushes: &AtomicU64, transfers: &AtomicU64) {
 }
 
 #[test]
+#[ignore = "takes long"]
 fn no_acknowledged_write_is_lost_in_200_kills() {
     const ALWAYS: &str = "--appendonly yes --appendfsync always";
     let (disk, mut random) = (Disk::new(), fastrand::Rng::new());

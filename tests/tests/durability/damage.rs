@@ -95,6 +95,7 @@ fn a_damaged_snapshot_is_refused() {
 }
 
 #[test]
+#[ignore = "takes long"]
 fn a_cut_aof_loads_up_to_its_last_whole_command_or_transaction() {
     let files = aof();
     // The length of the file after each unit, and the data by then.

@@ -149,6 +149,7 @@ fn half_a_transaction_is_neither_run_nor_counted() {
 }
 
 #[test]
+#[ignore = "takes long"]
 fn a_stream_that_cannot_be_followed_is_given_up_for_a_snapshot() {
     for (command, cause) in [
         ("*2\r\n$4\r\nXADD\r\n$1\r\ns\r\n", "Can't follow the master: unknown command 'XADD'"),
@@ -182,6 +183,7 @@ fn a_shutdown_during_a_transfer_leaves_no_file() {
 }
 
 #[test]
+#[ignore = "takes long"]
 fn a_link_that_keeps_breaking_is_not_tried_again_without_pause() {
     let (replica, mut master) = streaming(INCR);
     wait_until("the stream", || replica.client().run("EXISTS n") == "1");

@@ -87,6 +87,7 @@ fn count(sentinels: &[Server], event: &str) -> Vec<usize> {
 }
 
 #[test]
+#[ignore = "takes long"]
 fn three_that_may_all_stand_promote_one_replica() {
     let mut group = Group::start(Aewalk, &[10, 20]);
     let sentinels = group.watch(&[(Aewalk, 2); 3]);

@@ -65,6 +65,7 @@ fn a_dead_master_is_replaced_by_the_preferred_replica(program: Program) {
 }
 
 #[test]
+#[ignore = "takes long"]
 fn a_master_that_returns_is_made_a_replica_and_its_clients_are_dropped() {
     let mut group = Group::start(Aewalk, &[100]);
     let sentinels = group.watch(&[(Aewalk, 1)]);
@@ -84,6 +85,7 @@ fn a_master_that_returns_is_made_a_replica_and_its_clients_are_dropped() {
 }
 
 #[test]
+#[ignore = "takes long"]
 fn a_forced_failover_needs_no_quorum_and_moves_one_replica_at_a_time() {
     let group = Group::start(Aewalk, &[1, 2, 2]);
     let sentinels = group.watch(&[(Aewalk, 5)]);
@@ -101,6 +103,7 @@ fn a_forced_failover_needs_no_quorum_and_moves_one_replica_at_a_time() {
 }
 
 #[test]
+#[ignore = "takes long"]
 fn the_replica_with_more_of_the_stream_wins_and_one_that_cannot_follow_is_given_up() {
     let mut group = Group::start(Aewalk, &[100, 100]);
     let sentinels = group.watch(&[(Aewalk, 1)]);

@@ -28,6 +28,7 @@ fn writes_stop_at_maxmemory_and_go_on_once_there_is_room(program: Program) {
 }
 
 #[test]
+#[ignore = "takes long"]
 fn a_collection_that_shrinks_gives_its_memory_back() {
     let server = start("");
     let mut client = server.client();

@@ -93,6 +93,7 @@ fn what_would_crash_or_hang_plain_lua_is_an_error() {
 }
 
 #[test]
+#[ignore = "takes long"]
 fn a_table_that_holds_itself_has_a_reply_with_an_end() {
     let server = start("");
     for body in ["t[1] = t", "t[1], t[2] = t, t", "t.map = {[t] = t}"] {

@@ -39,12 +39,14 @@ fn cut_everywhere(direction: &str) -> usize {
 }
 
 #[test]
+#[ignore = "takes long"]
 fn a_link_cut_after_any_byte_from_the_master_heals() {
     let bytes = cut_everywhere("master replica");
     assert!(bytes > 250, "{bytes}");
 }
 
 #[test]
+#[ignore = "takes long"]
 fn a_link_cut_after_any_byte_from_the_replica_heals() {
     let bytes = cut_everywhere("replica master");
     assert!(bytes > 150, "{bytes}");

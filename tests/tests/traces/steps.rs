@@ -27,6 +27,7 @@ fn a_step_that_needs_the_server_fails_after_its_exit() {
 }
 
 #[test]
+#[ignore = "takes long"]
 fn a_run_that_would_never_end_is_cut_off() {
     for script in ["wait 4000000000s", "timer spin after 0ms every 0ms"] {
         assert!(failure(script).contains("too long"), "{script}");

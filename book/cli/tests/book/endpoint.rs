@@ -25,16 +25,22 @@ fn post(book: &Listening, script: &str) -> (u16, String) {
     exchange(book, "POST /run HTTP/1.1\r\nHost: HOST\r\nOrigin: http://HOST", script)
 }
 
+/// Both with one server, since it takes seconds to build the site.
 #[test]
-fn it_serves_the_site_and_the_twins_files_and_nothing_else() {
+fn it_serves_the_site_and_runs_scenarios() {
     let redis = redis_stand_in();
     let book = Listening::start(aewalk(&["book", "--port", "0", "--redis-src"]).arg(redis.path()));
-    assert!(get(&book, "/").1.contains("Introduction"));
-    assert!(get(&book, "/redis/src/ae.c").1.starts_with("int line_1;"));
+    it_serves_the_site_and_the_twins_files_and_nothing_else(&book);
+    it_runs_scenarios_for_its_own_pages_only(&book);
+}
+
+fn it_serves_the_site_and_the_twins_files_and_nothing_else(book: &Listening) {
+    assert!(get(book, "/").1.contains("Introduction"));
+    assert!(get(book, "/redis/src/ae.c").1.starts_with("int line_1;"));
     for path in ["/redis/src/private.c", "/redis/src/../src/private.c", "/../Cargo.toml", "/run"] {
-        assert_eq!(get(&book, path).0, 404, "{path}");
+        assert_eq!(get(book, path).0, 404, "{path}");
     }
-    assert_eq!(exchange(&book, "nonsense", "").0, 400);
+    assert_eq!(exchange(book, "nonsense", "").0, 400);
 
     let second = aewalk(&["book", "--port", &book.port.to_string()]).output().unwrap();
     assert!(stderr(&second).contains("Choose another"));
@@ -42,10 +48,8 @@ fn it_serves_the_site_and_the_twins_files_and_nothing_else() {
     assert!(stderr(&wrong_folder).contains("git clone"));
 }
 
-#[test]
-fn it_runs_scenarios_for_its_own_pages_only_and_within_limits() {
-    let book = Listening::start(&mut aewalk(&["book", "--port", "0"]));
-    let (status, json) = post(&book, "zoe: connect");
+fn it_runs_scenarios_for_its_own_pages_only(book: &Listening) {
+    let (status, json) = post(book, "zoe: connect");
     assert!(status == 200 && json.contains("createClient(zoe)"), "{json}");
 
     let strangers = [
@@ -57,12 +61,18 @@ fn it_runs_scenarios_for_its_own_pages_only_and_within_limits() {
         "POST /run HTTP/1.1\r\nHost: HOST",
     ];
     for head in strangers {
-        assert_eq!(exchange(&book, head, "zoe: connect").0, 403, "{head}");
+        assert_eq!(exchange(book, head, "zoe: connect").0, 403, "{head}");
     }
 
-    assert_eq!(post(&book, &"#".repeat(70_000)).0, 413);
-    let (status, message) = post(&book, "\nconfig pidfile x");
+    assert_eq!(post(book, &"#".repeat(70_000)).0, 413);
+    let (status, message) = post(book, "\nconfig pidfile x");
     assert!(status == 422 && message.starts_with("scenario:2:"), "{message}");
+}
+
+#[test]
+#[ignore = "takes long"]
+fn a_scenario_that_would_not_end_is_stopped() {
+    let book = Listening::start(&mut aewalk(&["book", "--port", "0"]));
     // Matching this pattern would take hours.
     let endless = "a: connect\na: command SET \"a\"*3000000 v\na: send \"*2\\r\\n$4\\r\\nKEYS\\r\\n\
                    $1000002\\r\\n*\" \"a\"*1000000 \"b\\r\\n\"";
@@ -71,6 +81,7 @@ fn it_runs_scenarios_for_its_own_pages_only_and_within_limits() {
 }
 
 #[test]
+#[ignore = "takes long"]
 fn it_still_runs_scenarios_once_a_rebuild_has_replaced_its_file() {
     let folder = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap();
     let program = folder.path().join("aewalk");

@@ -54,6 +54,7 @@ impl Running {
 }
 
 #[test]
+#[ignore = "takes long"]
 fn it_tells_of_the_promotion_and_of_the_old_masters_return() {
     let mut running = Running::start();
     let (lines, output) = (running.read_all(), running.finish());

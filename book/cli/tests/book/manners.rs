@@ -39,7 +39,7 @@ fn a_closed_pipe_is_no_error_but_a_failed_write_is() {
         &["run", "ping"],
         &["run", "ping", "--format", "json"],
         &["exercise"],
-        &["rdb", "files/small.rdb"],
+        &["rdb", "../data/files/small.rdb"],
     ];
     for arguments in commands {
         let (reader, writer) = io::pipe().unwrap();

@@ -10,8 +10,13 @@ fn the_site_builds_anywhere_and_over_an_earlier_build_only() {
     let folder = tempfile::tempdir().unwrap();
     let build =
         |name: &str| aewalk(&["book", "--build", name]).current_dir(&folder).output().unwrap();
+    // What an earlier build is known by, and a page of it.
+    fs::create_dir(folder.path().join("site")).unwrap();
+    for name in ["aewalk-settings.js", "one-request.html"] {
+        fs::write(folder.path().join("site").join(name), "").unwrap();
+    }
     stdout(&build("site"));
-    stdout(&build("site"));
+    assert_ne!(fs::read(folder.path().join("site/aewalk-settings.js")).unwrap(), b"");
     let page = fs::read_to_string(folder.path().join("site/one-request.html")).unwrap();
     assert!(
         page.contains("class=\"player\"")
@@ -69,4 +74,11 @@ fn every_scenario_that_a_page_says_to_run_exists() {
         }
     }
     assert!(mentions > 20);
+}
+
+#[test]
+fn watching_needs_a_checkout() {
+    let elsewhere = tempfile::tempdir().unwrap();
+    let output = aewalk(&["book", "--watch"]).current_dir(&elsewhere).output().unwrap();
+    assert!(stderr(&output).contains("this folder is not in a checkout"));
 }

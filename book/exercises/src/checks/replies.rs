@@ -31,7 +31,7 @@ pub fn writable_left_on<S: LoopOwner + 'static>(start: Start<S>) -> Exercise {
         )
         .story(
             "a slow client gets the whole reply",
-            "A write may take only a part. Until the rest has gone, the server needs to hear about room.",
+            "A write may take only a part. Until the rest has gone, the server must be told when the socket has room again.",
             slow_reader,
         )
         .story(
@@ -215,7 +215,7 @@ pub fn slow_subscriber<S: LoopOwner + 'static>(start: Start<S>) -> Exercise {
         )
         .story(
             "a client that goes over by its own request runs no more",
-            "Its read handler is on the stack, and will use it again. It has to stay, but as a ghost.",
+            "Its read handler is on the stack, and will use it again. It must stay allocated until then, but be served no more.",
             |story| {
                 let story = story.connect("alice").and().connect("bob");
                 story.send("alice", "HELP\nSAY boo\n").expect_closed("alice").expect("bob", "")

@@ -131,7 +131,7 @@ pub fn self_pipe<S: LoopOwner + 'static>(start: Start<S>) -> Exercise {
     Stage::new(start)
         .story(
             "a signal during the poll is acted on",
-            "The handler leaves a note, and the loop acts on it, once.",
+            "The handler only records the signal, and the loop acts on it, once.",
             |story| story.always(has_a_cause).sighup(1, true).then(has_reloaded),
         )
         .story(

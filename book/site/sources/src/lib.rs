@@ -143,4 +143,11 @@ mod tests {
             assert!(item.twin.is_some(), "{} in {} has no `C:` line", item.name, item.file.path);
         }
     }
+
+    /// The map shows it.
+    #[test]
+    fn every_twin_says_what_it_is_for() {
+        let blank = items().iter().filter(|item| item.twin.is_some() && item.summary.is_empty());
+        assert_eq!(blank.map(|item| &item.name).collect::<Vec<_>>(), [""; 0]);
+    }
 }

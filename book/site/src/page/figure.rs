@@ -2,6 +2,7 @@
 //!
 //! ```text
 //! array events          a row of cells; `list` draws arrows between them, `record` stacks them
+//! layer The loop        a row that wraps, with an arrow down to the next such row
 //!   5 | alice | READ    a cell: its label, its content, and further lines in small print
 //!  *6 | bob             `*` marks a cell, and `~` greys it
 //! caption Some words.
@@ -18,7 +19,7 @@ pub(super) fn figure(lines: &[&str]) -> Result {
             Some(("caption", text)) => {
                 html += &format!("<figcaption>{}</figcaption>", with_code(text))
             }
-            Some((shape @ ("array" | "list" | "record"), name)) => {
+            Some((shape @ ("array" | "list" | "record" | "layer"), name)) => {
                 let cells = std::iter::from_fn(|| lines.next_if(|line| line.starts_with(' ')));
                 html += &format!(
                     "<div class=\"shape {shape}\"><div class=\"shape-name\">{}</div><div class=\"cells\">{}</div></div>",

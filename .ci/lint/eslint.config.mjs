@@ -1,0 +1,19 @@
+// For the whole repository. Run from its top folder, by .ci/run.
+import js from '@eslint/js';
+import globals from 'globals';
+
+export default [
+  {
+    ignores: [
+      'target/',
+      // These are older than the checks.
+      'book/theme/{common,player,source-page,twin}.js',
+      'book/site/browser-tests/book.test.mjs',
+      'tests/clients/',
+    ],
+  },
+  js.configs.recommended,
+  { files: ['**/*.js'], languageOptions: { sourceType: 'script', globals: globals.browser } },
+  // The tests also hold functions that run in the page.
+  { files: ['**/*.mjs'], languageOptions: { globals: { ...globals.node, ...globals.browser } } },
+];

@@ -1,0 +1,34 @@
+// What the browser tests share: one Chromium, and pages that reach nothing outside this machine.
+import assert from 'node:assert/strict';
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { after, before } from 'node:test';
+import { pathToFileURL } from 'node:url';
+import { chromium } from 'playwright-core';
+
+const { CHROMIUM, PATH } = process.env;
+export const { STATIC_SITE, SERVED_SITE } = process.env;
+export const STATIC = STATIC_SITE && `${pathToFileURL(STATIC_SITE)}/`;
+export const PHONE = { viewport: { width: 375, height: 700 }, hasTouch: true };
+
+let browser;
+before(async () => {
+  const executablePath = CHROMIUM ?? PATH.split(':').map(folder => join(folder, 'chromium')).find(existsSync);
+  assert.ok(executablePath, 'chromium is not on the PATH, and CHROMIUM is not set');
+  browser = await chromium.launch({ executablePath, args: ['--disable-gpu', '--disable-quic'] });
+});
+after(() => browser?.close());
+
+// No request leaves the machine: each is noted, and answered by `standIn` or refused.
+export async function open(url, options = {}, standIn = route => route.abort()) {
+  const page = await browser.newPage(options);
+  const [errors, outside] = [[], []];
+  page.on('pageerror', error => errors.push(error.message));
+  await page.route(/^https:/, route => {
+    outside.push(route.request().url());
+    return standIn(route);
+  });
+  await page.goto(url);
+  await page.waitForFunction(() => [...document.querySelectorAll('.player')].every(it => it.querySelector('.current')));
+  return Object.assign(page, { errors, outside, text: selector => page.locator(selector).first().innerText() });
+}
