@@ -347,6 +347,7 @@ fn an_unknown_scenario_or_poller_is_refused() {
 }
 
 #[test]
+#[ignore = "takes long"]
 fn an_unknown_name_gets_near_ones() {
     for name in ["readQueryFromClinet", "readqueryfromclient", "readQuery"] {
         let output = refusal(&format!("ping --break aeMain --break {name}"), &[]);

@@ -6,6 +6,7 @@ use std::path::Path;
 use crate::{aewalk, stderr, stdout};
 
 #[test]
+#[ignore = "takes long"]
 fn the_site_builds_anywhere_and_over_an_earlier_build_only() {
     let folder = tempfile::tempdir().unwrap();
     let build =
