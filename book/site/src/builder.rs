@@ -45,10 +45,12 @@ impl Builder {
         let inputs = Inputs::new(&files)?;
         let mut next = self.clone();
 
-        // A directive may quote a scenario, a data file or a label, but no chapter and no theme.
-        let is_quotable = |path: &&str| !path.ends_with(".md") && !path.starts_with(THEME);
-        let expand_all = changed.iter().any(is_quotable);
-        next.chapters = self.expand(&inputs, |name| expand_all || has_changed(name))?;
+        // First, so that a mistake in one is reported once, and not by each chapter that quotes it.
+        let names = files.scenario_names().filter(|name| changed.contains(&&*scenario_path(name)));
+        let scenarios = names.map(|name| files.scenario(name)).collect::<Result<Vec<_>, _>>()?;
+        next.chapters = self.expand(&inputs, |name, text| {
+            has_changed(name) || changed.iter().any(|path| may_quote(text, path))
+        })?;
 
         // Every page has the table of contents.
         if has_changed(SUMMARY) || has_changed(CONFIG) {
@@ -64,9 +66,9 @@ impl Builder {
         if has_changed(LABELS) {
             next.add_source_pages(&inputs);
         }
-        for name in files.scenario_names().filter(|it| changed.contains(&&*scenario_path(it))) {
-            let recordings = recording::record_all(&files.scenario(name)?);
-            next.site.add_script(&format!("traces/{name}.js"), recordings);
+        for scenario in &scenarios {
+            let path = format!("traces/{}.js", scenario.name());
+            next.site.add_script(&path, recording::record_all(scenario));
         }
         next.add_settings(&inputs);
         next.files = files;
@@ -83,13 +85,14 @@ impl Builder {
         Ok(())
     }
 
-    /// Every chapter. Those that are not `wanted` are taken as they were.
-    fn expand(&self, inputs: &Inputs, wanted: impl Fn(&str) -> bool) -> Result<Chapters> {
+    /// Every chapter. Those whose name and text are not `wanted` are taken as they were.
+    fn expand(&self, inputs: &Inputs, wanted: impl Fn(&str, &str) -> bool) -> Result<Chapters> {
         let (mut chapters, mut errors) = (Chapters::new(), Vec::new());
         for name in inputs.files.under(EDITION).filter(|name| name.ends_with(".md")) {
+            let text = inputs.files.text(&format!("{EDITION}{name}"))?;
             let expanded = match self.chapters.get(name) {
-                Some(old) if !wanted(name) => Ok(old.clone()),
-                _ => page::expand(inputs.files.text(&format!("{EDITION}{name}"))?, inputs),
+                Some(old) if !wanted(name, text) => Ok(old.clone()),
+                _ => page::expand(text, inputs),
             };
             match expanded {
                 Ok(markdown) => drop(chapters.insert(name.to_string(), markdown)),
@@ -130,6 +133,17 @@ impl Builder {
         });
         self.abilities.iter().for_each(|name| settings[name] = true.into());
         self.site.add(SETTINGS, format!("const aewalk = {{ settings: {settings} }};\n"));
+    }
+}
+
+/// Whether a chapter's directives may draw on the file at `path`.
+fn may_quote(chapter: &str, path: &str) -> bool {
+    match path.rsplit('/').next().and_then(|file| file.strip_suffix(".scenario")) {
+        Some(name) => {
+            let mut directives = chapter.lines().filter(|line| line.starts_with("{{#"));
+            directives.any(|line| line.contains(name) || line.contains("table scenarios"))
+        }
+        None => !path.ends_with(".md") && !path.starts_with(THEME),
     }
 }
 

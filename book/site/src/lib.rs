@@ -21,7 +21,7 @@ use builder::Builder;
 pub use rdb_dump::dump_rdb;
 pub use serve::{record_in_this_process, serve, serve_and_watch};
 
-type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
+type Result<T = (), E = Box<dyn std::error::Error>> = std::result::Result<T, E>;
 
 /// The commit of Redis that the `C:` lines refer to: its tag 7.0.15.
 const REDIS_COMMIT: &str = "f35f36a265403c07b119830aa4bb3b7d71653ec9";
