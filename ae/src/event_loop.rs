@@ -19,6 +19,8 @@ pub trait LoopOwner: Sized {
 pub type SleepProc<S> = fn(&mut S);
 
 /// The file descriptors and timers that the loop watches, and the handler to call for each.
+///
+/// C: ae.h:99-111
 pub struct EventLoop<S> {
     /// The registered file events, indexed by file descriptor. Its length is the "set size".
     pub(crate) events: Vec<FileEvent<S>>,

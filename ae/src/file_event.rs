@@ -16,6 +16,8 @@ pub type FileProc<S> = Handler<fn(&mut S, RawFd, ClientData, Mask)>;
 ///
 /// Only `mask` says what is registered. A handler stays in the slot after its bit in `mask` is
 /// cleared, but is no longer called.
+///
+/// C: ae.h:72-77
 pub(crate) struct FileEvent<S> {
     pub(crate) mask: Mask,
     pub(crate) rfile_proc: Option<FileProc<S>>,
@@ -56,22 +58,25 @@ pub fn aeCreateFileEvent<S>(
 ) -> io::Result<()> {
     let _call = trace::call!(fd, mask, proc);
     let setsize = el.events.len();
-    let Some(event) = el.events.get_mut(fd as usize) else {
+    if fd as usize >= setsize {
         let cause = format!("descriptor {fd} is outside the event loop's set of {setsize}");
         return Err(io::Error::new(io::ErrorKind::InvalidInput, cause));
-    };
+    }
+    let fe = &mut el.events[fd as usize];
 
-    el.poller.aeApiAddEvent(fd, event.mask, mask)?;
-    event.mask |= mask;
+    el.poller.aeApiAddEvent(fd, fe.mask, mask)?;
+    fe.mask |= mask;
     if mask.contains(AE_READABLE) {
-        event.rfile_proc = Some(proc);
+        fe.rfile_proc = Some(proc);
     }
     if mask.contains(AE_WRITABLE) {
-        event.wfile_proc = Some(proc);
+        fe.wfile_proc = Some(proc);
     }
-    event.client_data = client_data;
-    traced::file_event(fd, event);
-    el.maxfd = el.maxfd.max(Some(fd));
+    fe.client_data = client_data;
+    traced::file_event(fd, fe);
+    if Some(fd) > el.maxfd {
+        el.maxfd = Some(fd);
+    }
     Ok(())
 }
 
@@ -81,8 +86,8 @@ pub fn aeCreateFileEvent<S>(
 /// C: ae.c:178-198
 pub fn aeDeleteFileEvent<S>(el: &mut EventLoop<S>, fd: RawFd, mut mask: Mask) {
     let _call = trace::call!(fd, mask);
-    let Some(event) = el.events.get_mut(fd as usize) else { return };
-    if event.mask == AE_NONE {
+    let Some(fe) = el.events.get_mut(fd as usize) else { return };
+    if fe.mask == AE_NONE {
         return;
     }
     // `AE_BARRIER` only applies to the write handler, so it is removed along with that handler.
@@ -90,10 +95,10 @@ pub fn aeDeleteFileEvent<S>(el: &mut EventLoop<S>, fd: RawFd, mut mask: Mask) {
         mask |= AE_BARRIER;
     }
 
-    el.poller.aeApiDelEvent(fd, event.mask, mask);
-    event.mask -= mask;
-    traced::file_event(fd, event);
-    if event.mask == AE_NONE && el.maxfd == Some(fd) {
+    el.poller.aeApiDelEvent(fd, fe.mask, mask);
+    fe.mask -= mask;
+    traced::file_event(fd, fe);
+    if fe.mask == AE_NONE && el.maxfd == Some(fd) {
         el.maxfd = (0..fd).rfind(|&lower| el.events[lower as usize].mask != AE_NONE);
     }
 }
@@ -102,13 +107,13 @@ pub fn aeDeleteFileEvent<S>(el: &mut EventLoop<S>, fd: RawFd, mut mask: Mask) {
 ///
 /// C: ae.c:200-206
 pub fn aeGetFileClientData<S>(el: &EventLoop<S>, fd: RawFd) -> Option<ClientData> {
-    let event = el.events.get(fd as usize)?;
-    (event.mask != AE_NONE).then_some(event.client_data)
+    let fe = el.events.get(fd as usize)?;
+    (fe.mask != AE_NONE).then_some(fe.client_data)
 }
 
 /// Returns the mask that `fd` is registered with, or `AE_NONE` if `fd` is not watched.
 ///
 /// C: ae.c:208-213
 pub fn aeGetFileEvents<S>(el: &EventLoop<S>, fd: RawFd) -> Mask {
-    el.events.get(fd as usize).map_or(AE_NONE, |event| event.mask)
+    el.events.get(fd as usize).map_or(AE_NONE, |fe| fe.mask)
 }

@@ -7,6 +7,8 @@ use std::time::Duration;
 use crate::flags::Mask;
 
 /// A descriptor that the poll found ready.
+///
+/// C: ae.h:93-96
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct FiredEvent {
     /// The descriptor.

@@ -67,10 +67,10 @@ pub fn aeProcessEvents<S: LoopOwner>(state: &mut S, flags: Flags) -> usize {
 
         // Redis 7.0 runs the file events even without this flag.
         if flags.contains(AE_FILE_EVENTS) {
-            for index in 0..numevents {
+            for j in 0..numevents {
                 // A handler that ran the loop recursively has overwritten `fired`, which may now be
                 // shorter. No event is lost: the next poll reports whatever is still ready.
-                let Some(&fired) = state.el().fired.get(index) else { break };
+                let Some(&fired) = state.el().fired.get(j) else { break };
                 process_file_event(state, fired);
                 processed += 1;
             }
@@ -102,14 +102,18 @@ fn poll<S>(el: &mut EventLoop<S>, timeout: Option<Duration>) -> usize {
 /// request. `AE_BARRIER` swaps the order, for when the reply must not be written so soon.
 fn process_file_event<S: LoopOwner>(state: &mut S, FiredEvent { fd, mask }: FiredEvent) {
     let invert = aeGetFileEvents(state.el(), fd).contains(AE_BARRIER);
-    let (first, second) =
-        if invert { (AE_WRITABLE, AE_READABLE) } else { (AE_READABLE, AE_WRITABLE) };
+    let mut called = false;
 
-    let mut called = call_handler(state, fd, mask, first);
+    if !invert {
+        called |= call_handler(state, fd, mask, AE_READABLE);
+    }
     // If one function handles both directions, it is called only once: it was passed the whole
     // mask, so it has dealt with both.
     if !called || !shares_handler(state.el(), fd) {
-        called |= call_handler(state, fd, mask, second);
+        called |= call_handler(state, fd, mask, AE_WRITABLE);
+    }
+    if invert && (!called || !shares_handler(state.el(), fd)) {
+        called |= call_handler(state, fd, mask, AE_READABLE);
     }
     if !called && mask != AE_NONE {
         trace::fact!("skipped: no longer registered", fd, mask);
@@ -123,10 +127,10 @@ fn process_file_event<S: LoopOwner>(state: &mut S, FiredEvent { fd, mask }: Fire
 /// changed its mask or resized the table.
 fn call_handler<S: LoopOwner>(state: &mut S, fd: RawFd, ready: Mask, direction: Mask) -> bool {
     if ready.contains(direction)
-        && let Some(event) = state.el().events.get(fd as usize)
-        && let Some(handler) = event.handler(direction)
+        && let Some(fe) = state.el().events.get(fd as usize)
+        && let Some(handler) = fe.handler(direction)
     {
-        let client_data = event.client_data;
+        let client_data = fe.client_data;
         (handler.function)(state, fd, client_data, ready);
         return true;
     }
@@ -134,5 +138,5 @@ fn call_handler<S: LoopOwner>(state: &mut S, fd: RawFd, ready: Mask, direction: 
 }
 
 fn shares_handler<S>(el: &EventLoop<S>, fd: RawFd) -> bool {
-    el.events.get(fd as usize).is_some_and(|event| event.rfile_proc == event.wfile_proc)
+    el.events.get(fd as usize).is_some_and(|fe| fe.rfile_proc == fe.wfile_proc)
 }

@@ -43,6 +43,9 @@ impl fmt::Display for NoSuchTimer {
 
 impl Error for NoSuchTimer {}
 
+/// One timer: its deadline, and the handler to call then.
+///
+/// C: ae.h:80-90
 pub(crate) struct TimeEvent<S> {
     pub(crate) id: TimerId,
     /// The deadline, on the monotonic clock.
@@ -71,10 +74,10 @@ pub fn aeCreateTimeEvent<S>(
     let id = TimerId(el.next_timer_id);
     el.next_timer_id += 1;
     let when = el.clock.getMonotonicUs().saturating_add(delay);
-    let timer =
+    let te =
         TimeEvent { id, when, time_proc, finalizer_proc, client_data, deleted: false, refcount: 0 };
-    traced::timer_set(&timer);
-    el.timers.push_front(timer);
+    traced::timer_set(&te);
+    el.timers.push_front(te);
     id
 }
 
@@ -84,9 +87,9 @@ pub fn aeCreateTimeEvent<S>(
 /// C: ae.c:238-249
 pub fn aeDeleteTimeEvent<S>(el: &mut EventLoop<S>, id: TimerId) -> Result<(), NoSuchTimer> {
     let _call = trace::call!(id);
-    for timer in &mut el.timers {
-        if timer.id == id && !timer.deleted {
-            timer.deleted = true;
+    for te in &mut el.timers {
+        if te.id == id && !te.deleted {
+            te.deleted = true;
             traced::timer_deleted(id);
             return Ok(());
         }
@@ -100,10 +103,10 @@ pub fn aeDeleteTimeEvent<S>(el: &mut EventLoop<S>, id: TimerId) -> Result<(), No
 /// C: ae.c:260-273
 pub(crate) fn usUntilEarliestTimer<S>(el: &EventLoop<S>) -> Option<Duration> {
     let mut earliest = None;
-    for timer in &el.timers {
+    for te in &el.timers {
         // Redis 7.0 also counts deleted timers, and so wakes up for nothing.
-        if !timer.deleted && earliest.is_none_or(|when| timer.when < when) {
-            earliest = Some(timer.when);
+        if !te.deleted && earliest.is_none_or(|when| te.when < when) {
+            earliest = Some(te.when);
         }
     }
     Some(earliest?.saturating_sub(el.clock.getMonotonicUs()))
@@ -119,57 +122,59 @@ pub(crate) fn usUntilEarliestTimer<S>(el: &EventLoop<S>) -> Option<Duration> {
 pub(crate) fn processTimeEvents<S: LoopOwner>(state: &mut S) -> usize {
     let _call = trace::call!();
     let mut processed = 0;
-    let mut now = state.el().clock.getMonotonicUs();
     let mut position = 0;
+    let mut now = state.el().clock.getMonotonicUs();
+    while let Some(te) = state.el().timers.get_mut(position) {
+        let id = te.id;
 
-    while let Some(timer) = state.el().timers.get(position) {
-        let id = timer.id;
-        if timer.deleted && timer.refcount == 0 {
+        if te.deleted {
+            if te.refcount > 0 {
+                position += 1;
+                continue;
+            }
             free_timer(state, position);
-        } else if !timer.deleted && timer.when <= now {
-            run_timer(state, position);
-            processed += 1;
-        } else {
-            position += 1;
+            now = state.el().clock.getMonotonicUs();
+            position = position_of(state.el(), id);
             continue;
         }
-        // A handler or a finalizer may have run, taking time and adding or freeing timers. So read
-        // the clock again, and find the next timer by id: the list is in descending order of id.
-        now = state.el().clock.getMonotonicUs();
-        position = state.el().timers.partition_point(|timer| timer.id >= id);
+
+        if te.when <= now {
+            let (time_proc, client_data) = (te.time_proc, te.client_data);
+            te.refcount += 1;
+            let again = (time_proc.function)(state, id, client_data);
+            // `refcount` has kept the timer in the list, but the handler may have moved it.
+            position = position_of(state.el(), id);
+            now = state.el().clock.getMonotonicUs();
+            let te = &mut state.el().timers[position];
+            te.refcount -= 1;
+            processed += 1;
+            match again {
+                _ if te.deleted => {}
+                Again::After(delay) => {
+                    te.when = now.saturating_add(delay);
+                    traced::timer_set(te);
+                }
+                Again::Never => {
+                    te.deleted = true;
+                    traced::timer_deleted(id);
+                }
+            }
+        }
+        position += 1;
     }
     processed
 }
 
-fn run_timer<S: LoopOwner>(state: &mut S, position: usize) {
-    let timer = &mut state.el().timers[position];
-    let (id, time_proc, client_data) = (timer.id, timer.time_proc, timer.client_data);
-
-    timer.refcount += 1;
-    let again = (time_proc.function)(state, id, client_data);
-
-    // `refcount` kept the timer in the list, but it may have moved. Find it again by its id.
-    let el = state.el();
-    let position = el.timers.partition_point(|timer| timer.id > id);
-    let timer = &mut el.timers[position];
-    timer.refcount -= 1;
-    match again {
-        _ if timer.deleted => {}
-        Again::After(delay) => {
-            timer.when = el.clock.getMonotonicUs().saturating_add(delay);
-            traced::timer_set(timer);
-        }
-        Again::Never => {
-            timer.deleted = true;
-            traced::timer_deleted(id);
-        }
-    }
+/// Where the timer with this id is now, or the next older one if it has been freed. The list is in
+/// descending order of id.
+fn position_of<S>(el: &EventLoop<S>, id: TimerId) -> usize {
+    el.timers.partition_point(|te| te.id > id)
 }
 
 fn free_timer<S: LoopOwner>(state: &mut S, position: usize) {
-    let Some(timer) = state.el().timers.remove(position) else { return };
-    traced::timer_freed(timer.id);
-    if let Some(finalizer_proc) = timer.finalizer_proc {
-        finalizer_proc(state, timer.client_data);
+    let Some(te) = state.el().timers.remove(position) else { return };
+    traced::timer_freed(te.id);
+    if let Some(finalizer_proc) = te.finalizer_proc {
+        finalizer_proc(state, te.client_data);
     }
 }

@@ -18,6 +18,9 @@ use libc::c_int;
 use sys::{EPOLL_CTL_ADD, EPOLL_CTL_DEL, EPOLL_CTL_MOD};
 use sys::{EPOLLERR, EPOLLHUP, EPOLLIN, EPOLLOUT, epoll_event};
 
+/// The poller's state: the kernel's epoll instance, and room for its answers.
+///
+/// C: ae_epoll.c:34-37
 struct Epoll {
     instance: sys::Instance,
     /// Where the kernel lists the ready descriptors.

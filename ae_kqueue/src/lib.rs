@@ -19,6 +19,9 @@ use event::{Action, Filter, Kevent};
 /// kqueue has a filter per direction, each registered and reported on its own.
 const FILTERS: [(Mask, Filter); 2] = [(AE_READABLE, Filter::Read), (AE_WRITABLE, Filter::Write)];
 
+/// The poller's state: the kernel's queue, and room for its answers.
+///
+/// C: ae_kqueue.c:36-44
 struct Kqueue {
     queue: sys::Queue,
     /// What the last `kevent` reported.

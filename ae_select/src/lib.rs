@@ -12,6 +12,9 @@ use std::time::Duration;
 use ae::{AE_NONE, AE_READABLE, AE_WRITABLE, FiredEvent, Mask, Poller};
 use sys::{FD_SETSIZE, FdSet};
 
+/// The poller's state: the descriptors that are watched for reading, and for writing.
+///
+/// C: ae_select.c:35-40
 struct Select {
     rfds: FdSet,
     wfds: FdSet,

@@ -41,13 +41,19 @@ pub fn acceptTcpHandler<S: Host>(server: &mut S, fd: RawFd, _data: ClientData, _
     let net = server.net();
     for _ in 0..MAX_ACCEPTS_PER_CALL {
         let Some(listener) = net.listeners.get(&fd) else { return };
-        match anetTcpAccept(listener.as_fd()) {
-            Ok((socket, peer)) => {
-                serverLog!(net.log, Verbose, "Accepted {}:{}", peer.ip(), peer.port());
-                acceptCommonHandler(net, socket, ClientFlags::empty());
+        let (socket, peer) = match anetTcpAccept(listener.as_fd()) {
+            Ok(accepted) => accepted,
+            Err(error) => {
+                // `EAGAIN` is not a failure: it means that no more connections are waiting.
+                if error.cause().kind() != io::ErrorKind::WouldBlock {
+                    serverLog!(net.log, Warning, "Accepting client connection: {error}");
+                    pause_if_exhausted(net, fd, handler!(acceptTcpHandler::<S>), &error);
+                }
+                return;
             }
-            Err(error) => return accept_failed(net, fd, handler!(acceptTcpHandler::<S>), &error),
-        }
+        };
+        serverLog!(net.log, Verbose, "Accepted {}:{}", peer.ip(), peer.port());
+        acceptCommonHandler(net, socket, ClientFlags::empty());
     }
 }
 
@@ -59,38 +65,37 @@ pub fn acceptUnixHandler<S: Host>(server: &mut S, fd: RawFd, _data: ClientData, 
     let net = server.net();
     for _ in 0..MAX_ACCEPTS_PER_CALL {
         let Some(listener) = net.listeners.get(&fd) else { return };
-        match anetUnixAccept(listener.as_fd()) {
-            Ok(socket) => {
-                serverLog!(net.log, Verbose, "Accepted connection to {}", unix_path(net));
-                acceptCommonHandler(net, socket, ClientFlags::UNIX_SOCKET);
+        let socket = match anetUnixAccept(listener.as_fd()) {
+            Ok(socket) => socket,
+            Err(error) => {
+                if error.cause().kind() != io::ErrorKind::WouldBlock {
+                    serverLog!(net.log, Warning, "Accepting client connection: {error}");
+                    pause_if_exhausted(net, fd, handler!(acceptUnixHandler::<S>), &error);
+                }
+                return;
             }
-            Err(error) => return accept_failed(net, fd, handler!(acceptUnixHandler::<S>), &error),
-        }
+        };
+        serverLog!(net.log, Verbose, "Accepted connection to {}", unix_path(net));
+        acceptCommonHandler(net, socket, ClientFlags::UNIX_SOCKET);
     }
 }
 
-fn accept_failed<S: Host>(
+/// If descriptors or memory ran out, stops watching the listener until the next `clientsCron`. The
+/// connection stays queued and the listener stays readable, so the loop would otherwise spin.
+fn pause_if_exhausted<S: Host>(
     net: &mut Networking<S>,
     fd: RawFd,
     handler: FileProc<S>,
     error: &anet::Error,
 ) {
     const OUT_OF_RESOURCES: [i32; 4] = [libc::EMFILE, libc::ENFILE, libc::ENOBUFS, libc::ENOMEM];
-    // `EAGAIN` is not a failure: it means that no more connections are waiting.
-    if error.cause().kind() == io::ErrorKind::WouldBlock {
-        return;
-    }
-    serverLog!(net.log, Warning, "Accepting client connection: {error}");
-    // If descriptors or memory ran out, the connection stays queued and the listener stays
-    // readable, so the loop would spin, as Redis's does. To prevent that, stop watching the
-    // listener until the next `clientsCron`.
     if error.cause().raw_os_error().is_some_and(|code| OUT_OF_RESOURCES.contains(&code)) {
         aeDeleteFileEvent(&mut net.el, fd, AE_READABLE);
         net.paused_listeners.push((fd, handler));
     }
 }
 
-/// Watches again the listeners that `accept_failed` paused for lack of descriptors or memory.
+/// Watches again the listeners that `pause_if_exhausted` has paused.
 pub(crate) fn resume_listeners<S: Host>(net: &mut Networking<S>) {
     net.paused_listeners.retain(|&(fd, handler)| {
         net.listeners.contains_key(&fd)

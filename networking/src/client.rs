@@ -65,7 +65,9 @@ impl ClientFlags {
     pub(crate) const LINK: Self = Self::MASTER.union(Self::SLAVE);
 }
 
-/// A connected client.
+/// A connected client: its socket, its buffers, and how far its request has been parsed.
+///
+/// C: server.h:1089-1199
 pub struct Client<S: Host> {
     /// The protocol of its replies.
     pub resp: Resp,

@@ -15,6 +15,8 @@ use crate::socket::ConnectionType;
 pub type ConnectionCallback<S> = Handler<fn(&mut S, ClientId)>;
 
 /// A socket, and the handlers to call when it is readable or writable.
+///
+/// C: connection.h:77-88
 pub(crate) struct Connection<S> {
     pub(crate) fd: OwnedFd,
     kind: &'static ConnectionType,

@@ -100,7 +100,7 @@ pub fn when_writable<S: Host>(
 /// Writes as much of a replica's output as its socket takes now, unless the output is held back.
 pub fn flush<S: Host>(net: &mut Networking<S>, client: ClientId) {
     if !net.clients[client].flags.intersects(ClientFlags::HELD | ClientFlags::CLOSE_ASAP) {
-        writeToClient(net, client);
+        writeToClient(net, client, false);
     }
 }
 

@@ -1,6 +1,6 @@
 //! Reading from a client's socket, and running the requests that have arrived.
 
-use std::{io, mem};
+use std::mem;
 
 use anet::strerror;
 
@@ -29,43 +29,56 @@ const PROTO_DUMP_LEN: usize = 128;
 pub(crate) fn readQueryFromClient<S: Host>(server: &mut S, client: ClientId) {
     let _call = trace::call!(client);
     let net = server.net();
-    match read_once(net, client) {
-        Err(error) if is_transient(&error) => return,
-        Err(error) => close_for_error(net, client, &error),
-        Ok(0) => close_for_end_of_file(net, client),
-        Ok(_) if is_over_query_buffer_limit(net, client) => {
-            close_for_query_buffer_limit(net, client);
-        }
-        Ok(_) => processInputBuffer(server, client),
-    }
-    beforeNextClient(server, client);
-}
-
-/// Makes one `read` call, which appends to the query buffer.
-fn read_once<S: Host>(net: &mut Networking<S>, client: ClientId) -> io::Result<usize> {
-    net.stats.total_reads_processed += 1;
     let c = &mut net.clients[client];
-    let readlen = if let Some(missing) = c.request.missing_of_big_argument(&c.querybuf) {
-        // Stop at the argument's end, so that the parser can keep the buffer instead of copying it.
-        c.querybuf.sdsMakeRoomForNonGreedy(missing);
-        missing
-    } else if c.querybuf.capacity() < PROTO_IOBUF_LEN {
-        c.querybuf.sdsMakeRoomForNonGreedy(PROTO_IOBUF_LEN);
-        PROTO_IOBUF_LEN
-    } else {
-        c.querybuf.sdsMakeRoomFor(PROTO_IOBUF_LEN);
-        c.querybuf.room()
-    };
-    let conn = c.conn.as_ref().expect("only a socket is ever readable");
-    let nread = connRead(conn, c.querybuf.for_read(readlen)?, readlen)?;
+    net.stats.total_reads_processed += 1;
 
-    if nread > 0 {
-        net.stats.total_net_input_bytes += nread as u64;
-        c.lastinteraction = net.unixtime;
-        c.querybuf.peak = c.querybuf.peak.max(c.querybuf.len());
-        traced::query_buffer(c);
+    let mut readlen = PROTO_IOBUF_LEN;
+    // Stop at the end of a big argument, so that the parser can keep the buffer and copy nothing.
+    let big_arg = c.request.missing_of_big_argument(&c.querybuf);
+    if let Some(remaining) = big_arg {
+        readlen = remaining;
     }
-    Ok(nread)
+
+    if big_arg.is_some() || c.querybuf.capacity() < PROTO_IOBUF_LEN {
+        c.querybuf.sdsMakeRoomForNonGreedy(readlen);
+    } else {
+        c.querybuf.sdsMakeRoomFor(readlen);
+        readlen = c.querybuf.room();
+    }
+    let Ok(buffer) = c.querybuf.for_read(readlen) else {
+        out_of_memory(net, client);
+        return beforeNextClient(server, client);
+    };
+
+    let conn = c.conn.as_ref().expect("only a socket is ever readable");
+    let nread = match connRead(conn, buffer, readlen) {
+        Err(error) if is_transient(&error) => return,
+        Err(error) => {
+            serverLog!(net.log, Verbose, "Reading from client: {}", strerror(&error));
+            freeClientAsync(net, client);
+            return beforeNextClient(server, client);
+        }
+        Ok(0) => {
+            log_end_of_file(net, client);
+            freeClientAsync(net, client);
+            return beforeNextClient(server, client);
+        }
+        Ok(nread) => nread,
+    };
+    traced::query_buffer(c);
+
+    c.querybuf.peak = c.querybuf.peak.max(c.querybuf.len());
+    c.lastinteraction = net.unixtime;
+    net.stats.total_net_input_bytes += nread as u64;
+
+    if c.querybuf.len() as u64 > c.input_limit(net.settings.client_query_buffer_limit) {
+        log_query_buffer_limit(net, client);
+        freeClientAsync(net, client);
+        return beforeNextClient(server, client);
+    }
+
+    processInputBuffer(server, client);
+    beforeNextClient(server, client);
 }
 
 /// Parses and runs the requests in the query buffer, until it is empty or holds only part of one.
@@ -134,25 +147,11 @@ fn setProtocolError<S: Host>(net: &mut Networking<S>, client: ClientId, error: P
     close_after_reply(net, client);
 }
 
-fn close_for_error<S: Host>(net: &mut Networking<S>, client: ClientId, error: &io::Error) {
-    if error.kind() == io::ErrorKind::OutOfMemory {
-        return out_of_memory(net, client);
-    }
-    serverLog!(net.log, Verbose, "Reading from client: {}", strerror(error));
-    freeClientAsync(net, client);
-}
-
-fn close_for_end_of_file<S: Host>(net: &mut Networking<S>, client: ClientId) {
+fn log_end_of_file<S: Host>(net: &Networking<S>, client: ClientId) {
     serverLog!(net.log, Verbose, "Client closed connection {}", catClientInfoString(net, client));
-    freeClientAsync(net, client);
 }
 
-fn is_over_query_buffer_limit<S: Host>(net: &Networking<S>, client: ClientId) -> bool {
-    let c = &net.clients[client];
-    c.querybuf.len() as u64 > c.input_limit(net.settings.client_query_buffer_limit)
-}
-
-fn close_for_query_buffer_limit<S: Host>(net: &mut Networking<S>, client: ClientId) {
+fn log_query_buffer_limit<S: Host>(net: &Networking<S>, client: ClientId) {
     serverLog!(
         net.log,
         Warning,
@@ -160,7 +159,6 @@ fn close_for_query_buffer_limit<S: Host>(net: &mut Networking<S>, client: Client
         catClientInfoString(net, client),
         first_bytes(&net.clients[client], 64)
     );
-    freeClientAsync(net, client);
 }
 
 fn first_bytes<S: Host>(c: &Client<S>, count: usize) -> String {

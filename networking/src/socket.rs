@@ -6,6 +6,8 @@ use std::os::fd::BorrowedFd;
 
 /// The functions that read and write a connection. Redis has a second table for TLS; here the
 /// book's scenarios supply their own, to script short writes and errors.
+///
+/// C: connection.h:59-75
 #[derive(Debug)]
 pub struct ConnectionType {
     /// Reads at most the given number of bytes into the buffer's spare capacity. A result of zero

@@ -36,7 +36,7 @@ pub fn handleClientsWithPendingWrites<S: Host>(net: &mut Networking<S>) {
         if c.flags.intersects(ClientFlags::CLOSE_ASAP | ClientFlags::PROTECTED) {
             continue;
         }
-        if writeToClient(net, client) == Written::Partly {
+        if writeToClient(net, client, false) == Written::Partly {
             installClientWriteHandler(net, client);
         }
     }
@@ -60,7 +60,8 @@ pub(crate) fn installClientWriteHandler<S: Host>(net: &mut Networking<S>, client
 /// C: networking.c:2032-2035
 fn sendReplyToClient<S: Host>(server: &mut S, client: ClientId) {
     let _call = trace::call!(client);
-    writeToClient(server.net(), client);
+    let net = server.net();
+    writeToClient(net, client, true);
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -73,10 +74,16 @@ pub(crate) enum Written {
 }
 
 /// Writes the client's output until it is all sent, the socket is full, or more than
-/// `NET_MAX_WRITES_PER_EVENT` bytes have been written. Once all is sent, removes the write handler.
+/// `NET_MAX_WRITES_PER_EVENT` bytes have been written.
+///
+/// `handler_installed` says that the caller is the write handler, which is removed once all is sent.
 ///
 /// C: networking.c:1957-2029
-pub(crate) fn writeToClient<S: Host>(net: &mut Networking<S>, client: ClientId) -> Written {
+pub(crate) fn writeToClient<S: Host>(
+    net: &mut Networking<S>,
+    client: ClientId,
+    handler_installed: bool,
+) -> Written {
     let _call = trace::call!(client);
     net.stats.total_writes_processed += 1;
     let c = &mut net.clients[client];
@@ -109,7 +116,7 @@ pub(crate) fn writeToClient<S: Host>(net: &mut Networking<S>, client: ClientId) 
 
     let close = c.flags.contains(ClientFlags::CLOSE_AFTER_REPLY);
     // An idle socket is always writable. With the handler left on, the loop would never sleep.
-    if c.conn().write_handler.is_some() {
+    if handler_installed {
         let _ = connSetWriteHandler(net, client, None);
     }
     if close {

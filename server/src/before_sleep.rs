@@ -16,14 +16,19 @@ use crate::state::Server;
 /// C: server.c:1560-1688
 pub(crate) fn beforeSleep(server: &mut Server) {
     let _call = trace::call!();
-    // These jobs may touch the data, so they are skipped in the middle of a script or a load.
-    if !server.net.is_busy() {
-        handleBlockedClientsTimeout(server);
-        activeExpireCycle(server, Cycle::Fast);
-        processClientsWaitingReplicas(server);
-        processUnblockedClients(server);
-        sendGetackToReplicas(server);
+    // In the middle of a script or a load, nothing may touch the data, so only the replies go out.
+    if server.net.is_busy() {
+        flushAppendOnlyFile(server);
+        handleClientsWithPendingWrites(&mut server.net);
+        freeClientsInAsyncFreeQueue(server);
+        return;
     }
+
+    handleBlockedClientsTimeout(server);
+    activeExpireCycle(server, Cycle::Fast);
+    processClientsWaitingReplicas(server);
+    processUnblockedClients(server);
+    sendGetackToReplicas(server);
     // Before the writes, so that no client gets a reply for a change that is not yet in the AOF.
     flushAppendOnlyFile(server);
     handleClientsWithPendingWrites(&mut server.net);
