@@ -36,11 +36,11 @@ pub fn aeMain<S: LoopOwner>(state: &mut S) {
 ///
 /// C: ae.c:357-469
 pub fn aeProcessEvents<S: LoopOwner>(state: &mut S, flags: Flags) -> usize {
+    let mut processed = 0;
     if !flags.intersects(AE_ALL_EVENTS) {
         return 0;
     }
     let _iteration = traced::iteration(state.el());
-    let mut processed = 0;
 
     // Poll even if no descriptor is watched: the poll is also how the loop sleeps until a timer.
     let waits_for_timers = flags.contains(AE_TIME_EVENTS) && !flags.contains(AE_DONT_WAIT);
@@ -101,8 +101,8 @@ fn poll<S>(el: &mut EventLoop<S>, timeout: Option<Duration>) -> usize {
 /// The read handler runs first, so that a reply can be written in the same iteration that read its
 /// request. `AE_BARRIER` swaps the order, for when the reply must not be written so soon.
 fn process_file_event<S: LoopOwner>(state: &mut S, FiredEvent { fd, mask }: FiredEvent) {
-    let invert = aeGetFileEvents(state.el(), fd).contains(AE_BARRIER);
     let mut called = false;
+    let invert = aeGetFileEvents(state.el(), fd).contains(AE_BARRIER);
 
     if !invert {
         called |= call_handler(state, fd, mask, AE_READABLE);

@@ -8,6 +8,7 @@ mod debug;
 mod exercise;
 mod failover;
 mod rdb;
+mod remembered;
 mod tour;
 
 use std::env;

@@ -8,7 +8,8 @@ use serde_json::json;
 use crate::files::{EDITION, Files, THEME, read_tree, scenario_path};
 use crate::page::{self, Inputs};
 use crate::site::{SETTINGS, Site};
-use crate::{REDIS_COMMIT, Result, links, recording};
+use crate::twins::id_of;
+use crate::{RedisSource, Result, links, recording, redis};
 
 pub(crate) const SEARCH_INDEX: &str = "searchindex.js";
 
@@ -31,6 +32,16 @@ pub(crate) struct Builder {
 }
 
 impl Builder {
+    /// An empty site, but for the C.
+    pub(crate) fn new(redis: Option<&RedisSource>) -> Builder {
+        let mut builder = Builder::default();
+        if let Some(redis) = redis {
+            redis.add_to(&mut builder.site);
+            builder.abilities.push("hasRedisSource");
+        }
+        builder
+    }
+
     /// The site for the compiled-in files. Fails on any item, scenario or link that does not exist.
     pub(crate) fn build(&self) -> Result<Builder> {
         let built = self.updated(Files::embedded())?;
@@ -66,11 +77,14 @@ impl Builder {
         if has_changed(LABELS) {
             next.add_source_pages(&inputs);
         }
+        if changed.iter().any(|path| is_quotable_anywhere(path)) {
+            next.add_twins(&inputs)?;
+        }
         for scenario in &scenarios {
             let path = format!("traces/{}.js", scenario.name());
             next.site.add_script(&path, recording::record_all(scenario));
         }
-        next.add_settings(&inputs);
+        next.add_settings(&inputs)?;
         next.files = files;
         Ok(next)
     }
@@ -125,14 +139,31 @@ impl Builder {
         }
     }
 
-    fn add_settings(&mut self, inputs: &Inputs) {
+    /// Each twin's table, for the pages that open one on demand, and the player's index of them.
+    fn add_twins(&mut self, inputs: &Inputs) -> Result {
+        let checksums = redis::checksums(inputs.files)?;
+        for table in &inputs.twins.tables {
+            let path = table.twin.path();
+            if !checksums.contains_key(path.as_str()) {
+                return Err(format!("{} lacks {path}", redis::CHECKSUMS).into());
+            }
+            let html = page::whole_twin(table, inputs)?;
+            self.site.add_script(&format!("twins/{}.js", id_of(table.item)), html);
+        }
+        self.site.add_script("twin-lines.js", recording::c_lines(&inputs.twins));
+        Ok(())
+    }
+
+    fn add_settings(&mut self, inputs: &Inputs) -> Result {
         let mut settings = json!({
             "labels": inputs.labels,
             "scenarios": inputs.files.scenario_names().collect::<Vec<_>>(),
-            "redisCommit": REDIS_COMMIT,
+            "redisCommit": redis::COMMIT,
+            "redisChecksums": redis::checksums(inputs.files)?,
         });
         self.abilities.iter().for_each(|name| settings[name] = true.into());
         self.site.add(SETTINGS, format!("const aewalk = {{ settings: {settings} }};\n"));
+        Ok(())
     }
 }
 
@@ -143,8 +174,13 @@ fn may_quote(chapter: &str, path: &str) -> bool {
             let mut directives = chapter.lines().filter(|line| line.starts_with("{{#"));
             directives.any(|line| line.contains(name) || line.contains("table scenarios"))
         }
-        None => !path.ends_with(".md") && !path.starts_with(THEME),
+        None => is_quotable_anywhere(path),
     }
+}
+
+/// Whether it holds data, rows, their sentences or the labels.
+fn is_quotable_anywhere(path: &str) -> bool {
+    !path.ends_with(".md") && !path.ends_with(".scenario") && !path.starts_with(THEME)
 }
 
 fn page_of(chapter: &str) -> String {

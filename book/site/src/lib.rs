@@ -8,8 +8,10 @@ mod page;
 mod panels;
 mod rdb_dump;
 mod recording;
+mod redis;
 mod serve;
 mod site;
+mod twins;
 
 use std::fs;
 use std::io::{self, Write};
@@ -18,22 +20,22 @@ use std::path::Path;
 use trace::printable;
 
 use builder::Builder;
+use files::Files;
 pub use rdb_dump::dump_rdb;
+pub use redis::RedisSource;
 pub use serve::{record_in_this_process, serve, serve_and_watch};
+use twins::Twins;
 
 type Result<T = (), E = Box<dyn std::error::Error>> = std::result::Result<T, E>;
 
-/// The commit of Redis that the `C:` lines refer to: its tag 7.0.15.
-const REDIS_COMMIT: &str = "f35f36a265403c07b119830aa4bb3b7d71653ec9";
-
-/// Writes a static site. It overwrites an earlier build, but nothing else, and deletes no file.
-pub fn write(folder: &Path) -> Result {
+/// Writes a static site, with the C if `redis` is given. It overwrites an earlier build, but nothing else, and deletes no file.
+pub fn write(folder: &Path, redis: Option<&RedisSource>) -> Result {
     let shown = printable(folder.as_os_str().as_encoded_bytes());
     let in_use = fs::read_dir(folder).is_ok_and(|mut entries| entries.next().is_some());
     if in_use && !folder.join(site::SETTINGS).exists() {
         return Err(format!("{shown} holds other files: name an empty folder, or a new one").into());
     }
-    Builder::default()
+    Builder::new(redis)
         .build()?
         .site
         .write_to(folder)
@@ -43,4 +45,11 @@ pub fn write(folder: &Path) -> Result {
         "Open {} in a browser.",
         Path::new(&shown).join("index.html").display()
     )?)
+}
+
+/// A twin's rows as text, by the book's files in the checkout at `root`, or else by those compiled in.
+pub fn rows_of(name: &str, root: Option<&Path>, redis: Option<&RedisSource>) -> Result<String> {
+    let twins = Twins::load(&root.map_or(Ok(Files::embedded()), Files::read)?)?;
+    let table = twins.table_with(sources::find(name)?).ok_or(format!("{name} has no twin"))?;
+    Ok(twins::as_text(table, redis.and_then(|redis| redis.text(&table.twin.path()))))
 }

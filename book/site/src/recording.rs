@@ -10,6 +10,7 @@ use server::PollerKind;
 use trace::{Event, Kind, Line, Paint};
 
 use super::panels::{Panels, Patch};
+use super::twins::{Lines, Twins};
 
 /// More would make the page slow, and nobody would step through them.
 const MAX_STEPS: usize = 5000;
@@ -99,6 +100,33 @@ pub(super) fn annotated(run: &Run) -> impl Iterator<Item = (&Event, Option<Line>
         }
         (event, line, depth.is_some())
     })
+}
+
+/// Lines of Rust and the C that goes with them, for the player to show side by side.
+#[derive(Serialize)]
+pub(super) struct CLines {
+    rust: [usize; 2],
+    path: String,
+    function: [usize; 2],
+    /// The lines that do the same, where the twin has rows and this Rust has any C.
+    row: Option<[usize; 2]>,
+}
+
+/// By Rust file. A twin's own lines come before those where it is another's helper.
+pub(super) fn c_lines(twins: &Twins) -> BTreeMap<&'static str, Vec<CLines>> {
+    let ends = |lines: &Lines| [*lines.start(), *lines.end()];
+    let pieces = twins.tables.iter().flat_map(|it| it.pieces().map(move |piece| (it, piece)));
+    let (own, helpers): (Vec<_>, Vec<_>) = pieces.partition(|(table, it)| it.1.item == table.item);
+    let mut by_file: BTreeMap<_, Vec<_>> = BTreeMap::new();
+    for (table, (row, piece)) in own.into_iter().chain(helpers) {
+        by_file.entry(piece.item.file.path).or_default().push(CLines {
+            rust: ends(&piece.lines),
+            path: table.twin.path(),
+            function: ends(&table.twin.lines),
+            row: row.c.as_ref().filter(|_| table.is_aligned).map(ends),
+        });
+    }
+    by_file
 }
 
 /// The class that the style sheet has for this colour.

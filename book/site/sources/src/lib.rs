@@ -1,6 +1,7 @@
 //! The workspace's own source, indexed by item. The book quotes from it, and the debugger finds
 //! its breakpoints in it.
 
+use std::collections::HashMap;
 use std::ops::RangeInclusive;
 use std::sync::LazyLock;
 
@@ -9,6 +10,12 @@ use syn::spanned::Spanned;
 static FILES: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/sources.rs"));
 
 static SOLUTIONS: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/solutions.rs"));
+
+static BY_NAME: LazyLock<HashMap<&str, Vec<&Item>>> = LazyLock::new(|| {
+    let mut by_name: HashMap<&str, Vec<&Item>> = HashMap::new();
+    items().iter().for_each(|item| by_name.entry(&item.name).or_default().push(item));
+    by_name
+});
 
 static ITEMS: LazyLock<Vec<Item>> = LazyLock::new(|| files().flat_map(index).collect());
 
@@ -33,6 +40,10 @@ pub struct Item {
     pub name_line: usize,
     /// The line of a function's first statement.
     pub body_line: Option<usize>,
+    /// Whether it is in an `impl` block.
+    pub is_method: bool,
+    /// Its comment without the `C:` line, a line per paragraph.
+    pub comment: String,
     /// The first paragraph of its comment, or nothing.
     pub summary: String,
     /// Its counterpart in Redis, if it has one.
@@ -46,6 +57,20 @@ pub struct Twin {
     pub file: String,
     /// Counted from 1.
     pub lines: RangeInclusive<usize>,
+}
+
+impl PartialEq for Item {
+    fn eq(&self, other: &Item) -> bool {
+        self.name_line == other.name_line && self.file.path == other.file.path
+    }
+}
+
+impl Twin {
+    /// The file's path in Redis's repository.
+    pub fn path(&self) -> String {
+        let folder = if self.file.starts_with("hiredis/") { "deps" } else { "src" };
+        format!("{folder}/{}", self.file)
+    }
 }
 
 /// Every Rust file but the tests.
@@ -69,12 +94,40 @@ pub fn items() -> &'static [Item] {
     &ITEMS
 }
 
+/// The items that have this name.
+pub fn named(name: &str) -> &'static [&'static Item] {
+    BY_NAME.get(name).map_or(&[], Vec::as_slice)
+}
+
+/// The item called `name`, or `PATH:name` where the path's end or start tells several apart.
+pub fn find(name: &str) -> Result<&'static Item, String> {
+    let (place, name) = name.rsplit_once(':').unwrap_or(("", name));
+    let fits = |item: &&Item| item.file.path.starts_with(place) || item.file.path.ends_with(place);
+    match named(name).iter().copied().filter(fits).collect::<Vec<_>>()[..] {
+        [item] => Ok(item),
+        [] => Err(format!("there is no item {name}")),
+        ref several => {
+            let paths: Vec<&str> = several.iter().map(|item| item.file.path).collect();
+            Err(format!("{name} is in {}: write PATH:{name}", paths.join(" and ")))
+        }
+    }
+}
+
+/// Whether a line of Rust only records something for the trace.
+pub fn is_trace_point(line: &str) -> bool {
+    let statement = line.trim_start();
+    ["trace::", "traced::"].iter().any(|path| {
+        statement.starts_with(path) || (statement.starts_with("let _") && statement.contains(path))
+    })
+}
+
 fn index(file: File) -> Vec<Item> {
     let syntax = syn::parse_file(file.text).expect("the compiler has accepted it");
     let mut items = Vec::new();
     let mut add = |whole: &dyn Spanned, name: &syn::Ident, body: Option<&syn::Block>| {
         items.push(describe(file, whole.span(), name, body));
     };
+    let mut methods = Vec::new();
     for item in &syntax.items {
         match item {
             syn::Item::Fn(it) => add(it, &it.sig.ident, Some(&it.block)),
@@ -88,13 +141,16 @@ fn index(file: File) -> Vec<Item> {
             syn::Item::Impl(block) => {
                 for member in &block.items {
                     if let syn::ImplItem::Fn(it) = member {
-                        add(it, &it.sig.ident, Some(&it.block));
+                        let method = describe(file, it.span(), &it.sig.ident, Some(&it.block));
+                        methods.push(Item { is_method: true, ..method });
                     }
                 }
             }
             _ => {}
         }
     }
+    items.extend(methods);
+    items.sort_by_key(|item| item.name_line);
     items
 }
 
@@ -108,15 +164,18 @@ fn describe(
     let above = file.text.lines().take(name_line).skip(first - 1);
     let comment: Vec<&str> =
         above.filter_map(|line| Some(line.trim().strip_prefix("///")?.trim())).collect();
-    let summary =
-        comment.iter().copied().take_while(|line| !line.is_empty() && parse_twin(line).is_none());
+    let prose: Vec<&str> = comment.iter().copied().filter(|it| parse_twin(it).is_none()).collect();
+    let paragraphs = prose.split(|line| line.is_empty()).filter(|lines| !lines.is_empty());
+    let paragraphs: Vec<String> = paragraphs.map(|lines| lines.join(" ")).collect();
     Item {
         name: name.to_string(),
         file,
         lines: first..=span.end().line,
         name_line,
         body_line: body.and_then(|body| body.stmts.first()).map(|it| it.span().start().line),
-        summary: summary.collect::<Vec<_>>().join(" "),
+        is_method: false,
+        comment: paragraphs.join("\n"),
+        summary: paragraphs.first().cloned().unwrap_or_default(),
         twin: comment.last().and_then(|line| parse_twin(line)),
     }
 }

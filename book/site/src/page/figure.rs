@@ -10,15 +10,14 @@
 
 use super::Result;
 use super::html::escape;
+use super::names::prose;
 
 pub(super) fn figure(lines: &[&str]) -> Result {
     let mut html = String::new();
     let mut lines = lines.iter().peekable();
     while let Some(line) = lines.next() {
         match line.split_once(' ') {
-            Some(("caption", text)) => {
-                html += &format!("<figcaption>{}</figcaption>", with_code(text))
-            }
+            Some(("caption", text)) => html += &format!("<figcaption>{}</figcaption>", prose(text)),
             Some((shape @ ("array" | "list" | "record" | "layer"), name)) => {
                 let cells = std::iter::from_fn(|| lines.next_if(|line| line.starts_with(' ')));
                 html += &format!(
@@ -47,13 +46,4 @@ fn cell(line: &str) -> String {
     format!(
         "<div class=\"{class}\"><i>{label}</i><div class=\"box\"><b>{content}</b>{details}</div></div>"
     )
-}
-
-/// Turns backticks into code, as Markdown would.
-fn with_code(text: &str) -> String {
-    let piece = |(index, piece): (usize, &str)| match index % 2 {
-        0 => escape(piece),
-        _ => format!("<code>{}</code>", escape(piece)),
-    };
-    text.split('`').enumerate().map(piece).collect()
 }

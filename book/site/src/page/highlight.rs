@@ -7,10 +7,15 @@ use std::rc::Rc;
 use sources::File;
 
 use super::html::escape;
+use super::names::Scope;
+use super::snippet::source_link;
 
 const KEYWORDS: &str = "as break const continue crate dyn else enum extern false fn for if impl in \
     let loop match mod move mut pub ref return self Self static struct super trait true type \
     unsafe use where while";
+
+/// The word after one of these is being defined.
+const DEFINING: [&str; 6] = ["const", "struct", "enum", "trait", "type", "mod"];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Token {
@@ -61,12 +66,13 @@ pub(crate) fn highlighted(file: File) -> Rc<[String]> {
         static FILES: RefCell<HashMap<&'static str, Rc<[String]>>> = RefCell::default();
     }
     FILES.with_borrow_mut(|files| {
-        files.entry(file.path).or_insert_with(|| highlight(file.text).into()).clone()
+        files.entry(file.path).or_insert_with(|| highlight(file).into()).clone()
     })
 }
 
-/// The HTML of each line. The classes are those of highlight.js, which colours the C.
-pub(super) fn highlight(source: &str) -> Vec<String> {
+/// The HTML of each line, in which names link to their definitions. The classes are highlight.js's.
+pub(super) fn highlight(file: File) -> Vec<String> {
+    let (source, scope, mut offset) = (file.text, Scope::of(file), 0);
     let mut lines = vec![String::new()];
     let mut previous_word = "";
     for (token, piece) in tokens(source.trim_end()) {
@@ -78,6 +84,10 @@ pub(super) fn highlight(source: &str) -> Vec<String> {
             Token::Word if previous_word == "fn" => "title",
             Token::Word | Token::Other => "",
         };
+        let (before, after) = (&source[..offset], &source[offset + piece.len()..]);
+        offset += piece.len();
+        let is_use = token == Token::Word && class.is_empty() && !DEFINING.contains(&previous_word);
+        let definition = if is_use { scope.resolve(before, piece, after) } else { None };
         if piece != " " {
             previous_word = piece;
         }
@@ -86,8 +96,12 @@ pub(super) fn highlight(source: &str) -> Vec<String> {
                 lines.push(String::new());
             }
             let line = lines.last_mut().expect("there is always a line");
-            match class {
-                "" => *line += &escape(part),
+            match (definition, class) {
+                (Some(item), _) => {
+                    let link = source_link(item.file.path, item.name_line);
+                    *line += &format!("<a href=\"{link}\" tabindex=\"-1\">{part}</a>");
+                }
+                (_, "") => *line += &escape(part),
                 _ => *line += &format!("<span class=\"hljs-{class}\">{}</span>", escape(part)),
             }
         }

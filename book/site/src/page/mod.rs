@@ -9,21 +9,27 @@ mod exchange;
 mod figure;
 mod highlight;
 mod html;
+mod map;
 mod measured;
+mod names;
 mod rdb;
 mod snippet;
+mod source_page;
 mod tables;
 #[cfg(test)]
 mod tests;
 mod transcript;
+mod twin;
 
 use networking::sdssplitargs;
 use runner::Scenario;
 
 use crate::files::{EDITION, Files};
+use crate::twins::Twins;
 pub(super) use highlight::highlighted;
 use html::Labels;
-pub(super) use snippet::{redis_path, source_page};
+pub(super) use source_page::source_page;
+pub(super) use twin::whole_twin;
 
 /// A message for the chapter's author.
 type Result<T = String> = std::result::Result<T, String>;
@@ -32,12 +38,13 @@ type Result<T = String> = std::result::Result<T, String>;
 pub(crate) struct Inputs<'a> {
     pub(crate) files: &'a Files,
     pub(crate) labels: Labels,
+    pub(crate) twins: Twins,
 }
 
 impl<'a> Inputs<'a> {
     pub(crate) fn new(files: &'a Files) -> Result<Self> {
         let labels = Labels::parse(files.text(&format!("{EDITION}labels.json"))?)?;
-        Ok(Inputs { files, labels })
+        Ok(Inputs { files, labels, twins: Twins::load(files)? })
     }
 }
 
@@ -58,7 +65,7 @@ pub(super) fn expand(chapter: &str, inputs: &Inputs) -> std::result::Result<Stri
         } else if line.starts_with('#') {
             Ok(line.to_string())
         } else {
-            snippet::link_names(line)
+            names::link_names(line)
         };
         match expanded {
             Ok(text) => output += &(text + "\n"),
@@ -68,7 +75,8 @@ pub(super) fn expand(chapter: &str, inputs: &Inputs) -> std::result::Result<Stri
     if errors.is_empty() { Ok(output) } else { Err(errors) }
 }
 
-fn directive(call: &str, Inputs { files, labels }: &Inputs) -> Result {
+fn directive(call: &str, inputs: &Inputs) -> Result {
+    let Inputs { files, labels, .. } = inputs;
     let call = call.strip_suffix("}}").ok_or("a directive must end its line with }}")?;
     let words = sdssplitargs(call.as_bytes()).ok_or("a quote is not closed")?;
     let words: Vec<String> =
@@ -76,7 +84,7 @@ fn directive(call: &str, Inputs { files, labels }: &Inputs) -> Result {
     let words: Vec<&str> = words.iter().map(String::as_str).collect();
 
     let html = match words[..] {
-        ["code", name, ref parts @ ..] => snippet::snippet(name, parts, labels)?,
+        ["code", name, ref parts @ ..] => snippet::snippet(name, parts, inputs)?,
         ["trace", name, ref rest @ ..] => excerpt::excerpt(&files.scenario(name)?, rest)?,
         ["diagram", name, ref rest @ ..] => diagram::diagram(&files.scenario(name)?, rest, labels)?,
         ["scenario", name] => transcript::script(&files.scenario(name)?),
@@ -84,6 +92,9 @@ fn directive(call: &str, Inputs { files, labels }: &Inputs) -> Result {
         ["rdb", name, ref parts @ ..] => rdb::dump(files, name, parts)?,
         ["walk", name] => transcript::walk(files, name)?,
         ["player", name, ref options @ ..] => player(&files.scenario(name)?, options, labels)?,
+        ["table", "map"] => return map::map(inputs),
+        ["outline", file] => map::outline(file, inputs)?,
+        ["outline", file, "open"] => return map::open_outline(file, inputs),
         ["table", name] => return tables::table(files, name, labels),
         ["measured", name, ref filter @ ..] => return measured::table(files, name, filter),
         ["plot", name, unit] => measured::plot(files, name, unit)?,

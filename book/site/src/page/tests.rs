@@ -55,7 +55,10 @@ fn code_blocks_and_links_are_left_alone() {
 
 #[test]
 fn highlighting_keeps_every_line_and_escapes_it() {
-    let lines = highlight::highlight("fn f<'a>() {\n    \"<a\n\\\"\" // '\"'\n}\n");
+    let lines = highlight::highlight(sources::File {
+        path: "",
+        text: "fn f<'a>() {\n    \"<a\n\\\"\" // '\"'\n}\n",
+    });
     let expected = [
         "<span class=\"hljs-keyword\">fn</span> <span class=\"hljs-title\">f</span>&#60;'a&#62;() &#123;",
         "    <span class=\"hljs-string\">&#34;&#60;a</span>",

@@ -4,18 +4,14 @@ mod http;
 mod sandbox;
 mod watch;
 
-use std::collections::BTreeSet;
 use std::io::{self, Write};
 use std::net::{TcpListener, TcpStream};
 use std::path::Path;
 use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::{fs, thread};
+use std::thread;
 
-use trace::printable;
-
-use crate::Result;
 use crate::builder::{Builder, SEARCH_INDEX};
-use crate::page::redis_path;
+use crate::{RedisSource, Result};
 use http::{Request, Response};
 pub use sandbox::record_in_this_process;
 use watch::{Status, Watcher};
@@ -36,46 +32,26 @@ struct Book {
     status: Option<Status>,
 }
 
-/// Builds the site, and serves it until the process ends. `redis_source` is a checkout of Redis.
-pub fn serve(listener: TcpListener, redis_source: Option<&Path>) -> Result {
-    let builder = empty_site(redis_source)?.build()?;
+/// Builds the site, and serves it until the process ends.
+pub fn serve(listener: TcpListener, redis: Option<&RedisSource>) -> Result {
+    let builder = empty_site(redis).build()?;
     Server::new(&listener, builder, None)?.run(&listener, || {})
 }
 
 /// As [`serve`], but from the book's files in the checkout at `root`. An open page follows every
 /// change to them, and shows any error.
-pub fn serve_and_watch(listener: TcpListener, redis_source: Option<&Path>, root: &Path) -> Result {
-    let server = Server::new(&listener, empty_site(redis_source)?, Some(Status::default()))?;
+pub fn serve_and_watch(listener: TcpListener, redis: Option<&RedisSource>, root: &Path) -> Result {
+    let server = Server::new(&listener, empty_site(redis), Some(Status::default()))?;
     let mut watcher = Watcher::new(root, &server);
     // Before any connection is accepted, so that the scenarios get the same descriptors as always.
     watcher.look();
     server.run(&listener, || watcher.keep_looking())
 }
 
-fn empty_site(redis_source: Option<&Path>) -> Result<Builder> {
-    let mut builder = Builder::default();
+fn empty_site(redis: Option<&RedisSource>) -> Builder {
+    let mut builder = Builder::new(redis);
     builder.abilities.push("canRun");
-    if let Some(checkout) = redis_source {
-        read_twins(checkout)?.into_iter().for_each(|(path, text)| builder.site.add(path, text));
-        builder.abilities.push("hasRedisSource");
-    }
-    Ok(builder)
-}
-
-/// The C files that hold a twin. They are read now, so that no request ever names a path on disk.
-fn read_twins(checkout: &Path) -> Result<Vec<(String, Vec<u8>)>> {
-    let shown = printable(checkout.as_os_str().as_encoded_bytes());
-    let advice = "git clone --depth 1 --branch 7.0.15 https://github.com/redis/redis";
-    let version = fs::read_to_string(checkout.join("src/version.h")).unwrap_or_default();
-    if !version.contains(&format!("\"{}\"", server::REDIS_VERSION)) {
-        return Err(
-            format!("{shown} is not the top folder of Redis 7.0.15. To get it: {advice}").into()
-        );
-    }
-    let paths: BTreeSet<String> =
-        sources::items().iter().flat_map(|item| &item.twin).map(redis_path).collect();
-    let read = |path: String| Some((format!("redis/{path}"), fs::read(checkout.join(path)).ok()?));
-    Ok(paths.into_iter().filter_map(read).collect())
+    builder
 }
 
 impl Server {
