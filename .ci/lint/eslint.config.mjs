@@ -7,13 +7,19 @@ export default [
     ignores: [
       'target/',
       // These are older than the checks.
-      'book/theme/{common,player,source-page,twin}.js',
+      'book/theme/{common,player,source-page}.js',
       'book/site/browser-tests/book.test.mjs',
       'tests/clients/',
     ],
   },
   js.configs.recommended,
-  { files: ['**/*.js'], languageOptions: { sourceType: 'script', globals: globals.browser } },
+  {
+    files: ['**/*.js'],
+    languageOptions: {
+      sourceType: 'script',
+      globals: { ...globals.browser, aewalk: 'readonly', path_to_root: 'readonly' },
+    },
+  },
   // The tests also hold functions that run in the page.
   { files: ['**/*.mjs'], languageOptions: { globals: { ...globals.node, ...globals.browser } } },
 ];

@@ -57,7 +57,7 @@ jobs:
       url: ${{ steps.deploy.outputs.page_url }}
     steps:
       - uses: actions/checkout@v4
-      - run: cargo book --build target/site
+      - run: cargo book --build target/site --redis-src "$(.ci/redis-source)"
       - uses: actions/upload-pages-artifact@v3
         with:
           path: target/site

@@ -25,7 +25,7 @@ aewalk.element = (tag, properties, ...children) => {
           promises.delete(path);
           reject(new Error(path));
         };
-        document.head.append(aewalk.element('script', { src: path, onerror }));
+        document.head.append(aewalk.element('script', { src: path_to_root + path, onerror }));
       }));
     }
     return promises.get(path);

@@ -81,6 +81,9 @@
       this.trace = div('src trace');
       this.sourceName = element('a', { className: 'source-name' });
       this.source = div('src source');
+      this.cName = element('span', { className: 'c-name' });
+      this.cSource = div('src c-source');
+      document.addEventListener('aewalk-c', () => this.showC(this.wantedSource));
       this.clock = element('span', { className: 'clock' });
       this.stack = div('stack');
       this.panels = div('panels');
@@ -95,8 +98,9 @@
           button('end', '', ''), this.slider, this.counter),
         div('views', this.trace, this.panels),
         this.stack,
-        div('bar', this.sourceName, this.clock),
-        this.source,
+        div('sources',
+          div('side', div('bar', this.cName), this.cSource),
+          div('side', div('bar', this.sourceName, this.clock), this.source)),
         this.message,
         this.editor());
 
@@ -267,6 +271,7 @@
 
     async showSource({ source, paint }) {
       this.wantedSource = source;
+      this.showC(source);
       this.source.querySelector('.current')?.classList.remove('current');
       if (!source) {
         this.sourceName.removeAttribute('href');
@@ -281,14 +286,46 @@
         this.file = lines && file;
         // This HTML is the builder's, made from the project's own source.
         this.source.replaceChildren(div('', ...(lines ?? []).map((html, index) => {
-          const row = element('span', { className: 'row', innerHTML: `${html}\n` });
+          const code = html.trimStart();
+          const row = element('span', { className: 'line', innerHTML: code || ' ' });
           row.dataset.n = index + 1;
+          row.style.setProperty('--indent', html.length - code.length);
           return row;
         })));
       }
       const row = this.source.firstChild.children[line - 1];
       row?.classList.add('current');
       if (row) reveal(this.source, row);
+    }
+
+    // The C function beside the Rust, with the lines marked that do the same as this step's.
+    async showC(source) {
+      const { c } = aewalk;
+      const say = (...content) => {
+        this.cName.textContent = 'C';
+        this.cSource.replaceChildren(element('p', { className: 'hint' }, ...content));
+      };
+      const turnOn = key => element('button', { onclick: () => c.turn(true) }, label(key));
+      if (!c.isOn()) return say(turnOn('twin.show'), ' ', settings.hasRedisSource ? '' : label('twin.offer'));
+      if (!source) return say();
+      try {
+        const [file, line] = source;
+        const twin = (await load('twin-lines.js'))[file]?.find(({ rust }) => rust[0] <= line && line <= rust[1]);
+        const lines = twin && await c.lines(twin.path, ...twin.function);
+        if (this.wantedSource !== source) return;
+        if (!twin) return say(label('player.no-c'));
+
+        const [first, last] = twin.row ?? [];
+        const inRow = lines.filter(({ dataset }) => first <= dataset.n && dataset.n <= last);
+        const code = inRow.filter(row => !row.firstChild.matches?.('.hljs-comment'));
+        code.forEach(row => row.classList.add('current'));
+        const place = `${twin.path.replace(/^\w+\//, '')}:${code[0]?.dataset.n ?? twin.function[0]}`;
+        this.cName.textContent = twin.row ? place : `${place} ${label('player.whole-c')}`;
+        this.cSource.replaceChildren(div('', ...lines));
+        this.cSource.scrollTop = code.length ? code[0].offsetTop - this.cSource.clientHeight / 3 : 0;
+      } catch (error) {
+        if (this.wantedSource === source) say(turnOn('twin.retry'), ' ', label(error.message) ?? label('twin.failed'));
+      }
     }
   }
 

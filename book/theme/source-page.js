@@ -9,4 +9,20 @@ if (document.documentElement.classList.contains('source-page')) {
     // Storage may be turned off.
   }
   document.documentElement.classList.add(theme);
+
+  // "Back to the book" leads to the chapter that the reader came from.
+  addEventListener('DOMContentLoaded', () => {
+    try {
+      const chapter = sessionStorage.getItem('aewalk-chapter');
+      if (chapter) document.querySelector('.back').href = chapter;
+    } catch {
+      // It then leads to the introduction.
+    }
+  });
+} else {
+  try {
+    sessionStorage.setItem('aewalk-chapter', location.href);
+  } catch {
+    // Storage may be turned off.
+  }
 }

@@ -24,6 +24,11 @@ impl Files {
         Files(EMBEDDED.iter().map(|&(path, bytes)| (path.to_string(), bytes.into())).collect())
     }
 
+    #[cfg(test)]
+    pub(crate) fn of<'a>(files: impl IntoIterator<Item = (String, &'a str)>) -> Files {
+        Files(files.into_iter().map(|(path, text)| (path, Vec::from(text).into())).collect())
+    }
+
     pub(crate) fn read(root: &Path) -> io::Result<Files> {
         let mut files = Files::default();
         for folder in [EDITION, THEME, SCENARIOS, DATA] {

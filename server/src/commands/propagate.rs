@@ -117,7 +117,7 @@ pub(crate) fn alsoPropagate(
 fn propagateDeletion(server: &mut Server) {
     let wanted = shouldPropagate(server, Target::All);
     for (db, key) in server.keyspace.expired.drain(..).filter(|_| wanted) {
-        server.propagation.push(db, &[b"DEL", &*key], Target::All);
+        server.propagation.push(db, &[b"DEL".as_slice(), &*key], Target::All);
     }
 }
 

@@ -52,7 +52,8 @@ pub(super) fn tokens(mut rest: &str) -> impl Iterator<Item = (Token, &str)> {
     })
 }
 
-fn quoted_len(text: &[u8]) -> usize {
+/// The length of the string or character literal that `text` starts with.
+pub(crate) fn quoted_len(text: &[u8]) -> usize {
     let mut at = 1;
     while at < text.len() && text[at] != text[0] {
         at += if text[at] == b'\\' { 2 } else { 1 };

@@ -27,6 +27,8 @@ use runner::Scenario;
 use crate::files::{EDITION, Files};
 use crate::twins::Twins;
 pub(super) use highlight::highlighted;
+#[cfg(test)]
+pub(crate) use highlight::quoted_len;
 use html::Labels;
 pub(super) use source_page::source_page;
 pub(super) use twin::whole_twin;

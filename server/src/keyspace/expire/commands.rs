@@ -57,11 +57,16 @@ pub(crate) fn expire_at(server: &mut Server, db: DbId, key: &[u8], when: UnixMs)
     server.signalModifiedKey(db, key, 1);
     if when <= server.keyspace.now && server.keyspace.expiry == Expiry::Delete {
         server.keyspace[db].dbDelete(key);
-        alsoPropagate(server, db, &[b"DEL", key], Target::All);
+        alsoPropagate(server, db, &[b"DEL".as_slice(), key], Target::All);
     } else {
         server.keyspace[db].expires.dictReplace(key, when);
         let mut date = itoa::Buffer::new();
-        alsoPropagate(server, db, &[b"PEXPIREAT", key, date.format(when).as_bytes()], Target::All);
+        alsoPropagate(
+            server,
+            db,
+            &[b"PEXPIREAT".as_slice(), key, date.format(when).as_bytes()],
+            Target::All,
+        );
     }
 }
 

@@ -113,10 +113,10 @@ pub(crate) fn spopCommand(server: &mut Server, client: ClientId, argv: &Argv) ->
 
         // Replaying `SPOP` would pick other members, so the AOF and replicas get `DEL` or `SREM`.
         if count.is_some() && remaining == 0 {
-            alsoPropagate(server, db, &[b"DEL", &**key], Target::All);
+            alsoPropagate(server, db, &[b"DEL".as_slice(), &**key], Target::All);
         } else {
             for member in &members {
-                alsoPropagate(server, db, &[b"SREM", &**key, member], Target::All);
+                alsoPropagate(server, db, &[b"SREM".as_slice(), &**key, member], Target::All);
             }
         }
     }

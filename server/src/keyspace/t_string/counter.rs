@@ -75,7 +75,12 @@ pub(crate) fn incrbyfloatCommand(
     server.keyspace[db].dict.dictReplace(key, Object::String(Sds::new(text.as_bytes())));
     server.signalModifiedKey(db, key, 1);
     // Propagate the result as a `SET`, since another machine might round the sum differently.
-    alsoPropagate(server, db, &[b"SET", &**key, text.as_bytes(), b"KEEPTTL"], Target::All);
+    alsoPropagate(
+        server,
+        db,
+        &[b"SET".as_slice(), &**key, text.as_bytes(), b"KEEPTTL"],
+        Target::All,
+    );
     addReplyBulk(&mut server.net, client, text);
     Ok(())
 }

@@ -142,7 +142,12 @@ pub(crate) fn getsetCommand(server: &mut Server, client: ClientId, argv: &Argv) 
     let _call = trace::call!(client);
     getGenericCommand(server, client, &argv[1])?;
     store(server, client, argv, (1, 2), None);
-    alsoPropagate(server, server.db_of(client), &[b"SET", &*argv[1], &argv[2]], Target::All);
+    alsoPropagate(
+        server,
+        server.db_of(client),
+        &[b"SET".as_slice(), &*argv[1], &argv[2]],
+        Target::All,
+    );
     Ok(())
 }
 
@@ -154,7 +159,7 @@ pub(crate) fn getdelCommand(server: &mut Server, client: ClientId, argv: &Argv) 
     getGenericCommand(server, client, &argv[1])?;
     let (db, key) = (server.db_of(client), &*argv[1]);
     if server.delete_key(db, key) {
-        alsoPropagate(server, db, &[b"DEL", key], Target::All);
+        alsoPropagate(server, db, &[b"DEL".as_slice(), key], Target::All);
     }
     Ok(())
 }
@@ -178,7 +183,7 @@ pub(crate) fn getexCommand(server: &mut Server, client: ClientId, argv: &Argv) -
     if let Some(when) = when {
         expire_at(server, db, key, when);
     } else if options.expiry == Some(Expiry::Persist) && persist(server, db, key) {
-        alsoPropagate(server, db, &[b"PERSIST", &**key], Target::All);
+        alsoPropagate(server, db, &[b"PERSIST".as_slice(), &**key], Target::All);
     }
     Ok(())
 }

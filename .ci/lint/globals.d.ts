@@ -1,0 +1,28 @@
+// What the theme's scripts find in the page: mdBook's `path_to_root`, and the object that
+// aewalk-settings.js, common.js and c-source.js make.
+
+declare const path_to_root: string;
+
+declare const aewalk: {
+  settings: {
+    redisCommit: string;
+    /** The SHA-256 of each C file, by its path. */
+    redisChecksums: Record<string, string>;
+    hasRedisSource?: true;
+  };
+  label(key: string): string;
+  element<Tag extends keyof HTMLElementTagNameMap>(
+    tag: Tag,
+    properties?: Partial<HTMLElementTagNameMap[Tag]>,
+    ...children: (Node | string)[]
+  ): HTMLElementTagNameMap[Tag];
+  /** The data in one of the builder's scripts. The scripts that are type-checked load only text. */
+  load(path: string): Promise<string>;
+  c: {
+    choices: { get(name: string): string | null; set(name: string, value: string): void };
+    isOn(): boolean;
+    turn(on: boolean): void;
+    /** It fails with an error whose message is the key of a label. */
+    lines(path: string, first: number, last: number): Promise<HTMLElement[]>;
+  };
+};
