@@ -30,8 +30,32 @@ fn whatever_is_missing_fails_the_build_at_its_line() {
 #[test]
 fn a_part_runs_on_until_its_brackets_close() {
     let html = expand_text("{{#code aeMain while}}").unwrap();
-    assert_eq!(html.matches("data-n=").count(), 3, "{html}");
     assert!(html.contains("aeProcessEvents") && html.contains("source/ae/src/process.rs.html#L"));
+    let html = expand_text("{{#code Again \"pub enum\"}}").unwrap();
+    assert_eq!(html.matches("data-n=").count(), 6, "{html}");
+}
+
+#[test]
+fn an_excerpt_of_a_twin_or_of_its_helper_has_only_its_own_rows() {
+    for (directive, c_lines) in [
+        ("aeCreateFileEvent \"fe.client_data\"", vec![172]),
+        ("processTimeEvents \"let mut position\" .. \"let mut now\"", vec![278, 282, 283]),
+        ("call_handler", vec![429]),
+    ] {
+        let html = expand_text(&format!("{{{{#code {directive}}}}}")).unwrap();
+        let starts = html.split("data-first=\"").skip(1).filter_map(|rest| rest.split('"').next());
+        assert_eq!(starts.map(|it| it.parse().unwrap()).collect::<Vec<u32>>(), c_lines);
+    }
+}
+
+#[test]
+fn a_name_links_to_its_definition_only_where_there_is_no_doubt() {
+    let text =
+        "\nuse ae::{TimerId, aeMain};\nuse std::io::Error;\naeMain(TimerId, Error, x.poll(), poll)";
+    let html = highlight::highlight(sources::File { path: "x.rs", text }).pop().unwrap();
+    let linked = html.split("</a>").filter_map(|before| Some(before.rsplit_once("\">")?.1));
+    assert_eq!(linked.collect::<Vec<_>>(), ["aeMain", "TimerId"], "{html}");
+    assert!(html.contains("source/ae/src/process.rs.html#L"));
 }
 
 #[test]

@@ -22,7 +22,8 @@ struct Code {
 
 impl Code {
     fn new(text: &str) -> Code {
-        let (mut code, mut in_comment, mut rest, mut line) = (String::new(), HashSet::new(), text, 1);
+        let (mut code, mut in_comment, mut rest, mut line) =
+            (String::new(), HashSet::new(), text, 1);
         while let Some(first) = rest.chars().next() {
             let (length, is_code) = match rest.as_bytes() {
                 [b'/', b'*', ..] => (rest[2..].find("*/").unwrap() + 4, false),
@@ -53,8 +54,8 @@ impl Code {
             let last = numbers.clone().find(|&it| !self.line(it).ends_with('\\'))?;
             return Some((rest.split(|it| !is_word(it)).next()?.to_string(), first..=last));
         }
-        let follows_a_type = first > 1 && self.line(first - 1).ends_with(|it| is_word(it) || it == '*');
-        if !self.line(first).starts_with(is_word) || follows_a_type && self.line(first - 1).starts_with(is_word) {
+        let is_attribute = self.line(first).starts_with("REDIS_NO_SANITIZE");
+        if !self.line(first).starts_with(is_word) || is_attribute {
             return None;
         }
         let opening = numbers.clone().find(|&it| self.line(it).contains(['{', ';']))?;
@@ -62,7 +63,9 @@ impl Code {
         let head = head.join(" ");
         let head = head.split_once('{').filter(|(head, _)| !head.contains(['=', ';']))?.0;
         let name = head.split('(').next()?.trim_end().rsplit(|it| !is_word(it)).next()?;
-        let is_end = |&it: &usize| self.line(it).starts_with('}') || it == opening && self.line(it).ends_with('}');
+        let is_end = |&it: &usize| {
+            self.line(it).starts_with('}') || it == opening && self.line(it).ends_with('}')
+        };
         Some((name.to_string(), first..=(opening..=self.lines.len()).find(is_end)?))
     }
 }
@@ -73,7 +76,8 @@ fn assert_none(faults: Vec<String>) {
 
 #[test]
 fn the_reader_of_c_finds_definitions_and_ignores_comments() {
-    let code = Code::new("/* a {\n */\nint *one(int a,\n  int b)\n{\n  f(\"}\");\n}\nint two(void);\n");
+    let code =
+        Code::new("/* a {\n */\nint *one(int a,\n  int b)\n{\n  f(\"}\");\n}\nint two(void);\n");
     assert_eq!(code.definition_at(3), Some(("one".to_string(), 3..=7)));
     assert_eq!([1, 4, 8].map(|line| code.definition_at(line)), [None, None, None]);
     assert_eq!(code.in_comment, HashSet::from([2]));
@@ -137,9 +141,13 @@ fn an_outline_has_every_function_of_its_file() {
     assert_eq!(twins.outlines.len(), 7);
     for (file, functions) in &twins.outlines {
         let code = Code::new(redis.text(&format!("src/{file}")).unwrap());
-        let is_function = |&it: &usize| !code.line(it).starts_with('#') && code.line(it).contains('(');
-        let found = (1..=code.lines.len()).filter(is_function).filter_map(|it| code.definition_at(it));
+        let is_function =
+            |&it: &usize| !code.line(it).starts_with('#') && code.line(it).contains('(');
+        let found =
+            (1..=code.lines.len()).filter(is_function).filter_map(|it| code.definition_at(it));
         let listed = functions.iter().map(|it| (it.name.clone(), it.lines.clone()));
-        assert_eq!(listed.collect::<Vec<_>>(), found.collect::<Vec<_>>(), "{file}");
+        let (listed, found): (Vec<_>, Vec<_>) = (listed.collect(), found.collect());
+        assert_eq!(listed.iter().zip(&found).find(|(a, b)| a != b), None, "{file}");
+        assert_eq!(listed.len(), found.len(), "{file}");
     }
 }

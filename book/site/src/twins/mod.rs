@@ -75,7 +75,7 @@ pub(crate) struct Twins {
     pub(crate) tables: Vec<Table>,
     /// By C file.
     pub(crate) outlines: BTreeMap<String, Vec<CFunction>>,
-    /// The C's names, for the twins whose Rust name is another.
+    /// The C's names by `FILE:LINE`, for the twins whose Rust name is another.
     other_names: HashMap<String, String>,
 }
 
@@ -111,7 +111,7 @@ impl Twins {
         let tables = sources::items().iter().filter_map(table_of).collect();
         let pairs =
             content_lines(files.text(OTHER_NAMES)?).filter_map(|(_, it)| it.split_once(' '));
-        let other_names = pairs.map(|(rust, c)| (rust.into(), c.trim().into())).collect();
+        let other_names = pairs.map(|(place, c)| (place.into(), c.trim().into())).collect();
         Ok(Twins { tables, outlines, other_names })
     }
 
@@ -123,7 +123,8 @@ impl Twins {
 
     /// What the C calls the function or struct at the twin's lines.
     pub(crate) fn c_name<'a>(&'a self, item: &'a Item) -> &'a str {
-        self.other_names.get(&item.name).unwrap_or(&item.name)
+        let place = item.twin.as_ref().map(|twin| format!("{}:{}", twin.file, twin.lines.start()));
+        place.and_then(|place| self.other_names.get(&place)).unwrap_or(&item.name)
     }
 }
 

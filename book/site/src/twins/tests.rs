@@ -5,7 +5,11 @@ const AE_STOP: &str = "twin aeStop\n154 'pub fn'\n155-156 'el.stop'\n";
 
 /// The book's files with only these rows and sentences, and no outline.
 fn load(rows: &str, sentences: &str) -> Result<Twins, String> {
-    let files = [(format!("{ROWS}a"), rows), (format!("{EDITION}rows/a"), sentences), (OTHER_NAMES.into(), "")];
+    let files = [
+        (format!("{ROWS}a"), rows),
+        (format!("{EDITION}rows/a"), sentences),
+        (OTHER_NAMES.into(), ""),
+    ];
     Twins::load(&Files::of(files))
 }
 
@@ -59,7 +63,8 @@ fn the_loop_the_pollers_and_the_twins_of_the_first_two_parts_have_rows() {
     let listed: Vec<&Item> = names.map(|name| sources::find(name).unwrap()).collect();
     assert!(listed.len() > 50);
 
-    let needs_rows = |table: &&Table| table.twin.file.starts_with("ae") || listed.contains(&table.item);
+    let needs_rows =
+        |table: &&Table| table.twin.file.starts_with("ae") || listed.contains(&table.item);
     let lacking = twins.tables.iter().filter(needs_rows).filter(|table| !table.is_aligned);
     assert_eq!(lacking.map(|table| &table.item.name).collect::<Vec<_>>(), [""; 0]);
 }
