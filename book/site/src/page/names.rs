@@ -11,7 +11,7 @@ use super::snippet::source_link;
 /// Names that the book uses although nothing here has them: Redis's own, from other versions or
 /// from parts that are not built.
 const ONLY_IN_REDIS: &str = "aeApiFree aeApiAssociate afterSleep acceptTLSHandler clientData \
-    connSocketAcceptHandler finalizerProc lastTime luaMaskCountHook \
+    connSocketAcceptHandler eventLoop finalizerProc lastTime listNext listRewind luaMaskCountHook \
     processEventsWhileBlocked redisAppendCommand redisContext redisReader timeProc";
 
 /// Links each C name between backticks to its function. One that does not exist is an error, so
