@@ -119,17 +119,20 @@
   const KEYWORDS = new Set(`break case char const continue default do double else enum extern float for goto if
     inline int long return short signed sizeof static struct switch typedef union unsigned void volatile while
     NULL`.split(/\s+/));
-  /** A comment, a string or character, a directive, a number, a word, or any other character. */
-  const TOKEN = /(\/\*.*?(?:\*\/|$)|\/\/.*)|("(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*')|(^#\s*\w+)|(\d\w*)|(\w+)|./g;
+  /** A comment, a string or character, a directive, a number, a word, an arrow, or any other character. */
+  const TOKEN = /(\/\*.*?(?:\*\/|$)|\/\/.*)|("(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*')|(^#\s*\w+)|(\d\w*)|(\w+)|->|./g;
 
   /**
    * One line of code as coloured text. No part of it ever becomes markup.
    * @param {string} text
    */
-  const coloured = text => [...text.matchAll(TOKEN)].map(([piece, comment, string, directive, number]) => {
+  const coloured = text => [...text.matchAll(TOKEN)].flatMap(([piece, comment, string, directive, number]) => {
+    // A line may wrap after a bracket or a comma, but not in the middle of an arrow.
+    if (piece === '->') return [element('span', { className: 'arrow' }, piece)];
+    if (piece === '(' || piece === ',') return [piece, element('wbr')];
     const kind = (comment && 'comment') || (string && 'string') || (number && 'number')
       || ((directive || KEYWORDS.has(piece)) && 'keyword');
-    return kind ? element('span', { className: `hljs-${kind}` }, piece) : piece;
+    return [kind ? element('span', { className: `hljs-${kind}` }, piece) : piece];
   });
 
   /** @param {number} number @param {string} text @param {(Node | string)[]} content */

@@ -175,7 +175,8 @@ fn lines(Piece { item, lines }: &Piece) -> String {
             let joined = std::iter::once(text).chain(more).collect::<Vec<_>>().join(" ");
             format!("<span class=\"hljs-comment\">{}</span>", escape(&joined))
         } else {
-            coloured[number - 1].trim_start().to_string()
+            // A chain of calls may wrap between them.
+            coloured[number - 1].trim_start().replace(").", ")<wbr>.")
         };
         let class = if sources::is_trace_point(text) { "line faint" } else { "line" };
         let depth = indent(number).saturating_sub(indent(item.name_line));
