@@ -227,3 +227,13 @@ fn a_slow_script_on_a_replica_sees_nothing_of_the_stream() {
     assert!(caller.receive().contains("killed"));
     assert_converges(&replica, &master);
 }
+
+test_pairs!(a_replica_ignores_maxmemory);
+
+fn a_replica_ignores_maxmemory(pair: Pair) {
+    let master = start(pair.master, "");
+    let replica = replica_of(&master, pair.replica, "--maxmemory 1");
+    let mut client = replica.client();
+    assert!(client.run("SET k v").starts_with("-READONLY"));
+    assert_eq!(["MULTI", "PING", "EXEC"].map(|it| client.run(it)), ["+OK", "+QUEUED", "[+PONG]"]);
+}
