@@ -89,10 +89,22 @@ pub(crate) fn shut_down_if_signalled(server: &mut Server) {
 /// C: server.c:4083-4115
 pub(crate) fn prepareForShutdown(
     server: &mut Server,
-    flags: ShutdownFlags,
+    mut flags: ShutdownFlags,
 ) -> Result<(), ShutdownRefused> {
     let _call = trace::call!();
+    // Don't save while loading, since partial data would overwrite the file being loaded. A
+    // sentinel has no data to save.
+    if server.loading.is_some() || server.config.sentinel_mode {
+        flags = (flags - ShutdownFlags::SAVE) | ShutdownFlags::NOSAVE;
+    }
     serverLog!(server.log, Warning, "User requested shutdown...");
+    finishShutdown(server, flags)
+}
+
+/// Saves the data, and gives up the pid file and the listeners. If saving fails, nothing is given up.
+///
+/// C: server.c:4165-4309
+fn finishShutdown(server: &mut Server, flags: ShutdownFlags) -> Result<(), ShutdownRefused> {
     if let Err(refused) = save_before_exit(server, flags) {
         serverLog!(server.log, Warning, "Errors trying to shut down the server. It stays up.");
         server.signals.cancel_shutdown();
@@ -122,11 +134,9 @@ fn save_before_exit(server: &mut Server, flags: ShutdownFlags) -> Result<(), Shu
     aof::sync_now(server);
 
     let has_save_points = !server.config.rdb.save.is_empty();
-    let wanted = flags.contains(ShutdownFlags::SAVE)
-        || (has_save_points && !flags.contains(ShutdownFlags::NOSAVE));
-    // Don't save while loading, since partial data would overwrite the file being loaded. A
-    // sentinel has no data to save.
-    if wanted && server.loading.is_none() && !server.config.sentinel_mode {
+    if (has_save_points && !flags.contains(ShutdownFlags::NOSAVE))
+        || flags.contains(ShutdownFlags::SAVE)
+    {
         serverLog!(server.log, Notice, "Saving the final RDB snapshot before exiting.");
         if rdbSave(server).is_err() {
             unless_forced(server, "Error trying to save the DB")?;

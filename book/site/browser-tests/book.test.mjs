@@ -108,32 +108,11 @@ test('the static site says how to edit instead of offering to', async () => {
   assert.match(await page.text('.player details > .hint'), /cargo book/);
 });
 
-test('the C comes from the checkout, else from the pinned commit, else as a link', async () => {
-  const twinOf = async page => {
-    assert.deepEqual(page.outside, [], 'nothing is fetched before the click');
-    await page.click('.twin-link');
-    await page.waitForSelector('.twin .c, .twin a');
-    return page.text('.twin');
-  };
-  const served = await open(`${SERVED_SITE}one-request.html`);
-  assert.match(await twinOf(served), /int line_493; \/\* <b>x<\/b> \*\/[^]*line_500;[^\n]*\s*$/);
-  assert.deepEqual(served.outside, []);
-
-  const body = Array.from({ length: 600 }, (_, index) => `int remote_${index + 1};`).join('\n');
-  const standIn = route => route.fulfill({ body, headers: { 'access-control-allow-origin': '*' } });
-  const online = await open(`${STATIC}one-request.html`, {}, standIn);
-  assert.match(await twinOf(online), /remote_493/);
-  assert.match(online.outside[0], /\/redis\/redis\/f35f36a26\w{31}\/src\/ae.c$/);
-
-  const offline = await open(`${STATIC}one-request.html`);
-  assert.match(await twinOf(offline), /blob\/f35f36a26\w{31}\/src\/ae.c#L493-L500/);
-});
-
 test('a listing opens its whole file at its line, and search finds a chapter', async () => {
   const page = await open(`${STATIC}one-request.html`);
   await page.keyboard.press('s');
   await page.keyboard.type('barrier');
   await page.waitForSelector('#mdbook-searchresults a:has-text("One iteration")');
-  await page.click('.listing .bar a');
-  await page.waitForSelector('.row:target:has-text("Iterates until")');
+  await page.click('.listing .rust-title a');
+  await page.waitForSelector('.row:target:has-text("Runs the event loop")');
 });

@@ -35,7 +35,7 @@ test('an error shows over the last good page, as text, until it is mended', asyn
 test('an open page follows the theme, the scenarios and the table of contents', async () => {
   const page = await open(`${SERVED_SITE}playground.html?quit`);
   appendFileSync(file('theme/aewalk.css'), 'main h1 { font-style: italic; }\n');
-  await page.waitForFunction(() => getComputedStyle(document.querySelector('main h1')).fontStyle === 'italic');
+  await page.waitForFunction(() => [...document.querySelectorAll('main h1')].some(it => getComputedStyle(it).fontStyle === 'italic'));
 
   appendFileSync(file('scenarios/quit.scenario'), 'note A wombat was here.\n');
   await page.waitForSelector('.player .trace .row:has-text("A wombat was here.")');

@@ -24,7 +24,8 @@ pub(crate) fn check_memory(
     }
     let limit = server.net.settings.maxmemory;
     // A replica holds whatever its master does, so the limit is the master's to keep.
-    server.pre_command_oom_state = limit > 0 && !server.is_replica() && zmalloc_used_memory() > limit;
+    server.pre_command_oom_state =
+        limit > 0 && !server.is_replica() && zmalloc_used_memory() > limit;
     if !server.pre_command_oom_state {
         return Ok(());
     }

@@ -86,7 +86,7 @@ fn it_still_runs_scenarios_once_a_rebuild_has_replaced_its_file() {
     let folder = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap();
     let program = folder.path().join("aewalk");
     fs::hard_link(env!("CARGO_BIN_EXE_aewalk"), &program).unwrap();
-    let book = Listening::start(Command::new(&program).args(["book", "--port", "0"]));
+    let book = Listening::start(Command::new(&program).args(["book", "--port", "0"]).env_clear());
     fs::remove_file(&program).unwrap();
     fs::hard_link(env!("CARGO_BIN_EXE_aewalk"), &program).unwrap();
     assert_eq!(post(&book, "zoe: connect").0, 200);

@@ -12,6 +12,7 @@ mod manners;
 #[cfg(target_os = "linux")]
 mod other_machines;
 mod program;
+mod redis_source;
 mod site;
 
 use std::io::{BufRead, BufReader};
@@ -19,7 +20,8 @@ use std::process::{Child, ChildStdout, Command, Output, Stdio};
 
 fn aewalk(arguments: &[&str]) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_aewalk"));
-    command.args(arguments);
+    // Nothing of the user's is read, and nothing can be remembered.
+    command.args(arguments).env("XDG_CONFIG_HOME", "/dev/null");
     command
 }
 
@@ -64,11 +66,18 @@ impl Drop for Listening {
 fn redis_stand_in() -> tempfile::TempDir {
     let folder = tempfile::tempdir().unwrap();
     let source = folder.path().join("src");
-    let lines: String =
-        (1..=600).map(|number| format!("int line_{number}; /* <b>x</b> */\n")).collect();
+    let line = |number| match number {
+        // Where aeProcessEvents has a long comment.
+        364 => "/* A comment\n".to_string(),
+        365 | 366 => " * that goes on\n".to_string(),
+        367 => " * and ends. */\n".to_string(),
+        _ => format!("int line_{number}; /* <b>x</b> */\n"),
+    };
+    let lines: String = (1..=600).map(line).collect();
     std::fs::create_dir(&source).unwrap();
     for (name, text) in [("version.h", "\"7.0.15\""), ("ae.c", &lines), ("private.c", "secret")] {
         std::fs::write(source.join(name), text).unwrap();
     }
+    std::fs::write(folder.path().join("COPYING"), "A made-up licence.").unwrap();
     folder
 }

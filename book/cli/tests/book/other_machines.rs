@@ -50,7 +50,10 @@ fn a_posted_scenario_is_held_to_its_memory_where_setrlimit_fails() {
     fs::write(&script, format!("a: connect\n{}", greedy.collect::<String>())).unwrap();
 
     let mut strace = Command::new("strace");
-    strace.args(["-o", "calls", "-e", "trace=prlimit64", "-e", "inject=prlimit64:error=EINVAL"]);
+    strace.args(["-o", "calls", "-e", "trace=prlimit64,?alarm,setitimer"]);
+    strace.args(["-e", "inject=prlimit64:error=EINVAL"]);
+    // Without its alarm, the run can't be ended for being slow instead.
+    strace.args(["-e", "inject=?alarm,setitimer:retval=0"]);
     strace.args([AEWALK, "record"]).stdin(fs::File::open(script).unwrap()).current_dir(&folder);
     let output = strace.output().unwrap();
     let calls = fs::read_to_string(folder.path().join("calls")).unwrap();
