@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { after, before } from 'node:test';
+import { after, afterEach, before } from 'node:test';
 import { pathToFileURL } from 'node:url';
 import { chromium } from 'playwright-core';
 
@@ -17,6 +17,7 @@ before(async () => {
   assert.ok(executablePath, 'chromium is not on the PATH, and CHROMIUM is not set');
   browser = await chromium.launch({ executablePath, args: ['--disable-gpu', '--disable-quic'] });
 });
+afterEach(() => Promise.all(browser?.contexts().map(context => context.close()) ?? []));
 after(() => browser?.close());
 
 // No request leaves the machine: each is noted, and answered by `standIn` or refused.

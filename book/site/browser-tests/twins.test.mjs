@@ -104,10 +104,10 @@ test('the player marks the C beside the Rust', async () => {
 
 test('the map is filtered, and opens a twin in place or by its address', async () => {
   const page = await open(`${SERVED_SITE}map.html`);
-  await page.fill('.filter input', 'AE.C aestop');
-  assert.deepEqual(await page.locator('.entry:visible .title').allInnerTexts(), ['aeStop']);
-  await page.click('#aeStop summary');
-  await page.waitForSelector('#aeStop .with-c :text("line_155")');
+  await page.fill('.filter input', 'AE.C aeSetDont');
+  assert.deepEqual(await page.locator('.entry:visible .title').allInnerTexts(), ['aeSetDontWait']);
+  await page.click('#aeSetDontWait summary');
+  await page.waitForSelector('#aeSetDontWait .with-c :text("line_108")');
   await page.goto(`${SERVED_SITE}map.html#aeMain`);
   await page.reload();
   await page.waitForSelector('#aeMain .with-c :text("line_493")');

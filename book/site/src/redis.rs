@@ -88,16 +88,20 @@ impl RedisSource {
                 Some(_) => {}
             }
         }
-        let warning = |paths: Vec<&str>, what: &str| {
-            let more =
-                if paths.len() > 1 { format!(" and {} more", paths.len() - 1) } else { "".into() };
-            Some(format!("In Redis's source, {}{more}: {what}.", paths.first()?))
+        let name = |paths: &[&str]| match paths {
+            [] => None,
+            [path] => Some(path.to_string()),
+            [path, more @ ..] => Some(format!("{path} and {} more", more.len())),
         };
-        let changed = warning(changed, "not as in 7.0.15, so the C may not line up with the Rust");
-        changed
-            .into_iter()
-            .chain(warning(missing, "missing, so the book can't show that C"))
-            .collect()
+        let changed = name(&changed).map(|files| {
+            format!(
+                "This copy of Redis has changes in {files}, so its C may not line up with the Rust."
+            )
+        });
+        let missing = name(&missing).map(|files| {
+            format!("This copy of Redis lacks {files}, so the book can't show that C.")
+        });
+        changed.into_iter().chain(missing).collect()
     }
 
     pub(crate) fn text(&self, path: &str) -> Option<&str> {

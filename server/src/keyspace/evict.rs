@@ -22,10 +22,9 @@ pub(crate) fn check_memory(
     if server.net.is_busy() {
         return Ok(());
     }
-    let limit = server.net.settings.maxmemory;
-    // A replica holds whatever its master does, so the limit is the master's to keep.
-    server.pre_command_oom_state =
-        limit > 0 && !server.is_replica() && zmalloc_used_memory() > limit;
+    // A replica must hold whatever its master holds, so it ignores the limit.
+    let limit = if server.is_replica() { 0 } else { server.net.settings.maxmemory };
+    server.pre_command_oom_state = limit > 0 && zmalloc_used_memory() > limit;
     if !server.pre_command_oom_state {
         return Ok(());
     }

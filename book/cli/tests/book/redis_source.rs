@@ -30,7 +30,7 @@ fn a_tarball_is_read_and_remembered_until_it_is_gone_or_forgotten() {
     stdout(&tar.current_dir(redis.path().parent().unwrap()).output().unwrap());
 
     let first = rows(home, &["--redis-src", "redis: 7.tar.gz"]);
-    assert!(shows_c(&first) && warnings(&first).contains("src/ae.c: not as in 7.0.15"));
+    assert!(shows_c(&first) && warnings(&first).contains("has changes in src/ae.c,"));
     assert!(shows_c(&rows(home, &[])));
 
     fs::remove_file(tarball).unwrap();

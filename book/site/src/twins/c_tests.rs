@@ -141,8 +141,11 @@ fn an_outline_has_every_function_of_its_file() {
     assert_eq!(twins.outlines.len(), 7);
     for (file, functions) in &twins.outlines {
         let code = Code::new(redis.text(&format!("src/{file}")).unwrap());
-        let is_function =
-            |&it: &usize| !code.line(it).starts_with('#') && code.line(it).contains('(');
+        let is_function = |&it: &usize| {
+            !code.line(it).starts_with('#')
+                && !code.line(it).starts_with("typedef")
+                && code.line(it).contains('(')
+        };
         let found =
             (1..=code.lines.len()).filter(is_function).filter_map(|it| code.definition_at(it));
         let listed = functions.iter().map(|it| (it.name.clone(), it.lines.clone()));

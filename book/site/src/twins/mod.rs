@@ -32,6 +32,9 @@ pub(crate) use text::as_text;
 const ROWS: &str = "book/data/rows/";
 const OTHER_NAMES: &str = "book/data/redis/other-names.txt";
 
+const HINT: &str = "\n  hint: the book lines up this Rust with Redis's C. If you have edited it, undo \
+    that, or mend its rows as book/en/architecture.md describes";
+
 /// Line numbers, counted from 1.
 pub(crate) type Lines = RangeInclusive<usize>;
 
@@ -100,7 +103,7 @@ impl Twins {
         // After another error, a sentence may seem unused only because its row was not reached.
         let errors = if errors.is_empty() { sentences.unused() } else { errors };
         if !errors.is_empty() {
-            return Err(errors.join("\n"));
+            return Err(errors.join("\n") + HINT);
         }
 
         let table_of = |item: &'static Item| {
