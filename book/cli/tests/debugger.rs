@@ -216,7 +216,7 @@ fn check_trace_points(debugger: Debugger) {
         ("ping --break aeCreateFileEvent", 12),
         ("ping --break poll", 4),
         ("ping --break connClose", 3),
-        ("ping --poller epoll --break epoll_wait", 4),
+        ("ping --poller epoll --break epoll_wait", 6),
         ("active-expiry --break deleteExpiredKeyAndPropagate", 3),
     ] {
         let places = debugger.places(arguments, "next", count);
