@@ -22,20 +22,20 @@ pub type SleepProc<S> = fn(&mut S);
 ///
 /// C: ae.h:99-111
 pub struct EventLoop<S> {
+    /// The highest registered descriptor.
+    pub(crate) maxfd: Option<RawFd>,
+    pub(crate) next_timer_id: u64,
     /// The registered file events, indexed by file descriptor. Its length is the "set size".
     pub(crate) events: Vec<FileEvent<S>>,
     /// The descriptors that the last poll found ready. The next poll overwrites the list.
     pub(crate) fired: Vec<FiredEvent>,
-    /// The highest registered descriptor.
-    pub(crate) maxfd: Option<RawFd>,
     /// The timers, newest first. They are not sorted by deadline.
     pub(crate) timers: VecDeque<TimeEvent<S>>,
-    pub(crate) next_timer_id: u64,
+    pub(crate) stop: bool,
+    pub(crate) poller: Box<dyn Poller>,
     pub(crate) before_sleep: Option<SleepProc<S>>,
     pub(crate) after_sleep: Option<SleepProc<S>>,
     pub(crate) dont_wait: bool,
-    pub(crate) stop: bool,
-    pub(crate) poller: Box<dyn Poller>,
     pub(crate) clock: Clock,
 }
 
@@ -61,17 +61,17 @@ pub fn aeCreateEventLoop<S>(
 ) -> io::Result<EventLoop<S>> {
     let _call = trace::call!(setsize);
     let mut el = EventLoop {
+        clock,
         events: Vec::new(),
         fired: Vec::new(),
-        maxfd: None,
         timers: VecDeque::new(),
         next_timer_id: 0,
+        stop: false,
+        maxfd: None,
         before_sleep: None,
         after_sleep: None,
         dont_wait: false,
-        stop: false,
         poller,
-        clock,
     };
     aeResizeSetSize(&mut el, setsize)?;
     Ok(el)

@@ -98,7 +98,7 @@ pub fn aeDeleteFileEvent<S>(el: &mut EventLoop<S>, fd: RawFd, mut mask: Mask) {
     el.poller.aeApiDelEvent(fd, fe.mask, mask);
     fe.mask -= mask;
     traced::file_event(fd, fe);
-    if fe.mask == AE_NONE && el.maxfd == Some(fd) {
+    if Some(fd) == el.maxfd && fe.mask == AE_NONE {
         el.maxfd = (0..fd).rfind(|&lower| el.events[lower as usize].mask != AE_NONE);
     }
 }

@@ -102,6 +102,10 @@ pub fn aeDeleteTimeEvent<S>(el: &mut EventLoop<S>, id: TimerId) -> Result<(), No
 ///
 /// C: ae.c:260-273
 pub(crate) fn usUntilEarliestTimer<S>(el: &EventLoop<S>) -> Option<Duration> {
+    if el.timers.is_empty() {
+        return None;
+    }
+
     let mut earliest = None;
     for te in &el.timers {
         // Redis 7.0 also counts deleted timers, and so wakes up for nothing.
@@ -109,7 +113,10 @@ pub(crate) fn usUntilEarliestTimer<S>(el: &EventLoop<S>) -> Option<Duration> {
             earliest = Some(te.when);
         }
     }
-    Some(earliest?.saturating_sub(el.clock.getMonotonicUs()))
+    let earliest = earliest?;
+
+    let now = el.clock.getMonotonicUs();
+    Some(earliest.saturating_sub(now))
 }
 
 /// Walks the timer list once: frees deleted timers, runs the due ones, and returns how many ran.

@@ -8,6 +8,7 @@
 #[cfg_attr(all(target_os = "linux", not(feature = "model")), path = "kernel.rs")]
 #[cfg_attr(any(not(target_os = "linux"), feature = "model"), path = "model.rs")]
 mod sys;
+mod traced;
 
 use std::io;
 use std::os::fd::RawFd;
@@ -51,8 +52,18 @@ impl Poller for Epoll {
     /// C: ae_epoll.c:74-89
     fn aeApiAddEvent(&mut self, fd: RawFd, current: Mask, added: Mask) -> io::Result<()> {
         let _call = trace::call!(fd, added);
-        let operation = if current == AE_NONE { Operation::Add } else { Operation::Modify };
-        self.epoll_ctl(operation, fd, current | added)
+        let op = if current == AE_NONE { EPOLL_CTL_ADD } else { EPOLL_CTL_MOD };
+
+        let mut events = 0;
+        let mask = current | added;
+        if mask.contains(AE_READABLE) {
+            events |= EPOLLIN;
+        }
+        if mask.contains(AE_WRITABLE) {
+            events |= EPOLLOUT;
+        }
+        let ee = epoll_event { events: events as u32, u64: fd as u64 };
+        self.epoll_ctl(op, fd, ee)
     }
 
     /// Tells the kernel to stop watching `fd` in the `removed` directions.
@@ -60,10 +71,20 @@ impl Poller for Epoll {
     /// C: ae_epoll.c:91-107
     fn aeApiDelEvent(&mut self, fd: RawFd, current: Mask, removed: Mask) {
         let _call = trace::call!(fd, removed);
-        let remaining = current - removed;
-        let operation = if remaining == AE_NONE { Operation::Delete } else { Operation::Modify };
-        // It fails only if the descriptor is closed already, and then the kernel has forgotten it.
-        let _ = self.epoll_ctl(operation, fd, remaining);
+        let mask = current - removed;
+
+        let mut events = 0;
+        if mask.contains(AE_READABLE) {
+            events |= EPOLLIN;
+        }
+        if mask.contains(AE_WRITABLE) {
+            events |= EPOLLOUT;
+        }
+        let ee = epoll_event { events: events as u32, u64: fd as u64 };
+        let op = if mask != AE_NONE { EPOLL_CTL_MOD } else { EPOLL_CTL_DEL };
+        // This fails if `fd` is closed already, and then nothing can be done. The kernel has
+        // forgotten it, unless a duplicate of it is still open.
+        let _ = self.epoll_ctl(op, fd, ee);
     }
 
     /// Sleeps in `epoll_wait`, and translates what it reports into `fired`.
@@ -78,7 +99,8 @@ impl Poller for Epoll {
         let ready = self.epoll_wait(timeout_in_ms(timeout))?;
         for event in &self.events[..ready] {
             let (fd, events) = (event.u64 as RawFd, event.events as c_int);
-            // An error or a hang-up wakes both handlers: their next read or write will fail.
+            // An error or a hang-up wakes both handlers, which learn of it from `read` or `write`.
+            // After a hang-up, `read` returns any data that is still buffered, and then 0.
             let mut mask = AE_NONE;
             mask.set(AE_READABLE, events & (EPOLLIN | EPOLLERR | EPOLLHUP) != 0);
             mask.set(AE_WRITABLE, events & (EPOLLOUT | EPOLLERR | EPOLLHUP) != 0);
@@ -95,29 +117,10 @@ impl Poller for Epoll {
     }
 }
 
-#[derive(Clone, Copy)]
-enum Operation {
-    Add,
-    Modify,
-    Delete,
-}
-
 impl Epoll {
-    fn epoll_ctl(&mut self, operation: Operation, fd: RawFd, mask: Mask) -> io::Result<()> {
-        let (code, operation) = match operation {
-            Operation::Add => (EPOLL_CTL_ADD, "EPOLL_CTL_ADD"),
-            Operation::Modify => (EPOLL_CTL_MOD, "EPOLL_CTL_MOD"),
-            Operation::Delete => (EPOLL_CTL_DEL, "EPOLL_CTL_DEL"),
-        };
-        let (bits, events) = match (mask.contains(AE_READABLE), mask.contains(AE_WRITABLE)) {
-            (true, true) => (EPOLLIN | EPOLLOUT, "EPOLLIN|EPOLLOUT"),
-            (true, false) => (EPOLLIN, "EPOLLIN"),
-            (false, true) => (EPOLLOUT, "EPOLLOUT"),
-            (false, false) => (0, "0"),
-        };
-        let event = epoll_event { events: bits as u32, u64: fd as u64 };
-        let result = self.instance.epoll_ctl(code, fd, event);
-        trace::syscall!(sys::ORIGIN, epoll_ctl(operation, fd, events) = result);
+    fn epoll_ctl(&mut self, op: c_int, fd: RawFd, ee: epoll_event) -> io::Result<()> {
+        let result = self.instance.epoll_ctl(op, fd, ee);
+        traced::registration(op, fd, ee, &result);
         result.map(drop)
     }
 

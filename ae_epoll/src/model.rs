@@ -2,8 +2,9 @@
 //! epoll's behaviour, not its speed: each wait costs as much as there are registrations.
 //!
 //! It covers what ae uses: level-triggered `EPOLLIN` and `EPOLLOUT`, with room to report every
-//! descriptor at once. The kernel drops a registration the moment its descriptor is closed; the model
-//! notices only at the next wait, and not at all if the number has been reused by then.
+//! descriptor at once. The kernel drops a registration the moment its descriptor and every duplicate
+//! are closed. The model ignores duplicates, notices a close only at the next wait, and misses it if
+//! the number has been reused by then.
 
 use std::collections::BTreeMap;
 use std::io;

@@ -16,9 +16,6 @@ use std::{io, mem};
 use ae::{AE_NONE, AE_READABLE, AE_WRITABLE, FiredEvent, Mask, Poller};
 use event::{Action, Filter, Kevent};
 
-/// kqueue has a filter per direction, each registered and reported on its own.
-const FILTERS: [(Mask, Filter); 2] = [(AE_READABLE, Filter::Read), (AE_WRITABLE, Filter::Write)];
-
 /// The poller's state: the kernel's queue, and room for its answers.
 ///
 /// C: ae_kqueue.c:36-44
@@ -35,7 +32,10 @@ struct Kqueue {
 ///
 /// C: ae_kqueue.c:62-82
 pub fn aeApiCreate() -> io::Result<Box<dyn Poller>> {
-    Ok(Box::new(Kqueue { queue: sys::kqueue()?, events: Vec::new(), events_mask: Vec::new() }))
+    let events = Vec::new();
+    let queue = sys::kqueue()?;
+    let events_mask = Vec::new();
+    Ok(Box::new(Kqueue { queue, events, events_mask }))
 }
 
 impl Kqueue {
@@ -61,10 +61,11 @@ impl Poller for Kqueue {
     /// C: ae_kqueue.c:102-115
     fn aeApiAddEvent(&mut self, fd: RawFd, _current: Mask, added: Mask) -> io::Result<()> {
         let _call = trace::call!(fd, added);
-        for (direction, filter) in FILTERS {
-            if added.contains(direction) {
-                self.change(Action::Add, fd, filter)?;
-            }
+        if added.contains(AE_READABLE) {
+            self.change(Action::Add, fd, Filter::Read)?;
+        }
+        if added.contains(AE_WRITABLE) {
+            self.change(Action::Add, fd, Filter::Write)?;
         }
         Ok(())
     }
@@ -74,11 +75,12 @@ impl Poller for Kqueue {
     /// C: ae_kqueue.c:117-129
     fn aeApiDelEvent(&mut self, fd: RawFd, _current: Mask, removed: Mask) {
         let _call = trace::call!(fd, removed);
-        for (direction, filter) in FILTERS {
-            if removed.contains(direction) {
-                // Deleting a filter that was never added fails, harmlessly, with ENOENT.
-                let _ = self.change(Action::Delete, fd, filter);
-            }
+        // Deleting a filter that was never added fails, harmlessly, with ENOENT.
+        if removed.contains(AE_READABLE) {
+            let _ = self.change(Action::Delete, fd, Filter::Read);
+        }
+        if removed.contains(AE_WRITABLE) {
+            let _ = self.change(Action::Delete, fd, Filter::Write);
         }
     }
 

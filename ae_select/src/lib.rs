@@ -26,7 +26,9 @@ struct Select {
 ///
 /// C: ae_select.c:42-50
 pub fn aeApiCreate() -> Box<dyn Poller> {
-    Box::new(Select { rfds: FdSet::empty(), wfds: FdSet::empty(), nfds: 0 })
+    let rfds = FdSet::empty();
+    let wfds = FdSet::empty();
+    Box::new(Select { rfds, wfds, nfds: 0 })
 }
 
 impl Select {
