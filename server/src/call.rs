@@ -43,8 +43,8 @@ pub(crate) fn call(server: &mut Server, client: ClientId, id: CommandId, argv: &
     server.call_depth -= 1;
     let duration = server.net.el.clock().ustime().saturating_sub(start);
 
-    server.stats.count_call(id, duration, result.is_ok());
     if let Err(error) = result {
+        server.stats.commands[id.index()].failed_calls += 1;
         addReplyError(&mut server.net, client, error);
     }
 
@@ -56,5 +56,10 @@ pub(crate) fn call(server: &mut Server, client: ClientId, id: CommandId, argv: &
     if !flags.intersects(CommandFlags::SKIP_MONITOR | CommandFlags::ADMIN) {
         replicationFeedMonitors(server, client, argv);
     }
+
+    let stats = &mut server.stats.commands[id.index()];
+    stats.time += duration;
+    stats.calls += 1;
+    server.stats.total_commands_processed += 1;
     afterCommand(server, client, argv, flags);
 }

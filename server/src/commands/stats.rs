@@ -42,14 +42,6 @@ impl Default for Stats {
 }
 
 impl Stats {
-    pub(crate) fn count_call(&mut self, id: CommandId, duration: Duration, succeeded: bool) {
-        self.total_commands_processed += 1;
-        let command = &mut self.commands[id.index()];
-        command.calls += 1;
-        command.time += duration;
-        command.failed_calls += u64::from(!succeeded);
-    }
-
     pub(crate) fn count_rejection(&mut self, id: CommandId) {
         self.commands[id.index()].rejected_calls += 1;
     }
