@@ -69,22 +69,20 @@ impl ClientFlags {
 ///
 /// C: server.h:1089-1199
 pub struct Client<S: Host> {
-    /// The protocol of its replies.
-    pub resp: Resp,
-    /// Set by `CLIENT SETNAME`.
-    pub name: Option<String>,
-    /// Whether it has logged in, or connected while there was no password.
-    pub authenticated: bool,
+    pub(crate) id: ClientId,
+    pub(crate) flags: ClientFlags,
     /// Whether it has a subscription.
     pub subscribed: bool,
     /// Whether it has run `MONITOR`, and so is sent a line for every command.
     pub monitor: bool,
-    /// The state that the `Host` keeps for this client.
-    pub session: S::Session,
-    pub(crate) id: ClientId,
     /// The connection, or `None` for a socketless client, such as the one that scripts use.
     pub(crate) conn: Option<Connection<S>>,
-    pub(crate) flags: ClientFlags,
+    /// The protocol of its replies.
+    pub resp: Resp,
+    /// The state that the `Host` keeps for this client.
+    pub session: S::Session,
+    /// Set by `CLIENT SETNAME`.
+    pub name: Option<String>,
     /// The query buffer: bytes that have been read from the socket.
     pub(crate) querybuf: QueryBuffer,
     /// The request that is being parsed from `querybuf`.
@@ -97,6 +95,8 @@ pub struct Client<S: Host> {
     pub(crate) lastinteraction: u64,
     /// When its unsent output reached the soft limit, if it is still there, in seconds since 1970.
     pub(crate) soft_limit_reached: Option<u64>,
+    /// Whether it has logged in, or connected while there was no password.
+    pub authenticated: bool,
     /// The addresses of the client's end and the server's end, each looked up when first needed.
     pub(crate) peerid: OnceCell<String>,
     pub(crate) sockname: OnceCell<String>,
@@ -110,20 +110,20 @@ impl<S: Host> Client<S> {
         now: u64,
     ) -> Self {
         Client {
-            resp: Resp::Two,
-            name: None,
-            authenticated: false,
-            subscribed: false,
-            monitor: false,
+            reply: ReplyBuffer::new(),
             session: S::Session::default(),
             id,
+            resp: Resp::Two,
             conn,
-            flags,
+            name: None,
             querybuf: QueryBuffer::default(),
             request: Request::default(),
-            reply: ReplyBuffer::new(),
+            flags,
+            subscribed: false,
+            monitor: false,
             ctime: now,
             lastinteraction: now,
+            authenticated: false,
             soft_limit_reached: None,
             peerid: OnceCell::new(),
             sockname: OnceCell::new(),

@@ -18,11 +18,11 @@ pub type ConnectionCallback<S> = Handler<fn(&mut S, ClientId)>;
 ///
 /// C: connection.h:77-88
 pub(crate) struct Connection<S> {
-    pub(crate) fd: OwnedFd,
     kind: &'static ConnectionType,
-    pub(crate) read_handler: Option<ConnectionCallback<S>>,
-    pub(crate) write_handler: Option<ConnectionCallback<S>>,
     write_barrier: bool,
+    pub(crate) write_handler: Option<ConnectionCallback<S>>,
+    pub(crate) read_handler: Option<ConnectionCallback<S>>,
+    pub(crate) fd: OwnedFd,
 }
 
 /// Wraps a socket in a `Connection` with no handlers, so the loop does not watch it yet.
@@ -32,7 +32,7 @@ pub(crate) fn connCreateAcceptedSocket<S>(
     fd: OwnedFd,
     kind: &'static ConnectionType,
 ) -> Connection<S> {
-    Connection { fd, kind, read_handler: None, write_handler: None, write_barrier: false }
+    Connection { kind, write_barrier: false, write_handler: None, read_handler: None, fd }
 }
 
 /// Reads up to `len` bytes onto the end of `buffer`, through the connection's `ConnectionType`.
@@ -120,19 +120,20 @@ fn connSocketEventHandler<S: Host>(server: &mut S, fd: RawFd, data: ClientData, 
     let Some(client) = server.net().clients.in_slot(data.0) else { return };
     let conn = server.net().clients[client].conn();
 
-    // Both are decided before either handler runs, so a write handler that the read handler
-    // installs is not called until after the next poll.
-    let call_read = mask.contains(AE_READABLE) && conn.read_handler.is_some();
-    let call_write = mask.contains(AE_WRITABLE) && conn.write_handler.is_some();
     let invert = conn.write_barrier;
 
-    if call_read && !invert {
+    // Both are decided before either handler runs, so a write handler that the read handler
+    // installs is not called until after the next poll.
+    let call_write = mask.contains(AE_WRITABLE) && conn.write_handler.is_some();
+    let call_read = mask.contains(AE_READABLE) && conn.read_handler.is_some();
+
+    if !invert && call_read {
         callHandler(server, client, AE_READABLE);
     }
     if call_write {
         callHandler(server, client, AE_WRITABLE);
     }
-    if call_read && invert {
+    if invert && call_read {
         callHandler(server, client, AE_READABLE);
     }
 }

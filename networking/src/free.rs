@@ -35,13 +35,12 @@ pub(crate) fn close_client<S: Host>(net: &mut Networking<S>, client: ClientId) {
 /// C: networking.c:1731-1748
 pub fn freeClientAsync<S: Host>(net: &mut Networking<S>, client: ClientId) {
     let _call = trace::call!(client);
-    if let Some(c) = net.clients.get_mut(client)
-        && c.conn.is_some()
-        && !c.flags.contains(ClientFlags::CLOSE_ASAP)
-    {
-        c.flags.insert(ClientFlags::CLOSE_ASAP);
-        net.clients_to_close.push(client);
+    let Some(c) = net.clients.get_mut(client) else { return };
+    if c.flags.contains(ClientFlags::CLOSE_ASAP) || c.conn.is_none() {
+        return;
     }
+    c.flags.insert(ClientFlags::CLOSE_ASAP);
+    net.clients_to_close.push(client);
 }
 
 /// Closes the client once the replies added so far have been written, and accepts no more. There

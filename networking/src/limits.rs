@@ -46,16 +46,27 @@ fn has_limits<S: Host>(c: &Client<S>) -> bool {
 /// C: networking.c:3756-3802
 fn checkClientOutputBufferLimits<S: Host>(net: &mut Networking<S>, client: ClientId) -> bool {
     let c = &mut net.clients[client];
-    let limit = net.settings.client_output_buffer_limit.of(c.getClientType());
     let used = c.reply.getClientOutputBufferMemoryUsage() as u64;
-    let reached = |bytes: u64| bytes > 0 && used >= bytes;
+    let limit = net.settings.client_output_buffer_limit.of(c.getClientType());
+    let hard = limit.hard > 0 && used >= limit.hard;
+    let mut soft = limit.soft > 0 && used >= limit.soft;
 
-    if !reached(limit.soft) {
+    if soft {
+        match c.soft_limit_reached {
+            None => {
+                trace::fact!("over the soft limit: the clock starts", client, used);
+                c.soft_limit_reached = Some(net.unixtime);
+                soft = false;
+            }
+            Some(since) => {
+                let elapsed = net.unixtime.saturating_sub(since);
+                if elapsed <= limit.soft_seconds {
+                    soft = false;
+                }
+            }
+        }
+    } else {
         c.soft_limit_reached = None;
-    } else if c.soft_limit_reached.is_none() {
-        trace::fact!("over the soft limit: the clock starts", client, used);
-        c.soft_limit_reached = Some(net.unixtime);
     }
-    let seconds_over = c.soft_limit_reached.map_or(0, |since| net.unixtime.saturating_sub(since));
-    reached(limit.hard) || seconds_over > limit.soft_seconds
+    soft || hard
 }

@@ -87,18 +87,21 @@ pub(crate) fn readQueryFromClient<S: Host>(server: &mut S, client: ClientId) {
 /// C: networking.c:2523-2617
 pub(crate) fn processInputBuffer<S: Host>(server: &mut S, client: ClientId) {
     let _call = trace::call!(client);
-    loop {
-        let net = server.net();
-        // The last command may have freed its own client.
-        let Some(c) = net.clients.get(client) else { return };
-        let must_stop = c.flags.intersects(ClientFlags::CLOSING | ClientFlags::BLOCKED);
-        if must_stop || c.querybuf.unparsed().is_empty() {
+    while let Some(c) = server.net().clients.get(client)
+        && !c.querybuf.unparsed().is_empty()
+    {
+        if c.flags.contains(ClientFlags::BLOCKED) {
+            break;
+        }
+        if c.flags.intersects(ClientFlags::CLOSING) {
             break;
         }
 
-        let max_bulk_len = c.input_limit(net.settings.proto_max_bulk_len);
-        let limits = Limits { max_bulk_len, auth_required: authRequired(net, client) };
+        let net = server.net();
+        let auth_required = authRequired(net, client);
         let c = &mut net.clients[client];
+        let max_bulk_len = c.input_limit(net.settings.proto_max_bulk_len);
+        let limits = Limits { max_bulk_len, auth_required };
         let progress = parse_request(&mut c.querybuf, &mut c.request, limits);
         traced::argv(c);
         match progress {
@@ -108,7 +111,8 @@ pub(crate) fn processInputBuffer<S: Host>(server: &mut S, client: ClientId) {
             Err(ParseError::OutOfMemory) => out_of_memory(net, client),
         }
     }
-    let c = &mut server.net().clients[client];
+    // The last command may have freed its own client.
+    let Some(c) = server.net().clients.get_mut(client) else { return };
     c.querybuf.trim();
     traced::query_buffer(c);
 }

@@ -10,18 +10,18 @@ use std::os::fd::BorrowedFd;
 /// C: connection.h:59-75
 #[derive(Debug)]
 pub struct ConnectionType {
-    /// Reads at most the given number of bytes into the buffer's spare capacity. A result of zero
-    /// means end of file.
-    pub read: fn(BorrowedFd, &mut Vec<u8>, usize) -> io::Result<usize>,
     /// Writes as many of the bytes as the socket takes, and returns how many.
     pub write: fn(BorrowedFd, &[u8]) -> io::Result<usize>,
     /// As `write`, for slices laid end to end.
     pub writev: fn(BorrowedFd, &[IoSlice]) -> io::Result<usize>,
+    /// Reads at most the given number of bytes into the buffer's spare capacity. A result of zero
+    /// means end of file.
+    pub read: fn(BorrowedFd, &mut Vec<u8>, usize) -> io::Result<usize>,
 }
 
 /// Plain sockets: one system call each.
 pub static CT_SOCKET: ConnectionType =
-    ConnectionType { read: connSocketRead, write: connSocketWrite, writev: connSocketWritev };
+    ConnectionType { write: connSocketWrite, writev: connSocketWritev, read: connSocketRead };
 
 /// Reads from a plain socket with one `read` system call, and records it in the trace.
 ///

@@ -89,25 +89,33 @@ pub(crate) fn writeToClient<S: Host>(
     let c = &mut net.clients[client];
 
     let mut totwritten = 0;
+    let mut failure = None;
     while c.reply.clientHasPendingReplies() {
+        let nwritten = match _writeToClient(c) {
+            Ok(0) => break,
+            Ok(nwritten) => nwritten,
+            Err(error) => {
+                failure = Some(error);
+                break;
+            }
+        };
+        c.reply.consume(nwritten);
+        totwritten += nwritten;
         if totwritten > NET_MAX_WRITES_PER_EVENT && !may_exceed_share(c, &net.settings) {
             break;
         }
-        match _writeToClient(c) {
-            Ok(0) => break,
-            Ok(nwritten) => {
-                c.reply.consume(nwritten);
-                c.note_write(net.unixtime);
-                net.stats.total_net_output_bytes += nwritten as u64;
-                totwritten += nwritten;
-            }
-            Err(error) if is_transient(&error) => break,
-            Err(error) => {
-                serverLog!(net.log, Verbose, "Error writing to client: {}", strerror(&error));
-                freeClientAsync(net, client);
-                return Written::Failed;
-            }
-        }
+    }
+
+    net.stats.total_net_output_bytes += totwritten as u64;
+    if totwritten > 0 {
+        c.note_write(net.unixtime);
+    }
+    if let Some(error) = failure
+        && !is_transient(&error)
+    {
+        serverLog!(net.log, Verbose, "Error writing to client: {}", strerror(&error));
+        freeClientAsync(net, client);
+        return Written::Failed;
     }
     traced::reply(c);
     if c.reply.clientHasPendingReplies() {

@@ -37,7 +37,7 @@ struct Block {
 
 impl Block {
     /// A block with at least `size` bytes of room.
-    fn new(size: usize) -> Result<Block, TryReserveError> {
+    fn with_room(size: usize) -> Result<Block, TryReserveError> {
         let mut block = Block { bytes: Vec::new(), size: block_size(size) };
         block.bytes.try_reserve_exact(block.size)?;
         Ok(block)
@@ -66,9 +66,9 @@ impl ReplyBuffer {
             buf_size: PROTO_REPLY_CHUNK_BYTES,
             buf_peak: PROTO_REPLY_CHUNK_BYTES,
             peak_reset: Duration::ZERO,
+            sentlen: 0,
             list: VecDeque::new(),
             reply_bytes: 0,
-            sentlen: 0,
         }
     }
 
@@ -117,7 +117,7 @@ impl ReplyBuffer {
             bytes = tail.fill(bytes);
         }
         if !bytes.is_empty() {
-            let mut block = Block::new(bytes.len().max(PROTO_REPLY_CHUNK_BYTES))?;
+            let mut block = Block::with_room(bytes.len().max(PROTO_REPLY_CHUNK_BYTES))?;
             block.fill(bytes);
             self.reply_bytes += block.size;
             self.list.push_back(block);

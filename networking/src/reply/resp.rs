@@ -167,8 +167,11 @@ pub fn addReplyBool<S: Host>(net: &mut Networking<S>, client: ClientId, value: b
 /// C: networking.c:983-989
 pub fn addReplyNull<S: Host>(net: &mut Networking<S>, client: ClientId) {
     let _call = trace::call!(client);
-    let null: &[u8] = if speaks_resp3(net, client) { b"_\r\n" } else { b"$-1\r\n" };
-    addReplyProto(net, client, &[null]);
+    if !speaks_resp3(net, client) {
+        addReplyProto(net, client, &[b"$-1\r\n"]);
+    } else {
+        addReplyProto(net, client, &[b"_\r\n"]);
+    }
 }
 
 /// Replies with a nil array: `*-1` in RESP2. RESP3 has only one nil, `_`.
@@ -176,8 +179,11 @@ pub fn addReplyNull<S: Host>(net: &mut Networking<S>, client: ClientId) {
 /// C: networking.c:1003-1009
 pub fn addReplyNullArray<S: Host>(net: &mut Networking<S>, client: ClientId) {
     let _call = trace::call!(client);
-    let null: &[u8] = if speaks_resp3(net, client) { b"_\r\n" } else { b"*-1\r\n" };
-    addReplyProto(net, client, &[null]);
+    if !speaks_resp3(net, client) {
+        addReplyProto(net, client, &[b"*-1\r\n"]);
+    } else {
+        addReplyProto(net, client, &[b"_\r\n"]);
+    }
 }
 
 /// Starts a push message, one that the client did not request, such as a pub/sub message. RESP2 has
