@@ -23,7 +23,8 @@ pub(crate) fn embed(table: &str, root: &str, folders: &[&str]) -> io::Result<()>
     fs::write(Path::new(&out_dir).join(table), format!("&[\n{rows}]"))
 }
 
-fn collect(folder: &Path, files: &mut Vec<PathBuf>) -> io::Result<()> {
+/// Adds the files under `folder` to `files`.
+pub(crate) fn collect(folder: &Path, files: &mut Vec<PathBuf>) -> io::Result<()> {
     for entry in fs::read_dir(folder)? {
         let entry = entry?;
         let name = entry.file_name().to_string_lossy().into_owned();

@@ -12,4 +12,4 @@
 //! ```
 
 pub use runner::{Comparison, Options, Run, Scenario, ScenarioError};
-pub use runner::{check_comparable, compare, run};
+pub use runner::{check_comparable, compare, compare_calls, run};

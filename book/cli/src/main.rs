@@ -45,6 +45,9 @@ enum Command {
     Compare {
         /// A name from `aewalk list`, or a scenario file
         scenario: PathBuf,
+        /// Compare their function calls instead. It needs gdb
+        #[arg(long)]
+        calls: bool,
     },
     /// Build the book, and serve it on this machine
     Book(book::Arguments),
@@ -103,7 +106,7 @@ fn main() -> ExitCode {
         Some(Command::List) => list(),
         Some(Command::Run(arguments)) => run(&arguments),
         Some(Command::Debug(arguments)) => debug::main(&arguments),
-        Some(Command::Compare { scenario }) => compare(&scenario),
+        Some(Command::Compare { scenario, calls }) => compare(&scenario, calls),
         Some(Command::Book(arguments)) => book::main(&arguments),
         Some(Command::Exercise(arguments)) => exercise::main(&arguments),
         Some(Command::Record) => site::record_in_this_process(),
@@ -161,8 +164,12 @@ fn run(arguments: &RunArguments) -> Result {
     Ok(printed?)
 }
 
-fn compare(scenario: &Path) -> Result {
-    let comparison = aewalk::compare(&Scenario::find(scenario)?, &env::current_exe()?)?;
+fn compare(scenario: &Path, calls: bool) -> Result {
+    let (scenario, program) = (Scenario::find(scenario)?, env::current_exe()?);
+    let (comparison, kind) = match calls {
+        true => (aewalk::compare_calls(&scenario, &program)?, "function"),
+        false => (aewalk::compare(&scenario, &program)?, "system"),
+    };
     write!(io::stdout(), "{comparison}")?;
-    if comparison.agrees() { Ok(()) } else { Err("The system calls differ.".into()) }
+    if comparison.agrees() { Ok(()) } else { Err(format!("The {kind} calls differ.").into()) }
 }

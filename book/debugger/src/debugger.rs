@@ -75,20 +75,51 @@ impl Debugger {
         extra: &[OsString],
         program: &[OsString],
     ) -> Command {
+        let load = match self.kind {
+            Kind::Gdb => GDB_LOAD,
+            Kind::Lldb => LLDB_LOAD,
+        };
         let start = format!("aewalk start {}", breaks.join(" "));
+        self.running(&[load.to_string(), start], extra, program)
+    }
+
+    /// Loads `program`, runs the debugger's `commands`, and then acts on `extra`.
+    pub(super) fn running(
+        &self,
+        commands: &[String],
+        extra: &[OsString],
+        program: &[OsString],
+    ) -> Command {
         let mut command = self.command();
         match self.kind {
             Kind::Gdb => {
                 command.arg("-quiet").args(GDB_SETTINGS.iter().flat_map(|it| ["-iex", it]));
-                command.args(["-ex", GDB_LOAD, "-ex", &start]).args(extra).arg("--args")
+                command.args(commands.iter().flat_map(|it| ["-ex", it])).args(extra).arg("--args")
             }
             Kind::Lldb => {
-                command.args(["--source-quietly", "-o", LLDB_LOAD, "-o", &start]);
+                command.arg("--source-quietly").args(commands.iter().flat_map(|it| ["-o", it]));
                 command.args(extra).arg("--")
             }
         };
         command.args(program);
         command
+    }
+
+    pub(super) fn kind(&self) -> Kind {
+        self.kind
+    }
+
+    /// Whether it can set a breakpoint on the C function `name` in `program`, which is not started.
+    pub(super) fn finds(&self, name: &str, program: &Path) -> bool {
+        let (probe, batch) = match self.kind {
+            Kind::Gdb => (format!("break {name}"), ["-nx", "-batch"]),
+            Kind::Lldb => (format!("breakpoint set --name {name}"), ["-x", "-b"]),
+        };
+        let mut command = self.running(&[probe], &batch.map(OsString::from), &[program.into()]);
+        command.env("LC_ALL", "C").stdin(Stdio::null()).output().is_ok_and(|output| {
+            let answer = String::from_utf8_lossy(&output.stdout);
+            answer.lines().any(|it| it.starts_with("Breakpoint 1") && !it.contains("pending)"))
+        })
     }
 
     fn command(&self) -> Command {

@@ -32,26 +32,36 @@ pub(super) fn all() -> impl Iterator<Item = Function> {
     })
 }
 
+pub(super) fn names() -> impl Iterator<Item = &'static str> {
+    all().map(|function| function.name)
+}
+
+/// The names of those that Redis has too.
+pub(super) fn twins() -> impl Iterator<Item = &'static str> {
+    let twins = sources::items().iter().filter(|it| it.twin.is_some() && it.body_line.is_some());
+    twins.map(|item| item.name.as_str())
+}
+
 pub(super) fn check(name: &str) -> Result<(), String> {
-    if all().any(|function| function.name == name) {
+    if names().any(|known| known == name) {
         return Ok(());
     }
-    let hint = match near(name).as_slice() {
+    let hint = match near(name, names()).as_slice() {
         [] => "use a name from the source, such as `readQueryFromClient`".to_string(),
         names => format!("did you mean `{}`?", names.join("`, `")),
     };
     Err(format!("{}: no function has this name\n  hint: {hint}", printable(name)))
 }
 
-/// The names that hold `name` or are a few slips from it, nearest first.
-fn near(name: &str) -> Vec<&'static str> {
+/// Those of `among` that hold `name` or are a few slips from it, nearest first.
+pub(super) fn near(name: &str, among: impl Iterator<Item = &'static str>) -> Vec<&'static str> {
     let wanted = name.to_lowercase();
-    let with_distance = |function: Function| {
-        let known = function.name.to_lowercase();
+    let with_distance = |candidate: &'static str| {
+        let known = candidate.to_lowercase();
         let distance = strsim::damerau_levenshtein(&wanted, &known);
         let is_near = distance <= wanted.len() / 4 || known.contains(&wanted);
-        is_near.then_some((distance, function.name))
+        is_near.then_some((distance, candidate))
     };
-    let names: BTreeSet<_> = all().filter_map(with_distance).collect();
+    let names: BTreeSet<_> = among.filter_map(with_distance).collect();
     names.into_iter().map(|(_, name)| name).take(MOST_SUGGESTIONS).collect()
 }

@@ -18,6 +18,11 @@ pub trait Recipe {
     /// The command that starts it on this port. It is asked for anew for each attempt.
     fn command(&self, port: u16) -> io::Result<Command>;
 
+    /// Its standard input, which is asked for anew for each attempt too.
+    fn input(&self) -> io::Result<Stdio> {
+        Ok(Stdio::null())
+    }
+
     /// All that the latest attempt has logged.
     fn log(&self) -> String;
 
@@ -98,7 +103,8 @@ pub fn start(recipe: &impl Recipe) -> Result<(Process, u16), StartError> {
 /// Starts a server on this port. Returns it once it is ready.
 pub fn start_on(recipe: &impl Recipe, port: u16) -> Result<Process, StartError> {
     let mut command = recipe.command(port).map_err(StartError::Spawn)?;
-    let mut process = Process::spawn(command.stdin(Stdio::null())).map_err(StartError::Spawn)?;
+    command.stdin(recipe.input().map_err(StartError::Spawn)?);
+    let mut process = Process::spawn(&mut command).map_err(StartError::Spawn)?;
     let deadline = Instant::now() + TIMEOUT;
     while Instant::now() < deadline {
         match (recipe.progress(&mut process), process.status()) {

@@ -1,147 +1,224 @@
-//! A server process under strace, which can be stopped and waited for.
+//! A server process whose calls are logged, and which can be stopped and waited for.
 
 use std::fs::{self, File};
+use std::io::{self, Read, Seek, SeekFrom};
 use std::net::{Ipv4Addr, SocketAddr};
 use std::os::unix::fs::symlink;
-use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::path::Path;
+use std::process::{Command, Stdio};
+use std::thread;
 use std::time::{Duration, Instant};
-use std::{io, thread};
 
 use launch::{Process, Progress, Recipe, StartError};
 use tempfile::TempDir;
-use trace::escape_bytes;
 
-const CALLS: &str =
-    "trace=accept4,setsockopt,epoll_ctl,read,write,writev,close,?epoll_wait,epoll_pwait";
-const PATIENCE: Duration = Duration::from_secs(30);
+use crate::real;
+use crate::scenario::Scenario;
 
-/// The path of redis-server, if it and all else that is needed are there.
-pub(super) fn find_tools() -> Result<PathBuf, String> {
-    if !cfg!(target_os = "linux") {
-        return Err("comparing needs strace, which exists only on Linux".to_string());
+/// The files in the server's folder: its configuration, the tracer's log, and its own.
+/// `calls.gdb` names them too.
+pub(super) const CONFIG: &str = "redis.conf";
+pub(super) const CALLS: &str = "calls";
+const OUTPUT: &str = "output";
+
+const PATIENCE: Duration = Duration::from_secs(60);
+
+/// More than the last line of a log takes, wherever that line is looked at.
+const TAIL_BYTES: u64 = 4096;
+
+/// A way to log a server's calls. The provided methods suit a server that is itself the process
+/// that was started.
+pub(super) trait Tracer {
+    /// For an error: `under strace`.
+    const HOW: &str;
+
+    /// The command that runs `program`, in `folder`, with [`CONFIG`]. It logs to [`CALLS`].
+    fn command(&self, program: &str, folder: &Path) -> io::Result<Command>;
+
+    /// The standard input of that command.
+    fn input(&self) -> io::Result<Stdio> {
+        Ok(Stdio::null())
     }
-    let find = |name: &str| {
-        launch::on_path(name).ok_or(format!("comparing needs {name}, which is not on the PATH"))
-    };
-    find("strace").and_then(|_| find("redis-server"))
+
+    /// Whether a log that ends in `tail` shows the server inside the poll.
+    fn is_polling(&self, tail: &str) -> bool;
+
+    /// Whether the server has obeyed [`Tracer::stop`], given its state and the end of the log.
+    fn has_stopped(&self, state: char, tail: &str) -> bool;
+
+    /// The server's process id, once it is known.
+    fn server(&self, started: &Process, _folder: &Path) -> Option<u32> {
+        Some(started.pid())
+    }
+
+    /// Asks for the server to stop. If it is in the poll, the poll returns nothing.
+    fn stop(&self, started: &mut Process, _server: u32) {
+        started.signal(libc::SIGSTOP);
+    }
+
+    fn resume(&self, started: &mut Process) {
+        started.signal(libc::SIGCONT);
+    }
+
+    /// Asks for all that was started to end. `server` is there unless that has ended by itself.
+    fn end(&self, started: &mut Process, _server: Option<u32>) {
+        started.signal(libc::SIGKILL);
+    }
 }
 
-struct UnderStrace<'a> {
+struct Setup<'a, T> {
     name: &'a str,
-    directives: &'a [Vec<Vec<u8>>],
+    scenario: &'a Scenario,
     folder: &'a Path,
+    tracer: &'a T,
 }
 
-impl Recipe for UnderStrace<'_> {
+impl<T: Tracer> Recipe for Setup<'_, T> {
     fn command(&self, port: u16) -> io::Result<Command> {
-        let mut config = format!("bind 127.0.0.1\nport {port}\nsave \"\"\n");
-        for words in self.directives {
-            config.extend(words.iter().map(|word| format!("\"{}\" ", escape_bytes(word))));
-            config.push('\n');
-        }
         // The cron resizes buffers, at moments that would differ between the two runs.
-        fs::write(self.folder.join("redis.conf"), config + "hz 1\n")?;
-
-        let output = File::create(self.folder.join("output"))?;
-        let mut command = Command::new("strace");
-        command.args(["-D", "-o", "calls", "-s", "0", "-e", "signal=none", "-e", CALLS]);
-        command.args([&format!("./{}", self.name), "redis.conf"]).current_dir(self.folder);
-        command.stdout(output.try_clone()?).stderr(output);
+        fs::write(self.folder.join(CONFIG), real::config(self.scenario, port, "") + "hz 1\n")?;
+        // An earlier attempt must not be taken for this one.
+        File::create(self.folder.join(CALLS))?;
+        let output = File::create(self.folder.join(OUTPUT))?;
+        let mut command = self.tracer.command(&format!("./{}", self.name), self.folder)?;
+        command.current_dir(self.folder).stdout(output.try_clone()?).stderr(output);
         Ok(command)
     }
 
+    fn input(&self) -> io::Result<Stdio> {
+        self.tracer.input()
+    }
+
     fn log(&self) -> String {
-        fs::read_to_string(self.folder.join("output")).unwrap_or_default()
+        read(&self.folder.join(OUTPUT))
     }
 
     /// By the calls and not by the log, which the scenario's `loglevel` may silence.
     fn progress(&self, process: &mut Process) -> Progress {
-        match process.status() {
-            Some(_) => Progress::Failed,
-            None if is_idle(process, self.folder) => Progress::Ready,
-            None => Progress::Starting,
+        match (process.status(), self.tracer.server(process, self.folder)) {
+            (Some(_), _) => Progress::Failed,
+            (None, Some(server)) if is_idle(self.tracer, server, self.folder) => Progress::Ready,
+            (None, _) => Progress::Starting,
         }
     }
 }
 
-/// What strace has written so far. A call that has not returned is a line without an end.
-fn calls(folder: &Path) -> String {
-    fs::read_to_string(folder.join("calls")).unwrap_or_default()
+/// What has been written to a file so far.
+pub(super) fn read(path: &Path) -> String {
+    String::from_utf8_lossy(&fs::read(path).unwrap_or_default()).into_owned()
 }
 
-/// The kernel's letter for the state of the main thread.
-fn state(process: &Process) -> Option<char> {
-    let stat = fs::read_to_string(format!("/proc/{}/stat", process.pid())).ok()?;
-    stat.rsplit_once(") ")?.1.chars().next()
+/// The end of the tracer's log.
+fn tail(folder: &Path) -> String {
+    let mut bytes = Vec::new();
+    let _ = File::open(folder.join(CALLS)).and_then(|mut file| {
+        file.seek(SeekFrom::Start(file.metadata()?.len().saturating_sub(TAIL_BYTES)))?;
+        file.read_to_end(&mut bytes)
+    });
+    String::from_utf8_lossy(&bytes).into_owned()
+}
+
+/// The kernel's letter for the state of the main thread, unless the process has ended.
+fn state(pid: u32) -> Option<char> {
+    let stat = fs::read_to_string(format!("/proc/{pid}/stat")).ok()?;
+    stat.rsplit_once(") ")?.1.chars().next().filter(|state| !matches!(state, 'Z' | 'X'))
 }
 
 /// Whether the server is asleep in the poll, and so has nothing left to do.
-fn is_idle(process: &Process, folder: &Path) -> bool {
-    state(process) == Some('S')
-        && calls(folder).rsplit('\n').next().is_some_and(|call| call.starts_with("epoll_"))
+fn is_idle(tracer: &impl Tracer, server: u32, folder: &Path) -> bool {
+    state(server) == Some('S') && tracer.is_polling(&tail(folder))
 }
 
-pub(super) struct Traced {
+pub(super) struct Traced<T: Tracer> {
     pub(super) name: String,
     pub(super) address: SocketAddr,
-    /// The server itself: with `-D`, strace runs as a detached grandchild.
-    process: Process,
+    tracer: T,
+    /// The server, or a tracer whose child it is.
+    started: Process,
+    /// The server's id. It is forgotten once the server has ended, since another process may get it.
+    server: Option<u32>,
     folder: TempDir,
 }
 
-impl Traced {
+impl<T: Tracer> Traced<T> {
     /// Returns once the server sleeps in its loop.
     pub(super) fn start(
         name: &str,
         program: &Path,
-        directives: &[Vec<Vec<u8>>],
-    ) -> Result<Traced, String> {
+        scenario: &Scenario,
+        tracer: T,
+    ) -> Result<Self, String> {
         let prepare = || {
             let folder = tempfile::tempdir()?;
             symlink(std::path::absolute(program)?, folder.path().join(name))?;
             Ok(folder)
         };
-        let cannot = |error: StartError| format!("can't start {name} under strace: {error}");
+        let cannot = |error: StartError| format!("can't start {name} {}: {error}", T::HOW);
         let folder = prepare().map_err(StartError::Spawn).map_err(cannot)?;
-        let recipe = UnderStrace { name, directives, folder: folder.path() };
-        let (process, port) = launch::start(&recipe).map_err(cannot)?;
+        let setup = Setup { name, scenario, folder: folder.path(), tracer: &tracer };
+        let (started, port) = launch::start(&setup).map_err(cannot)?;
+        let server = tracer.server(&started, folder.path());
         let address = (Ipv4Addr::LOCALHOST, port).into();
-        Ok(Traced { name: name.to_string(), address, process, folder })
+        Ok(Traced { name: name.to_string(), address, tracer, started, server, folder })
     }
 
-    /// strace's log so far.
+    /// The tracer's log so far.
     pub(super) fn log(&self) -> String {
-        calls(self.folder.path())
+        read(&self.folder.path().join(CALLS))
     }
 
-    fn wait_for(&mut self, condition: impl Fn(&Traced) -> bool) -> io::Result<()> {
+    /// The server's id, while it runs.
+    fn server(&mut self) -> Option<u32> {
+        if self.server.take_if(|server| state(*server).is_none()).is_some() {
+            self.tracer.end(&mut self.started, None);
+        }
+        self.server
+    }
+
+    /// Returns early if the server ends, as it may when a scenario tells it to.
+    fn wait_for(&mut self, condition: impl Fn(&T, u32, &Path) -> bool) -> io::Result<()> {
         let start = Instant::now();
         // Twice in a row, since what a client has just done may still be on its way.
         let mut times_met = 0;
-        while times_met < 2 && self.process.status().is_none() {
+        while times_met < 2 {
             if start.elapsed() > PATIENCE {
                 return Err(io::Error::other("it did not come to rest"));
             }
             thread::sleep(Duration::from_millis(1));
-            times_met = if condition(self) { times_met + 1 } else { 0 };
+            let met = match self.server() {
+                Some(server) => condition(&self.tracer, server, self.folder.path()),
+                // Its sockets stay open until its last thread is gone.
+                None => self.started.status().is_some(),
+            };
+            times_met = if met { times_met + 1 } else { 0 };
         }
         Ok(())
     }
 
     pub(super) fn wait_until_idle(&mut self) -> io::Result<()> {
-        self.wait_for(|server| is_idle(&server.process, server.folder.path()))
+        self.wait_for(is_idle)
     }
 
     /// Keeps the server stopped during `work`, so that its next poll sees all of that at once.
-    pub(super) fn while_stopped<T>(&mut self, work: impl FnOnce() -> T) -> io::Result<T> {
-        self.process.signal(libc::SIGSTOP);
-        // The poll returns on the way to the stop, and no other call begins.
-        self.wait_for(|server| {
-            matches!(state(&server.process), Some('t' | 'T')) && server.log().ends_with('\n')
+    pub(super) fn while_stopped<R>(&mut self, work: impl FnOnce() -> R) -> io::Result<R> {
+        if let Some(server) = self.server() {
+            self.tracer.stop(&mut self.started, server);
+        }
+        self.wait_for(|tracer, server, folder| {
+            state(server).is_some_and(|state| tracer.has_stopped(state, &tail(folder)))
         })?;
         let result = work();
-        self.process.signal(libc::SIGCONT);
+        self.tracer.resume(&mut self.started);
         self.wait_until_idle().map(|()| result)
+    }
+}
+
+impl<T: Tracer> Drop for Traced<T> {
+    /// The server must be gone before its folder is removed.
+    fn drop(&mut self) {
+        if let Some(server) = self.server() {
+            self.tracer.end(&mut self.started, Some(server));
+        }
+        let _ = self.wait_for(|_, _, _| false);
     }
 }

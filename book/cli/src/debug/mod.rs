@@ -1,5 +1,7 @@
 //! `aewalk debug`: plays a scenario under gdb or lldb.
 
+mod redis;
+
 use std::env;
 use std::ffi::OsString;
 use std::io::{self, Write};
@@ -30,6 +32,9 @@ pub(crate) struct Arguments {
     /// How replies are sent
     #[arg(long)]
     reply_path: Option<ReplyPathName>,
+    /// Play it against the real redis-server: this one, or else the one on the PATH
+    #[arg(long, value_name = "PATH")]
+    redis: Option<Option<PathBuf>>,
     /// Print the Python that adds the helper commands to a debugger
     #[arg(long, hide = true, exclusive = true)]
     script: Option<Kind>,
@@ -47,7 +52,10 @@ pub(crate) fn main(arguments: &Arguments) -> Result {
         return Ok(io::stdout().write_all(debugger::script(kind).as_bytes())?);
     }
     let scenario = arguments.scenario.as_ref().expect("clap requires it without --script");
-    Scenario::find(scenario)?;
+    let parsed = Scenario::find(scenario)?;
+    if let Some(path) = &arguments.redis {
+        return redis::main(arguments, &parsed, path.as_deref());
+    }
 
     let mut program = vec![env::current_exe()?.into_os_string(), "run".into()];
     if let Some(poller) = &arguments.poller {
