@@ -8,7 +8,7 @@ use crate::{serverLog, traced};
 /// Frees the client and closes its connection at once, dropping any unsent output. Code that is
 /// still working on this client must use [`freeClientAsync`] instead.
 ///
-/// The client's id may remain in a queue such as `clients_pending_write`, where it will be skipped.
+/// The client's id may remain in `clients_to_close`, where it will be skipped.
 ///
 /// C: networking.c:1580-1725
 pub fn freeClient<S: Host>(server: &mut S, client: ClientId) {
@@ -21,9 +21,17 @@ pub fn freeClient<S: Host>(server: &mut S, client: ClientId) {
     close_client(server.net(), client);
 }
 
-/// Removes the client from the table and closes its socket. The `Host` must hold no state for it.
+/// Removes the client from the table and the queues, and closes its socket. The `Host` must hold no
+/// state for it.
 pub(crate) fn close_client<S: Host>(net: &mut Networking<S>, client: ClientId) {
-    if let Some(conn) = net.clients.unlinkClient(client).and_then(|c| c.conn) {
+    let Some(c) = net.clients.unlinkClient(client) else { return };
+    if c.flags.contains(ClientFlags::PENDING_WRITE) {
+        net.clients_pending_write.retain(|&queued| queued != client);
+    }
+    if c.flags.contains(ClientFlags::UNBLOCKED) {
+        net.unblocked_clients.retain(|&queued| queued != client);
+    }
+    if let Some(conn) = c.conn {
         connClose(&mut net.el, conn);
         traced::client_freed(client);
     }

@@ -9,7 +9,7 @@ use ae::{EventLoop, LoopOwner};
 use networking::{ClientId, ClientType, Host, Networking, SessionSummary, getClientPeerId};
 
 use crate::call::processCommand;
-use crate::clients::blocked::{BlockingState, unblockClientWaitingData};
+use crate::clients::blocked::{BlockingState, unblockClient};
 use crate::clients::monitor::stop_monitoring;
 use crate::clients::multi::{Transaction, Watches, discardTransaction};
 use crate::clients::pubsub::Subscribers;
@@ -117,7 +117,9 @@ impl Host for Server {
     }
 
     fn release_client(&mut self, client: ClientId) {
-        unblockClientWaitingData(self, client);
+        if self.net.clients[client].session.blocked.is_some() {
+            unblockClient(self, client);
+        }
         discardTransaction(self, client);
         drop_subscriptions(self, client);
         stop_monitoring(self, client);
