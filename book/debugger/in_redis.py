@@ -25,8 +25,9 @@ function, `bt` to see who called, and `quit` to leave. The clients wait for you.
 For source lines, give --redis a server that was built with `make noopt`."""
 
 NEVER_REACHED = """\
-It never stopped in {names}. Either the scenario does not lead there,
-or the compiler has inlined the calls, as it does not under `make noopt`."""
+It never stopped in {names}.
+Either the scenario does not lead there, or the compiler has inlined those calls.
+A server that was built with `make noopt` has no inlined calls."""
 
 WHAT_NEXT = "Type `run` to play it again, or `quit` to leave."
 
@@ -44,6 +45,7 @@ def clients_act(event: str, pid: int, unreached: list[str]) -> bool:
         return True
     if verdict == "ended":
         lines += [NEVER_REACHED.format(names=" or ".join(unreached))] if unreached else []
+        lines += ["The server is stopped before its next poll."] if event == "poll" else []
         lines.append(WHAT_NEXT)
     for line in lines:
         # The debugger's own encoding follows the locale, which may be ASCII.

@@ -21,7 +21,12 @@ pub struct Comparison {
 }
 
 impl Comparison {
-    pub(super) fn new(redis: &Redis, ours: &[String], theirs: &[String], notes: Vec<String>) -> Self {
+    pub(super) fn new(
+        redis: &Redis,
+        ours: &[String],
+        theirs: &[String],
+        notes: Vec<String>,
+    ) -> Self {
         let notes = notes.into_iter().chain(redis.warning()).collect();
         Comparison { redis: redis.to_string(), rows: align(ours, theirs), notes }
     }

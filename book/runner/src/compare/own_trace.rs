@@ -6,7 +6,7 @@ use std::process::Command;
 
 use serde::Deserialize;
 
-use super::functions::POLL;
+use super::functions::{POLL, TRACED_POLL};
 use super::process::{CALLS, CONFIG, Tracer};
 
 pub(super) struct OwnTrace;
@@ -41,5 +41,5 @@ fn call(line: &str) -> Option<&str> {
         function: &'a str,
     }
     let Call { function } = serde_json::from_str(line).ok()?;
-    Some(if function == "aeApiPoll" { POLL } else { function })
+    Some(if function == TRACED_POLL { POLL } else { function })
 }

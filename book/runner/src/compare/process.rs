@@ -79,7 +79,9 @@ impl<T: Tracer> Recipe for Setup<'_, T> {
         fs::write(self.folder.join(CONFIG), real::config(self.scenario, port, "") + "hz 1\n")?;
         // An earlier attempt must not be taken for this one.
         File::create(self.folder.join(CALLS))?;
-        let output = File::create(self.folder.join(OUTPUT))?;
+        File::create(self.folder.join(OUTPUT))?;
+        // Under gdb, two processes write to it.
+        let output = File::options().append(true).open(self.folder.join(OUTPUT))?;
         let mut command = self.tracer.command(&format!("./{}", self.name), self.folder)?;
         command.current_dir(self.folder).stdout(output.try_clone()?).stderr(output);
         Ok(command)
@@ -89,8 +91,10 @@ impl<T: Tracer> Recipe for Setup<'_, T> {
         self.tracer.input()
     }
 
+    /// Without gdb's remarks in brackets, since the last line is taken for the cause of a failure.
     fn log(&self) -> String {
-        read(&self.folder.join(OUTPUT))
+        let output = read(&self.folder.join(OUTPUT));
+        output.split_inclusive('\n').filter(|line| !line.starts_with('[')).collect()
     }
 
     /// By the calls and not by the log, which the scenario's `loglevel` may silence.

@@ -16,8 +16,9 @@ pub(super) fn play(
         scenario.error_at(step.line, format!("with {name}: {}", anet::strerror(&error)))
     };
     for batch in scenario.steps.split_inclusive(|step| !step.joined_to_next) {
-        let act =
-            || batch.iter().try_for_each(|step| clients.perform(step).map_err(|it| blame(step, it)));
+        let act = || {
+            batch.iter().try_for_each(|step| clients.perform(step).map_err(|it| blame(step, it)))
+        };
         server.while_stopped(act).map_err(|error| blame(&batch[0], error))??;
         settle(&mut clients, server).map_err(|error| blame(&batch[0], error))?;
     }

@@ -11,6 +11,7 @@ use std::os::unix::fs::PermissionsExt;
 use std::os::unix::net::{UnixListener, UnixStream};
 use std::path::PathBuf;
 
+use socket2::{Domain, Socket, Type};
 use tempfile::TempDir;
 use trace::escape_bytes;
 
@@ -21,6 +22,7 @@ use crate::scenario::{Scenario, ScenarioError};
 pub struct DebuggedRedis<'a> {
     scenario: &'a Scenario,
     address: SocketAddr,
+    _reservation: Option<Socket>,
     debugger: UnixListener,
     /// The id of the process that last polled, and how far its clients have got.
     run: Option<(u32, Playback<'a>)>,
@@ -40,11 +42,12 @@ impl<'a> DebuggedRedis<'a> {
     }
 
     fn create(scenario: &'a Scenario) -> io::Result<Self> {
-        let folder = tempfile::Builder::new().permissions(Permissions::from_mode(0o700)).tempdir()?;
-        let address = SocketAddr::from((Ipv4Addr::LOCALHOST, launch::free_port()?));
+        let folder =
+            tempfile::Builder::new().permissions(Permissions::from_mode(0o700)).tempdir()?;
+        let (address, _reservation) = reserve_port()?;
         let debugger = UnixListener::bind(folder.path().join("clients"))?;
         debugger.set_nonblocking(true)?;
-        let this = DebuggedRedis { scenario, address, debugger, run: None, folder };
+        let this = DebuggedRedis { scenario, address, _reservation, debugger, run: None, folder };
 
         let dir = escape_bytes(this.folder.path().as_os_str().as_encoded_bytes());
         // The log goes to the terminal, so that a server that cannot start says why.
@@ -98,6 +101,16 @@ impl<'a> DebuggedRedis<'a> {
         let verdict = if progress == Progress::JustEnded { "ended" } else { "playing" };
         stream.write_all(format!("{verdict}\n{text}").as_bytes())
     }
+}
+
+/// A free loopback address, and a socket that keeps other programs from being given it. Seconds pass
+/// before the server binds it. Only Linux lets the server do so beside that socket.
+fn reserve_port() -> io::Result<(SocketAddr, Option<Socket>)> {
+    let socket = Socket::new(Domain::IPV4, Type::STREAM, None)?;
+    socket.set_reuse_address(true)?;
+    socket.bind(&SocketAddr::from((Ipv4Addr::LOCALHOST, 0)).into())?;
+    let address = socket.local_addr()?.as_socket().expect("it is an IPv4 socket");
+    Ok((address, cfg!(target_os = "linux").then_some(socket)))
 }
 
 impl Drop for DebuggedRedis<'_> {

@@ -62,7 +62,9 @@ impl Redis {
     pub fn warning(&self) -> Option<String> {
         let version = &self.version;
         (version != REDIS_VERSION).then(|| {
-            format!("This is version {version}, and aewalk mirrors {REDIS_VERSION}: expect differences.")
+            format!(
+                "This is version {version}, and aewalk mirrors {REDIS_VERSION}: expect differences."
+            )
         })
     }
 }

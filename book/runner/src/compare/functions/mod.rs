@@ -14,8 +14,9 @@ use tolerance::{DIFFERENCES, INLINED, QUIET, REPLY_SINK, TIMED, adds_to_reply};
 /// Every function that has a `trace::call!`. The build script finds them.
 const TRACED: &[&str] = include!(concat!(env!("OUT_DIR"), "/traced.rs"));
 
-/// Stands for the poll on both sides, since gdb cannot see Redis's `aeApiPoll`.
+/// Stands for the poll on both sides, since gdb cannot see [`TRACED_POLL`] in a packaged Redis.
 pub(super) const POLL: &str = "epoll_wait";
+pub(super) const TRACED_POLL: &str = "aeApiPoll";
 
 /// Stands for a run of calls that add to a reply.
 const REPLY: &str = "addReply…";
@@ -30,7 +31,7 @@ const METHOD: &str = "Compared: the order of entry into the functions that aewal
 /// The functions that gdb is to look for. It is all that we trace, and not only what this run of ours
 /// calls, so that a call that only Redis makes is found.
 pub(super) fn watched() -> Vec<&'static str> {
-    TRACED.iter().copied().chain([REPLY_SINK, POLL]).collect()
+    TRACED.iter().copied().filter(|name| *name != TRACED_POLL).chain([REPLY_SINK, POLL]).collect()
 }
 
 /// The functions that each server entered, from its first poll on.
@@ -53,7 +54,9 @@ impl Logs<'_> {
     /// Fails if gdb saw too little for a comparison to mean anything.
     pub(super) fn reduce(&self) -> Result<Lists, String> {
         if let Some(name) = ESSENTIAL.iter().find(|name| !self.visible.contains(**name)) {
-            return Err(format!("gdb cannot find {name} in redis-server, which hides its functions"));
+            return Err(format!(
+                "gdb cannot find {name} in redis-server, which hides its functions"
+            ));
         }
         let (mut ours, mut theirs) = (without_cron(&self.ours), without_cron(&self.theirs));
         let mut notes = vec![METHOD.to_string()];
@@ -71,7 +74,10 @@ impl Logs<'_> {
 
         // Only Redis's are named, since ours differ from run to run.
         remove(&mut ours, |name| TIMED.contains(&name));
-        note("Left out, as decided by the clock", remove(&mut theirs, |name| TIMED.contains(&name)));
+        note(
+            "Left out, as decided by the clock",
+            remove(&mut theirs, |name| TIMED.contains(&name)),
+        );
 
         let ours = join_replies(&without_repeats(&ours));
         let mut theirs = join_replies(&without_repeats(&theirs));

@@ -16,7 +16,8 @@ fn differences(ours: &str, theirs: &str) -> Vec<String> {
     let (ours, theirs) = (ours.split(' ').collect(), theirs.split(' ').collect());
     let visible = watched().into_iter().filter(|name| *name != "connClose").collect();
     let lists = Logs { ours, theirs, visible }.reduce().unwrap();
-    let rows = align(&lists.ours, &lists.theirs).into_iter().filter(|[ours, theirs]| ours != theirs);
+    let rows =
+        align(&lists.ours, &lists.theirs).into_iter().filter(|[ours, theirs]| ours != theirs);
     rows.map(|[ours, theirs]| format!("{ours} ≠ {theirs}").trim().to_string()).collect()
 }
 
@@ -41,7 +42,10 @@ fn a_quiet_function_must_be_where_redis_has_it() {
     let theirs = "beforeSleep flushAppendOnlyFile writeToClient epoll_wait";
     assert_eq!(differences(theirs, theirs), [""; 0]);
     assert_eq!(differences("beforeSleep writeToClient epoll_wait", theirs), [""; 0]);
-    assert_ne!(differences("beforeSleep writeToClient flushAppendOnlyFile epoll_wait", theirs), [""; 0]);
+    assert_ne!(
+        differences("beforeSleep writeToClient flushAppendOnlyFile epoll_wait", theirs),
+        [""; 0]
+    );
 }
 
 #[test]

@@ -1,5 +1,7 @@
 //! `aewalk debug`, under the real debuggers.
 
+mod redis;
+
 use std::io::{self, Read};
 use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
@@ -34,7 +36,10 @@ impl Debugger {
 
     /// The output up to the first stop, and then that of each command.
     fn session(self, arguments: &str, commands: &[&str]) -> Vec<String> {
-        let mut aewalk = debug(arguments);
+        self.session_of(debug(arguments), commands)
+    }
+
+    fn session_of(self, mut aewalk: Command, commands: &[&str]) -> Vec<String> {
         let script = tempfile::NamedTempFile::new().unwrap();
         match self {
             Debugger::Gdb => {
