@@ -38,6 +38,8 @@ pub(super) struct Playback<'a> {
     polls_needed: usize,
     /// How many polls in a row an `expect` has waited in vain.
     polls_waited: usize,
+    /// Whether the server has had the idle poll that comes before steps that are taken together.
+    has_rested: bool,
     progress: Progress,
 }
 
@@ -50,6 +52,7 @@ impl<'a> Playback<'a> {
             steps: &scenario.steps,
             polls_needed: 0,
             polls_waited: 0,
+            has_rested: false,
             progress: Progress::Playing,
         }
     }
@@ -92,6 +95,12 @@ impl<'a> Playback<'a> {
         // The server deals with all its clients in one iteration, but with one event of each.
         let mut needed_by_peer = vec![0; self.scenario.peers.len()];
         while let [step, rest @ ..] = self.steps {
+            // epoll keeps what it last reported at the head of its list until a poll finds that idle.
+            // Without such a poll, these events would not fire in the order of their steps.
+            if step.joined_to_next && !self.has_rested {
+                return self.has_rested = true;
+            }
+            self.has_rested = step.joined_to_next;
             match self.clients.perform(step) {
                 Ok(()) => (self.steps, self.polls_waited) = (rest, 0),
                 Err(_) if is_expectation(step) && self.polls_waited < PATIENCE => {
