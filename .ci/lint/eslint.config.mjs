@@ -1,4 +1,4 @@
-// For the whole repository. Run from its top folder, by .ci/run.
+// For the whole repository. Run from its top folder, by .ci/lint/run.
 import js from '@eslint/js';
 import globals from 'globals';
 
