@@ -127,9 +127,10 @@
    * @param {string} text
    */
   const coloured = text => [...text.matchAll(TOKEN)].flatMap(([piece, comment, string, directive, number]) => {
-    // A line may wrap after a bracket or a comma, but not in the middle of an arrow.
+    // A line may wrap at a bracket, a comma or a dot, but not in the middle of an arrow.
     if (piece === '->') return [element('span', { className: 'arrow' }, piece)];
     if (piece === '(' || piece === ',') return [piece, element('wbr')];
+    if (piece === '.') return [element('wbr'), piece];
     const kind = (comment && 'comment') || (string && 'string') || (number && 'number')
       || ((directive || KEYWORDS.has(piece)) && 'keyword');
     return [kind ? element('span', { className: `hljs-${kind}` }, piece) : piece];

@@ -63,7 +63,11 @@ fn every_chapter_has_the_parts_that_the_introduction_promises() {
 fn every_scenario_that_a_page_says_to_run_exists() {
     let mut mentions = 0;
     for entry in fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("../en")).unwrap() {
-        let text = fs::read_to_string(entry.unwrap().path()).unwrap();
+        let path = entry.unwrap().path();
+        if path.is_dir() {
+            continue;
+        }
+        let text = fs::read_to_string(path).unwrap();
         for opening in ["-- run ", "-- debug ", "playground.html?"] {
             for rest in text.split(opening).skip(1).filter(|it| it.starts_with(char::is_lowercase))
             {

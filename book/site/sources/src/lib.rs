@@ -116,9 +116,13 @@ pub fn find(name: &str) -> Result<&'static Item, String> {
 /// Whether a line of Rust only records something for the trace.
 pub fn is_trace_point(line: &str) -> bool {
     let statement = line.trim_start();
-    ["trace::", "traced::"].iter().any(|path| {
-        statement.starts_with(path) || (statement.starts_with("let _") && statement.contains(path))
-    })
+    let call = statement.strip_prefix("let _").and_then(|rest| rest.split_once(" = "));
+    let call = call.map_or(statement, |(_, call)| call);
+    let points = ["call!", "syscall!", "fact!", "notice(", "change(", "emit("];
+    call.starts_with("traced::")
+        || call
+            .strip_prefix("trace::")
+            .is_some_and(|it| points.iter().any(|point| it.starts_with(point)))
 }
 
 fn index(file: File) -> Vec<Item> {

@@ -19,7 +19,8 @@ pub(super) fn map(inputs: &Inputs) -> Result {
     let mut markdown = "\n<div class=\"filter\"></div>\n".to_string();
     for (file, mut tables) in by_file {
         tables.sort_by_key(|table| *table.twin.lines.start());
-        let entries = tables.iter().map(|table| twin_entry(table.item, inputs));
+        let entries =
+            tables.iter().map(|table| twin_entry(table.item, &prose(&table.item.summary), inputs));
         markdown +=
             &format!("\n## {}\n\n{}\n", as_markdown(file), list(entries.collect::<Result>()?));
     }
@@ -41,7 +42,7 @@ pub(super) fn outline(file: &str, inputs: &Inputs) -> Result {
             );
         }
         for item in &function.twins {
-            entries += &twin_entry(item, inputs)?;
+            entries += &twin_entry(item, &prose(&item.summary), inputs)?;
         }
     }
     Ok(format!("<div class=\"filter\"></div>{}", list(entries)))
@@ -61,6 +62,11 @@ pub(super) fn open_outline(file: &str, inputs: &Inputs) -> Result {
     Ok(markdown)
 }
 
+/// One twin, to be opened in a chapter.
+pub(super) fn folded_twin(item: &Item, inputs: &Inputs) -> Result {
+    Ok(list(twin_entry(item, &inputs.labels.get("twin.open")?, inputs)?))
+}
+
 fn functions<'a>(file: &str, inputs: &'a Inputs) -> Result<&'a Vec<CFunction>> {
     inputs.twins.outlines.get(file).ok_or(format!("there is no outline of {file}"))
 }
@@ -74,7 +80,7 @@ fn list(entries: String) -> String {
 }
 
 /// Its table is loaded when it is opened. Until then it holds a link to the Rust.
-fn twin_entry(item: &Item, inputs: &Inputs) -> Result {
+fn twin_entry(item: &Item, text: &str, inputs: &Inputs) -> Result {
     let (id, c_name) = (id_of(item), inputs.twins.c_name(item));
     let mut title = format!("<code>{c_name}</code>");
     if c_name != item.name {
@@ -85,7 +91,7 @@ fn twin_entry(item: &Item, inputs: &Inputs) -> Result {
         );
     }
     let line = item.twin.as_ref().map_or(0, |twin| *twin.lines.start());
-    let summary = summary(line, &title, &prose(&item.summary));
+    let summary = summary(line, &title, text);
     let (path, link) = (item.file.path, source_link(item.file.path, item.name_line));
     Ok(format!(
         "<details class=\"entry\" id=\"{id}\" data-twin=\"{id}\">{summary}<p><a href=\"{link}\">{path}</a></p></details>"

@@ -86,7 +86,8 @@ fn directive(call: &str, inputs: &Inputs) -> Result {
     let words: Vec<&str> = words.iter().map(String::as_str).collect();
 
     let html = match words[..] {
-        ["code", name, ref parts @ ..] => snippet::snippet(name, parts, inputs)?,
+        ["code", name, ref parts @ ..] => snippet::with_c(name, parts, inputs)?,
+        ["rust", name, ref parts @ ..] => snippet::rust_first(name, parts, inputs)?,
         ["trace", name, ref rest @ ..] => excerpt::excerpt(&files.scenario(name)?, rest)?,
         ["diagram", name, ref rest @ ..] => diagram::diagram(&files.scenario(name)?, rest, labels)?,
         ["scenario", name] => transcript::script(&files.scenario(name)?),

@@ -1,35 +1,45 @@
 //! A listing of an item, or of parts of one. If there is C to go with it, `twin` lays it out.
 
+use sources::Item;
+
 use super::highlight::{Token, highlighted, tokens};
-use super::{Inputs, Result, find_parts, twin};
+use super::{Inputs, Result, find_parts, map, twin};
 
 pub(super) fn source_link(path: &str, line: usize) -> String {
     format!("source/{path}.html#L{line}")
 }
 
-/// A whole item with its comment, or the parts that `words` name.
-pub(super) fn snippet(name: &str, words: &[&str], inputs: &Inputs) -> Result {
+/// A whole item with its comment, or the parts that `words` name, beside any C that goes with them.
+pub(super) fn with_c(name: &str, words: &[&str], inputs: &Inputs) -> Result {
     let item = sources::find(name)?;
-    let all: Vec<&str> = item.file.text.lines().collect();
-    let (start, end) = (*item.lines.start(), *item.lines.end());
-    let parts = match words {
-        [] => vec![(start, end)],
-        _ => {
-            let lines = &all[item.name_line - 1..end];
-            let parts = find_parts(lines, words, |first, last| close_brackets(lines, first, last));
-            let parts = parts.map_err(|cause| format!("in {name}, {cause}"))?.into_iter();
-            parts.map(|(first, last)| (item.name_line + first, item.name_line + last)).collect()
-        }
-    };
-
     match inputs.twins.table_with(item) {
-        Some(table) if words.is_empty() && table.item == item => {
-            return twin::whole_twin(table, inputs);
-        }
-        Some(table) => return twin::excerpt(table, item, &parts, inputs),
-        None => {}
+        Some(table) if words.is_empty() && table.item == item => twin::whole_twin(table, inputs),
+        Some(table) => twin::excerpt(table, item, &parts_of(item, words)?, inputs),
+        None => listing(item, words, inputs),
     }
+}
 
+/// The same without the C. The table that the item is in follows it, folded.
+pub(super) fn rust_first(name: &str, words: &[&str], inputs: &Inputs) -> Result {
+    let item = sources::find(name)?;
+    let table = inputs.twins.table_with(item).ok_or(format!("{name} has no C: use #code"))?;
+    Ok(listing(item, words, inputs)? + &map::folded_twin(table.item, inputs)?)
+}
+
+/// The first and the last line of each part.
+fn parts_of(item: &Item, words: &[&str]) -> Result<Vec<(usize, usize)>> {
+    if words.is_empty() {
+        return Ok(vec![(*item.lines.start(), *item.lines.end())]);
+    }
+    let lines = item.file.text.lines().take(*item.lines.end()).skip(item.name_line - 1);
+    let lines: Vec<&str> = lines.collect();
+    let parts = find_parts(&lines, words, |first, last| close_brackets(&lines, first, last));
+    let parts = parts.map_err(|cause| format!("in {}, {cause}", item.name))?.into_iter();
+    Ok(parts.map(|(first, last)| (item.name_line + first, item.name_line + last)).collect())
+}
+
+fn listing(item: &Item, words: &[&str], inputs: &Inputs) -> Result {
+    let (all, parts): (Vec<&str>, _) = (item.file.text.lines().collect(), parts_of(item, words)?);
     let shown = parts.iter().flat_map(|&(first, last)| &all[first - 1..last]);
     let indents =
         shown.filter(|line| !line.is_empty()).map(|line| line.len() - line.trim_start().len());

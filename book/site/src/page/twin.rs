@@ -2,6 +2,8 @@
 //!
 //! A C cell holds only its line numbers. `rows.js` fills in the text.
 
+use std::mem;
+
 use sources::{Item, Twin};
 
 use super::highlight::highlighted;
@@ -114,15 +116,20 @@ fn row(table: &Table, index: usize, labels: &Labels) -> Result {
     if let (RowKind::LeftOut, Some(lines)) = (kind, c) {
         html = folded(&format!("{} {}", labels.get("twin.left-out")?, range(lines)), &html);
     }
+    let sentence = sentence.iter().map(|text| format!("<p class=\"say\">{}</p>", prose(text)));
+    let mut sentence: String = sentence.collect();
+    // Where the rows stack, the reason for Rust that has no C comes before it.
+    if *kind == RowKind::RustOnly {
+        html += &mem::take(&mut sentence);
+    }
     if !rust.is_empty() {
         let pieces = rust.iter().map(|piece| match piece.item == table.item {
             true => Ok(lines(piece)),
-            false => helper(piece, labels),
+            false => helper(piece, table.item, labels),
         });
         html += &format!("<div class=\"rust\">{}</div>", pieces.collect::<Result>()?);
     }
-    html.extend(sentence.iter().map(|text| format!("<p class=\"say\">{}</p>", prose(text))));
-    Ok(format!("<div class=\"pair {class}\">{html}</div>"))
+    Ok(format!("<div class=\"pair {class}\">{html}{sentence}</div>"))
 }
 
 fn range(lines: &Lines) -> String {
@@ -144,10 +151,14 @@ fn folded(summary: &str, content: &str) -> String {
     format!("<details class=\"fold\"><summary>{summary}</summary>{content}</details>")
 }
 
-fn helper(piece: &Piece, labels: &Labels) -> Result {
+fn helper(piece: &Piece, twin: &Item, labels: &Labels) -> Result {
     let (name, link) = (&piece.item.name, source_link(piece.item.file.path, *piece.lines.start()));
-    let tag =
+    let mut tag =
         format!("{} <a href=\"{link}\" tabindex=\"-1\">{name}</a>", labels.get("twin.inside")?);
+    // The line numbers are then those of another file.
+    if piece.item.file.path != twin.file.path {
+        tag += &format!(" · {}", piece.item.file.path.rsplit("src/").next().unwrap_or_default());
+    }
     Ok(format!("<div class=\"helper\"><span class=\"tag\">{tag}</span>{}</div>", lines(piece)))
 }
 
@@ -175,8 +186,7 @@ fn lines(Piece { item, lines }: &Piece) -> String {
             let joined = std::iter::once(text).chain(more).collect::<Vec<_>>().join(" ");
             format!("<span class=\"hljs-comment\">{}</span>", escape(&joined))
         } else {
-            // A chain of calls may wrap between them.
-            coloured[number - 1].trim_start().replace(").", ")<wbr>.")
+            with_break_points(coloured[number - 1].trim_start())
         };
         let class = if sources::is_trace_point(text) { "line faint" } else { "line" };
         let depth = indent(number).saturating_sub(indent(item.name_line));
@@ -185,4 +195,19 @@ fn lines(Piece { item, lines }: &Piece) -> String {
         );
     }
     html
+}
+
+/// Lets a long line wrap before a dot or after a bracket, rather than in the middle of a name.
+fn with_break_points(html: &str) -> String {
+    let (mut result, mut in_tag) = (String::new(), false);
+    for (at, character) in html.char_indices() {
+        in_tag = character == '<' || (in_tag && character != '>');
+        let is_member = character == '.'
+            && html[at + 1..].starts_with(|it: char| it.is_alphabetic() || it == '<');
+        if !in_tag && (is_member || html[..at].ends_with('(') && character != ')') {
+            result += "<wbr>";
+        }
+        result.push(character);
+    }
+    result
 }

@@ -59,7 +59,9 @@ fn the_loop_the_pollers_and_the_twins_of_the_first_two_parts_have_rows() {
     let entries = summary.split_once("# Part III").unwrap().0.lines();
     let chapters = entries.filter_map(|line| line.strip_suffix(')')?.rsplit('(').next());
     let lines = chapters.flat_map(|name| files.text(&format!("{EDITION}{name}")).unwrap().lines());
-    let names = lines.filter_map(|line| line.strip_prefix("{{#code ")?.split([' ', '}']).next());
+    let names = lines.filter_map(|line| {
+        line.strip_prefix("{{#code ").or(line.strip_prefix("{{#rust "))?.split([' ', '}']).next()
+    });
     let listed: Vec<&Item> = names.map(|name| sources::find(name).unwrap()).collect();
     assert!(listed.len() > 50);
 
