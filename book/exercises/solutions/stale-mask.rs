@@ -38,7 +38,7 @@ fn on_connect(server: &mut Server, listener: RawFd, _data: ClientData, _mask: Ma
     aeCreateFileEvent(server.el(), fd, AE_READABLE, handler!(on_ready), NO_DATA).unwrap();
 }
 
-/// The go-between, registered for both directions, as Redis's is.
+/// Registered for both directions, as Redis's `connSocketEventHandler` is.
 fn on_ready(server: &mut Server, fd: RawFd, _data: ClientData, mask: Mask) {
     let _call = trace::call!(fd, mask);
     if mask.contains(AE_READABLE) {

@@ -11,7 +11,7 @@ pub mod sys;
 pub mod timers;
 
 pub use lines::{Lines, say, write_some};
-pub use report::Exercise;
+pub use report::{Exercise, Failure};
 
 /// The client data for `aeCreateFileEvent` when a handler needs only the descriptor.
 pub const NO_DATA: ae::ClientData = ae::ClientData::NONE;

@@ -36,6 +36,15 @@ pub struct Exercise {
     pub(crate) measure: Option<fn() -> io::Result<()>>,
 }
 
+/// A check that has failed.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Failure {
+    /// What should have held.
+    pub title: String,
+    /// What went wrong.
+    pub cause: String,
+}
+
 impl Exercise {
     pub(crate) fn check(
         mut self,
@@ -67,6 +76,14 @@ impl Exercise {
     /// Runs the checks as a test.
     pub fn test(self) {
         assert!(self.run(false, 300, |text| print!("{text}")), "a check has failed");
+    }
+
+    /// Runs the checks up to the first that fails, with no output and no time limit. Checks share
+    /// the process's trace, panic hook and descriptor numbers, so run one exercise at a time.
+    pub fn first_failure(&self) -> Option<Failure> {
+        self.checks.iter().find_map(|check| {
+            attempt(check).err().map(|cause| Failure { title: check.title.clone(), cause })
+        })
     }
 
     fn run(&self, whole_traces: bool, patience_s: u32, print: fn(&str)) -> bool {
@@ -113,6 +130,16 @@ pub(crate) fn clear_trace() {
 /// Counts the running check's events for which `is_one` returns true.
 pub(crate) fn count_events(is_one: impl Fn(&Kind) -> bool) -> usize {
     lock(&EVENTS).iter().filter(|event| is_one(&event.kind)).count()
+}
+
+/// Like `count_events`, but only from the first event for which `is_start` returns true.
+pub(crate) fn count_events_from(
+    is_start: impl Fn(&Kind) -> bool,
+    is_one: impl Fn(&Kind) -> bool,
+) -> usize {
+    let events = lock(&EVENTS);
+    let kinds = events.iter().map(|event| &event.kind);
+    kinds.skip_while(|kind| !is_start(kind)).filter(|kind| is_one(kind)).count()
 }
 
 /// How often the running check has seen that system call.

@@ -1,16 +1,17 @@
 //! The calls that an exercise's server makes. Each appears in the trace.
 //!
 //! The sockets are real and non-blocking, and are identified by descriptor number, as in C. A full
-//! socket is scripted, the disk is a model, and the clock is manual.
+//! socket and a reset are scripted, the disk is a model, and the clock is manual.
 
 use std::io::{self, Read, Write};
+use std::mem;
 use std::os::fd::{AsRawFd, RawFd};
 use std::os::unix::net::UnixStream;
 use std::time::Duration;
 
 use trace::Origin;
 
-use crate::stage::{Socket, world};
+use crate::stage::{Socket, raise_sighup, world};
 
 /// Takes one waiting connection, or fails with `WouldBlock`.
 #[track_caller]
@@ -20,15 +21,23 @@ pub fn accept(listener: RawFd) -> io::Result<RawFd> {
     result
 }
 
-/// Returns zero at end of file, and fails with `WouldBlock` if nothing has arrived.
+/// Returns zero at end of file, and fails with `WouldBlock` if nothing has arrived. Any other error
+/// means that the connection is broken.
 #[track_caller]
 pub fn read(fd: RawFd, buffer: &mut [u8]) -> io::Result<usize> {
+    let is_reset = world(|world| world.read_fails(fd));
     let result = world(|world| {
-        let count = world.socket("read", fd)?.stream.read(buffer)?;
+        let socket = world.socket("read", fd)?;
+        if is_reset {
+            return Err(io::Error::from_raw_os_error(libc::ECONNRESET));
+        }
+        let count = socket.stream.read(buffer)?;
+        world.bytes_read += count;
         world.progressed |= count > 0;
         Ok(count)
     });
-    trace::syscall!(read(fd) = result);
+    let origin = if is_reset { Origin::Scripted } else { Origin::Kernel };
+    trace::syscall!(origin, read(fd) = result);
     result
 }
 
@@ -95,11 +104,15 @@ pub fn reload() {
         }
     });
     trace::fact!("the configuration is reloaded");
+    if world(|world| mem::take(&mut world.signal_in_next_reload)) {
+        raise_sighup(1, "before reload has returned");
+    }
 }
 
 /// Has `handler` called for every SIGHUP.
 pub fn on_sighup(handler: extern "C" fn(libc::c_int)) {
-    // SAFETY: the checks raise the signal only between calls into the server.
+    // SAFETY: the checks raise the signal only from the poll and from `reload`, where the
+    // handler interrupts nothing.
     unsafe { libc::signal(libc::SIGHUP, handler as libc::sighandler_t) };
 }
 

@@ -1,6 +1,9 @@
 //! This server has one list, with `PUSH job` and `POP`. Add `WAIT`: a pop that, if the list is empty,
 //! is answered when somebody pushes.
 //!
+//! Those who wait are served in the order in which they asked, and before any later `POP`. Requests
+//! behind a `WAIT` run once it has been answered. A client that leaves loses its place.
+//!
 //! Check it with `cargo run -- exercise blocking-pop`.
 
 use std::collections::{HashMap, VecDeque};

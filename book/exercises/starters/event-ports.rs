@@ -1,5 +1,5 @@
 //! Write Redis's fourth poller, on event ports. An association is good for one event, and the loop
-//! expects a registration to stand.
+//! expects a registration to stand. A poll must make no call for a descriptor that is idle.
 //!
 //! `Port` has `associate`, `dissociate` and `getn`: see book/exercises/src/port/mod.rs. Except on
 //! illumos, it is a model.

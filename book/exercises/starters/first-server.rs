@@ -1,6 +1,10 @@
 //! Answer each line with the same line in capitals.
 //!
-//! `sys` has `accept`, `read`, `write` and `close`. Here a write always takes everything.
+//! Only a to z need change. A line that is not UTF-8 may get any answer, or none. Close a client
+//! when it hangs up or its read fails. Nothing that a client does may stop the server.
+//!
+//! `sys` has `accept`, `read`, `write` and `close`, and the first three can fail. Here a write takes
+//! everything, unless the client has gone.
 //!
 //! Check it with `cargo run -- exercise first-server`.
 

@@ -1,4 +1,5 @@
 //! Close a client that has sent nothing for `TIMEOUT`. It may be up to 100 ms late, but never early.
+//! Wake as often as you like, but sleep in between.
 //!
 //! The time is `server.el.clock().getMonotonicUs()`.
 //!

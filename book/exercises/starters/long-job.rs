@@ -1,5 +1,7 @@
 //! `WORK n` takes n calls of `sys::work`, a millisecond each, and nobody else is served meanwhile.
-//! Change that: the loop must poll at least every 10 ms.
+//! Change that: the loop must poll at least every 10 ms, however many jobs there are, and never
+//! sleep while it has work. Neither a `PING` nor a short job may wait for a long one to end. A job
+//! ends if its client leaves.
 //!
 //! A client that has sent `WORK` sends nothing more until it has heard `done`.
 //!

@@ -1,4 +1,5 @@
-//! Write a poller on poll(2). The contract is the trait `Poller`, in ae/src/poller.rs.
+//! Write a poller on poll(2). The contract is the trait `Poller`, in ae/src/poller.rs. The set size
+//! may be far above the limit on open files.
 //!
 //! `sys::poll(&mut list, timeout_ms)` makes the call, and `man 2 poll` describes it.
 //!

@@ -1,6 +1,7 @@
 //! This server appends each line to a log, and answers `saved`. It syncs the log before it writes
 //! replies, and yet a power cut has lost a record that it had called saved. Find out how from the
-//! trace, and mend it without another fsync.
+//! trace, and mend it without another fsync: one per iteration is the most. A client that keeps
+//! sending must still get its replies.
 //!
 //! Check it with `cargo run -- exercise reply-before-fsync`.
 

@@ -1,7 +1,10 @@
 //! Parse requests such as `*2\r\n$3\r\nGET\r\n$1\r\nk\r\n` from a stream that may stop at any byte.
 //!
-//! A count is at least 1. A length is at most `MAX_BULK`. A header that has run past `MAX_HEADER`
-//! bytes without an end is `Malformed` too.
+//! A count is at least 1, and may be millions. A length is at most `MAX_BULK`. A header that has run
+//! past `MAX_HEADER` bytes without an end is `Malformed` too. A value may hold any bytes, and the two
+//! after it may be skipped unchecked.
+//!
+//! Take each finished argument out of the input, and reserve no memory for what is only announced.
 //!
 //! Check it with `cargo run -- exercise resumable-parser`.
 

@@ -1,6 +1,8 @@
 //! This server should call `sys::reload` when it gets SIGHUP. It has no timer, and once in a while it
 //! sleeps through the signal. Turn the signal into a file event.
 //!
+//! Signals that come together cause one reload. One that comes during a reload causes another.
+//!
 //! `sys::pipe` makes a pipe, and `sys::poke` writes a byte to one from inside a signal handler.
 //!
 //! Check it with `cargo run -- exercise self-pipe`.

@@ -1,5 +1,6 @@
 //! In this chat server, `SAY text` goes to every other member, and `HELP` has a long answer. A member
 //! who stops reading can fill its memory. Close any client whose output grows beyond `LIMIT`.
+//! Run no more of its requests, and close it before the loop sleeps. The others must miss nothing.
 //!
 //! Check it with `cargo run -- exercise slow-subscriber`.
 

@@ -1,5 +1,6 @@
 //! This server answers `WHO` with the number of its clients. Now and then the number drops by two
-//! when one client leaves. Find out why from the trace, and mend it.
+//! when one client leaves. Find out why from the trace, and mend it: no handler may be called for
+//! a client that has been closed, and one that keeps sending must still get its replies.
 //!
 //! Check it with `cargo run -- exercise stale-mask`.
 
@@ -41,7 +42,7 @@ fn on_connect(server: &mut Server, listener: RawFd, _data: ClientData, _mask: Ma
     aeCreateFileEvent(server.el(), fd, AE_READABLE, handler!(on_ready), NO_DATA).unwrap();
 }
 
-/// The go-between, registered for both directions, as Redis's is.
+/// Registered for both directions, as Redis's `connSocketEventHandler` is.
 fn on_ready(server: &mut Server, fd: RawFd, _data: ClientData, mask: Mask) {
     let _call = trace::call!(fd, mask);
     let wanted = mask & aeGetFileEvents(server.el(), fd);

@@ -1,6 +1,9 @@
 //! These timers are in no order, as Redis's are. Keep them in a heap or a skip list instead, and
 //! then add `--measure` to see from how many timers that pays.
 //!
+//! With 4,096 timers, an iteration may make 200 comparisons on average, even if it runs or deletes
+//! one. Deleted timers must not pile up in memory.
+//!
 //! `Id` and `Deadline` can be copied, compared and hashed.
 //!
 //! Check it with `cargo run -- exercise timer-heap`.

@@ -1,5 +1,6 @@
 //! This server replies as Redis did before 3.2: it asks the poll for room, and writes when it is
-//! told. Make it write before it sleeps, and ask only when a write has fallen short.
+//! told. Make it write before it sleeps, and ask only when a write has fallen short. One write
+//! takes all of a client's replies, and a full socket is not tried again until it has room.
 //!
 //! Check it with `cargo run -- exercise try-first`.
 

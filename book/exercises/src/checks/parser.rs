@@ -94,6 +94,15 @@ pub fn resumable_parser<P: Parser + 'static>() -> Exercise {
             || gives::<P>(&[b"*2\r\n$6\r\n\r\n*1\r\n\r\n$0\r\n\r\n"], &[&["\r\n*1\r\n", ""]]),
         )
         .check(
+            "a value need not be text",
+            "It may be a picture. Keep it as bytes, and never make a string of it.",
+            || {
+                let parsed = Client::<P>::default().feed(b"*1\r\n$3\r\n\xff\0\xc3\r\n");
+                let cause = "A value that is not UTF-8 should have come out as it went in.";
+                require(parsed == Ok(vec![vec![b"\xff\0\xc3".to_vec()]]), cause)
+            },
+        )
+        .check(
             "the stream may be cut anywhere",
             "That includes the middle of a number, and between \\r and \\n. Take nothing until all of it is there.",
             || {
@@ -120,10 +129,11 @@ pub fn resumable_parser<P: Parser + 'static>() -> Exercise {
             "After it there is no telling where a request starts. A count is at least 1, and a length at most MAX_BULK.",
             || {
                 let headers = ["$1", "*0", "*", "*x", "*-1", "*1\r\n+4", "*1\r\n$-1", "*1\r\n$4x"];
-                let huge = ["*1\r\n$536870913", "*1\r\n$99999999999999999999999"];
-                for header in headers.into_iter().chain(huge) {
+                let huge = ["*1\r\n$536870913", "*1\r\n$18446744073709551615", "*1\r\n$99999999999999999999999"];
+                let not_text: &[u8] = b"*\xff";
+                for header in headers.into_iter().chain(huge).map(str::as_bytes).chain([not_text]) {
                     clear_trace();
-                    let result = Client::<P>::default().feed(format!("{header}\r\n").as_bytes());
+                    let result = Client::<P>::default().feed(&[header, b"\r\n"].concat());
                     require(result.is_err(), "That should have been refused as Malformed.")?;
                 }
                 Ok(())
@@ -133,17 +143,25 @@ pub fn resumable_parser<P: Parser + 'static>() -> Exercise {
             "a header must end",
             "Otherwise a client can fill the server's memory with digits. Give up beyond MAX_HEADER bytes.",
             || {
-                let result = Client::<P>::default().feed(&[b"*", &[b'0'; MAX_HEADER][..]].concat());
-                require(result.is_err(), "The parser is still waiting for the end of that.")
+                for start in [&b"*"[..], b"*1\r\n$"] {
+                    clear_trace();
+                    let stream = [start, &[b'0'; MAX_HEADER]].concat();
+                    let mut client = Client::<P>::default();
+                    let refused = stream.chunks(MAX_HEADER / 4).any(|read| client.feed(read).is_err());
+                    require(refused, "That header is over MAX_HEADER bytes, and the parser still waits for its end.")?;
+                }
+                Ok(())
             },
         )
         .check(
             "an announcement costs no memory",
             "A few bytes from each of a hundred clients must not reserve fifty gigabytes. Allocate for what has arrived.",
             || {
-                let mut client = Client::<P>::default();
-                let kept = memory::kept_by(|| drop(client.feed(b"*10000000\r\n$500000000\r\nab")));
-                let cause = format!("Told to expect ten million arguments, the first of 500 MB, the parser took {kept} bytes.");
+                let (mut client, mut parsed) = (Client::<P>::default(), Ok(Vec::new()));
+                let stream = format!("*10000000\r\n${MAX_BULK}\r\nab");
+                let kept = memory::kept_by(|| parsed = client.feed(stream.as_bytes()));
+                require(parsed.is_ok(), "Ten million arguments, the first of exactly MAX_BULK bytes, are allowed, and were refused.")?;
+                let cause = format!("Told to expect ten million arguments, the first of 512 MB, the parser took {kept} bytes.");
                 require(kept < 1 << 20, cause)
             },
         )

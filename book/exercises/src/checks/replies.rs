@@ -6,11 +6,13 @@ use trace::{Change, Kind};
 use crate::report::{Exercise, Outcome, count_events, count_syscalls, require};
 use crate::stage::{Stage, Start, Story, World};
 
-/// Alice's reply does not fit in one write, and Bob is served before the rest of it is sent.
+/// Alice's reply does not fit in one write, and Bob is served before the rest of it is sent. Her
+/// next reply is an ordinary one again.
 fn slow_reader(story: Story) -> Story {
     let story = story.connect("alice").and().connect("bob").stall("alice", 4);
     let story = story.send("alice", "a long line\n").send("bob", "hi\n").expect("bob", "HI\n");
-    story.resume("alice").expect("alice", "A LONG LINE\n")
+    let story = story.resume("alice").expect("alice", "A LONG LINE\n");
+    story.send("alice", "again\n").expect("alice", "AGAIN\n")
 }
 
 fn leaves_with_output_waiting(story: Story) -> Story {
@@ -76,11 +78,12 @@ pub fn try_first<S: LoopOwner + 'static>(start: Start<S>) -> Exercise {
             "The hook is the one moment at which all of an iteration's commands have run. Redis syncs its log there, once, before any reply leaves.",
             |story| {
                 let story = story.always(|world| {
-                    let early = !world.sent.is_empty() && count_syscalls("read") < 2;
+                    let early = !world.sent.is_empty() && world.bytes_read < "a\nb\n".len();
                     require(!early, "alice's reply was written before bob had been read.")
                 });
                 let story = story.connect("alice").and().connect("bob");
-                story.send("alice", "a\n").and().send("bob", "b\n").expect("bob", "B\n")
+                let story = story.send("alice", "a\n").and().send("bob", "b\n");
+                story.expect("alice", "A\n").expect("bob", "B\n")
             },
         )
         .story(
@@ -147,6 +150,17 @@ pub fn reply_before_fsync<S: LoopOwner + 'static>(start: Start<S>) -> Exercise {
             },
         )
         .story(
+            "nor the next time that the client is slow",
+            "Deleting a write handler also deletes AE_BARRIER. Whatever keeps the order has to be there for every write handler.",
+            |story| {
+                let round = |story: Story, _| {
+                    let story = story.stall("alice", 0).send("alice", "first\n").resume("alice");
+                    story.and().send("alice", "second\n").expect("alice", "saved\nsaved\n")
+                };
+                (0..2).fold(story.always(keeps_its_word).connect("alice"), round)
+            },
+        )
+        .story(
             "slow clients share the fsync too",
             "A sync in the write handler is safe, but costs one for each slow client. The cure can be free.",
             |story| {
@@ -202,6 +216,17 @@ pub fn slow_subscriber<S: LoopOwner + 'static>(start: Start<S>) -> Exercise {
                 let story = story.connect("alice").connect("bob").connect("carol").stall("alice", 0);
                 let round = |story: Story, _| story.send("carol", SAY).expect("bob", HEARD);
                 round((0..3).fold(story, round).expect_closed("alice"), 3)
+            },
+        )
+        .story(
+            "one message may put several clients over",
+            "Each of them has to be closed, and its mark must go with it: the next client gets the same number.",
+            |story| {
+                let story = story.connect("alice").connect("bob").connect("carol");
+                let story = story.stall("alice", 0).stall("bob", 0);
+                let story = (0..3).fold(story, |story, _| story.send("carol", SAY));
+                let story = story.expect_closed("alice").expect_closed("bob").connect("dave");
+                story.expect_open("dave").send("carol", SAY).expect("dave", HEARD)
             },
         )
         .story(

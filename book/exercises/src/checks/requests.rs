@@ -3,7 +3,7 @@
 use ae::LoopOwner;
 use trace::Kind;
 
-use crate::report::{Exercise, count_events, require};
+use crate::report::{Exercise, Outcome, count_events_from, require};
 use crate::stage::{Stage, Start};
 
 /// A server that answers each line in capitals.
@@ -33,10 +33,35 @@ pub fn first_server<S: LoopOwner + 'static>(start: Start<S>) -> Exercise {
             },
         )
         .story(
+            "a read may end in the middle of a character",
+            "A read brings bytes, and half a character is not valid UTF-8. Keep them as bytes until the line is whole.",
+            |story| {
+                let (first, rest) = "ten €\n".as_bytes().split_at(5);
+                let story = story.connect("alice").send_bytes("alice", first);
+                story.send_bytes("alice", rest).expect("alice", "TEN €\n")
+            },
+        )
+        .story(
+            "a line that is not UTF-8 does not stop the server",
+            "A client can send any bytes. Answer such a line as you like, but a panic would cut off everybody else too.",
+            |story| {
+                let story = story.connect("alice").and().connect("bob").send_bytes("alice", b"\xff\n");
+                story.send("bob", "hi\n").expect("bob", "HI\n")
+            },
+        )
+        .story(
             "a handler may be called for nothing",
             "Readiness is a hint. WouldBlock means \"not now\", and is no reason to hang up.",
             |story| {
                 let story = story.connect("alice").false_alarm("alice");
+                story.send("alice", "hello\n").expect("alice", "HELLO\n")
+            },
+        )
+        .story(
+            "an accept may find nobody",
+            "A client can give up between the poll and the accept, which then fails. Return to the loop, and go on listening.",
+            |story| {
+                let story = story.false_alarm_on_listener().connect("alice");
                 story.send("alice", "hello\n").expect("alice", "HELLO\n")
             },
         )
@@ -49,11 +74,40 @@ pub fn first_server<S: LoopOwner + 'static>(start: Start<S>) -> Exercise {
                 story.send("bob", "hi\n").expect("bob", "HI\n")
             },
         )
+        .story(
+            "a client whose read fails is forgotten too",
+            "Only WouldBlock means \"not now\". After any other error the connection is of no more use: treat it as end of file.",
+            |story| {
+                let story = story.connect("alice").send("alice", "half a li").reset("alice");
+                let story = story.expect_closed("alice").connect("bob");
+                story.send("bob", "hi\n").expect("bob", "HI\n")
+            },
+        )
+        .story(
+            "a client may leave before its answer",
+            "A write to a client that has gone fails. That is the end of one connection, and must not be the end of the server.",
+            |story| {
+                let story = story.connect("alice").send("alice", "one\ntwo\n").and().close("alice");
+                let story = story.expect_closed("alice").connect("bob");
+                story.send("bob", "hi\n").expect("bob", "HI\n")
+            },
+        )
         .exercise
 }
 
 /// A server that says how many clients it has, through one handler for both directions.
 pub fn stale_mask<S: LoopOwner + 'static>(start: Start<S>) -> Exercise {
+    /// Only calls after the close count, since the two handlers may run in either order.
+    fn no_handler_after_the_close() -> Outcome {
+        let calls = count_events_from(
+            |kind| matches!(kind, Kind::Syscall { name: "close", .. }),
+            |kind| matches!(kind, Kind::Call { function: "on_readable" | "on_writable", .. }),
+        );
+        require(
+            calls == 0,
+            "A handler is still called for bob after he has been closed. It does no harm now, but the next change to it might.",
+        )
+    }
     Stage::new(start)
         .story("clients are counted in and out", "This worked in the starter.", |story| {
             let story = story.connect("alice").connect("bob").send("alice", "WHO\n");
@@ -64,12 +118,7 @@ pub fn stale_mask<S: LoopOwner + 'static>(start: Start<S>) -> Exercise {
             "Find the first line of the trace that should not be there, and ask what the code believed at that moment.",
             |story| {
                 let story = story.connect("alice").and().connect("bob").stall("bob", 0);
-                let story = story.send("bob", "WHO\n").close("bob").then(|_| {
-                    let calls = count_events(|kind| {
-                        matches!(kind, Kind::Call { function: "on_writable", .. })
-                    });
-                    require(calls == 0, "on_writable still runs for a client that is gone. It does no harm now, but the next change to it might.")
-                });
+                let story = story.send("bob", "WHO\n").close("bob").then(|_| no_handler_after_the_close());
                 story.send("alice", "WHO\n").expect("alice", "1\n")
             },
         )
@@ -92,7 +141,10 @@ pub fn blocking_pop<S: LoopOwner + 'static>(start: Start<S>) -> Exercise {
         .story(
             "WAIT takes a job that is there",
             "With something in the list, it is an ordinary pop.",
-            |story| story.connect("alice").send("alice", "PUSH a\nWAIT\n").expect("alice", "ok\na\n"),
+            |story| {
+                let story = story.connect("alice").send("alice", "PUSH a\nPUSH b\nWAIT\nPOP\n");
+                story.expect("alice", "ok\nok\na\nb\n")
+            },
         )
         .story(
             "WAIT is answered by somebody else's PUSH",
@@ -147,6 +199,16 @@ pub fn blocking_pop<S: LoopOwner + 'static>(start: Start<S>) -> Exercise {
                 let story = story.connect("alice").and().connect("bob").send("alice", "WAIT\n");
                 let story = story.close("alice").expect_closed("alice").connect("carol");
                 story.send("bob", "PUSH a\nPOP\n").expect("carol", "").expect("bob", "ok\na\n")
+            },
+        )
+        .story(
+            "the others keep their places",
+            "The one who leaves may be anywhere in the queue.",
+            |story| {
+                let story = story.connect("alice").connect("bob").connect("carol").connect("dave");
+                let story = ["alice", "bob", "carol", "dave"].iter().fold(story, |it, name| it.send(name, "WAIT\n"));
+                let story = story.close("bob").connect("erin").send("erin", "PUSH a\nPUSH b\nPUSH c\n");
+                story.expect("alice", "a\n").expect("carol", "b\n").expect("dave", "c\n")
             },
         )
         .story(

@@ -3,26 +3,49 @@
 use ae::LoopOwner;
 
 use crate::report::{Exercise, Outcome, require};
-use crate::stage::{Stage, Start, World};
+use crate::stage::{Name, Stage, Start, Story, World};
+
+/// Names for a story that needs many clients.
+const DOZEN: [Name; 12] = ["a", "b", "c", "d", "e", "f", "g", "h", "i", "j", "k", "l"];
 
 /// An echo server that closes a client after a second of silence.
 pub fn idle_timeout<S: LoopOwner + 'static>(start: Start<S>) -> Exercise {
+    /// Checks that the client has been closed, after 1000 to 1100 ms of silence.
+    fn timed_out(world: &World, name: Name) -> Outcome {
+        let peer = &world.peers[name];
+        let silence = (peer.closed_at.unwrap_or(world.now()) - peer.silent_since).as_millis();
+        let fault = match (peer.closed_at, silence) {
+            (None, _) => "is still connected",
+            (_, ..1000) => "was closed too early,",
+            (_, 1101..) => "was closed too late,",
+            _ => return Ok(()),
+        };
+        Err(format!(
+            "Client {name} {fault} after {silence} ms of silence. The close is due after 1000 to 1100 ms."
+        ))
+    }
     Stage::new(start)
         .story(
             "a silent client is closed after a second, and not before",
             "Silence makes nothing readable. Only a timer can wake the loop for it.",
-            |story| {
-                let story = story.connect("alice").wait(999).expect_open("alice");
-                story.wait(101).expect_closed("alice")
-            },
+            |story| story.connect("alice").wait(1100).then(|world| timed_out(world, "alice")),
         )
         .story(
             "each client's second starts at its last byte",
             "Half a line is a sign of life too.",
             |story| {
                 let story = story.connect("alice").and().connect("bob").wait(650);
-                let story = story.send("alice", "hel").wait(450).expect_closed("bob");
-                story.wait(549).expect_open("alice").wait(101).expect_closed("alice")
+                let story = story.send("alice", "hel").wait(450).then(|world| timed_out(world, "bob"));
+                story.wait(650).then(|world| timed_out(world, "alice"))
+            },
+        )
+        .story(
+            "a client that keeps talking is kept, and answered",
+            "Every request starts the second again, however often that happens.",
+            |story| {
+                let round = |it: Story, _| it.wait(900).send("alice", "hi\n").expect("alice", "hi\n");
+                let story = (0..3).fold(story.connect("alice"), round);
+                story.wait(1100).then(|world| timed_out(world, "alice"))
             },
         )
         .story(
@@ -30,22 +53,21 @@ pub fn idle_timeout<S: LoopOwner + 'static>(start: Start<S>) -> Exercise {
             "Bob has the number that Alice had. A timer that knows only the number can't tell them apart.",
             |story| {
                 let story = story.connect("alice").wait(500).close("alice").connect("bob");
-                story.wait(999).expect_open("bob").wait(101).expect_closed("bob").wait(2000)
+                story.wait(1100).then(|world| timed_out(world, "bob")).wait(2000)
             },
         )
         .story(
-            "nothing is left of a client that has gone",
+            "a client may leave before its second is over",
             "A timer may come due after its client has left, unless it is deleted.",
             |story| story.connect("alice").close("alice").wait(2000),
         )
         .story(
-            "the server wakes no more often than it has to",
-            "A timeout may be 100 ms late, so ten looks a second are enough.",
+            "no client is more than 100 ms late, whenever it came",
+            "A second may run out just after a timer has looked. So one timer for all has to look at least every 100 ms, and close all that are due.",
             |story| {
-                story.connect("alice").wait(2000).then(|world| {
-                    let polls = world.polls;
-                    require(polls <= 30, format!("The server woke {polls} times in two seconds."))
-                })
+                // They come over more than 100 ms, so a slower sweep can't suit them all by luck.
+                let story = DOZEN.iter().fold(story.wait(1), |it, name| it.connect(name).wait(10));
+                story.wait(1100).then(|world| DOZEN.iter().try_for_each(|name| timed_out(world, name)))
             },
         )
         .exercise
@@ -64,13 +86,34 @@ pub fn long_job<S: LoopOwner + 'static>(start: Start<S>) -> Exercise {
             format!("The server did {steps} steps, and was asked for {wanted}."),
         )
     }
+    /// Checks that Alice had her last reply by `due_ms`, the sum of her steps. Only work and sleep
+    /// move the clock, so anything more was spent asleep.
+    fn never_slept(world: &World, due_ms: u128) -> Outcome {
+        let slept = world.peers["alice"].received_at.as_millis().saturating_sub(due_ms);
+        require(slept == 0, format!("The server slept for {slept} ms while it had work to do."))
+    }
+    fn finished_first(world: &World, short: Name, long: Name) -> Outcome {
+        require(
+            world.peers[short].received_at < world.peers[long].received_at,
+            format!("{short}'s short job was not done until {long}'s long one was."),
+        )
+    }
     Stage::new(start)
         .story(
             "a job is done in full, and without dawdling",
             "While there is work left, the poll should only look. Sleeping between slices wastes the processor.",
             |story| {
                 let story = story.connect("alice").send("alice", "WORK 53\n").wait(1000);
-                story.expect_by("alice", "done\n", 70).then(|world| has_worked(world, 53))
+                let story = story.expect("alice", "done\n").then(|world| has_worked(world, 53));
+                story.then(|world| never_slept(world, 53))
+            },
+        )
+        .story(
+            "a job may come after the last one has ended",
+            "Whatever runs the slices stops when there is no work, and has to be started again.",
+            |story| {
+                let round = |it: Story, _| it.send("alice", "WORK 12\n").wait(100).expect("alice", "done\n");
+                (0..2).fold(story.connect("alice"), round).then(|world| has_worked(world, 24))
             },
         )
         .story(
@@ -79,7 +122,11 @@ pub fn long_job<S: LoopOwner + 'static>(start: Start<S>) -> Exercise {
             |story| {
                 let story = story.always(comes_round).connect("alice").and().connect("bob");
                 let story = story.send("alice", "WORK 50\n").at_next_poll().send("bob", "PING\n");
-                story.wait(1000).expect_by("bob", "PONG\n", 20).expect("alice", "done\n")
+                let story = story.wait(1000).expect("bob", "PONG\n").expect("alice", "done\n");
+                story.then(|world| {
+                    let is_first = world.peers["bob"].received_at < world.peers["alice"].received_at;
+                    require(is_first, "bob's PING was not answered until alice's job was done.")
+                })
             },
         )
         .story(
@@ -88,18 +135,28 @@ pub fn long_job<S: LoopOwner + 'static>(start: Start<S>) -> Exercise {
             |story| {
                 let story = story.always(comes_round).connect("alice").and().connect("bob");
                 let story = story.send("alice", "WORK 100\n").at_next_poll().send("bob", "WORK 5\n");
-                story.wait(1000).expect_by("bob", "done\n", 40).expect("alice", "done\n")
+                let story = story.wait(1000).expect("bob", "done\n").expect("alice", "done\n");
+                story.then(|world| finished_first(world, "bob", "alice"))
+            },
+        )
+        .story(
+            "nor for a long one that comes later",
+            "Serving the newest job first only changes who has to wait.",
+            |story| {
+                let story = story.always(comes_round).connect("alice").and().connect("bob");
+                let story = story.send("alice", "WORK 25\n").at_next_poll().send("bob", "WORK 200\n");
+                let story = story.wait(1000).expect("alice", "done\n").expect("bob", "done\n");
+                story.then(|world| finished_first(world, "alice", "bob"))
             },
         )
         .story(
             "many jobs make no longer a pause than one",
             "The bound has to be on the iteration. A slice for each job adds up.",
             |story| {
-                let names = ["a", "b", "c", "d", "e", "f", "g", "h", "i", "j", "k", "l"];
-                let story = names.iter().fold(story.always(comes_round), |it, name| it.connect(name));
+                let story = DOZEN.iter().fold(story.always(comes_round), |it, name| it.connect(name));
                 let story = story.then(|_| Ok(()));
-                let story = names.iter().fold(story, |it, name| it.and().send(name, "WORK 4\n"));
-                let story = names.iter().fold(story.wait(1000), |it, name| it.expect(name, "done\n"));
+                let story = DOZEN.iter().fold(story, |it, name| it.and().send(name, "WORK 4\n"));
+                let story = DOZEN.iter().fold(story.wait(1000), |it, name| it.expect(name, "done\n"));
                 story.then(|world| has_worked(world, 48))
             },
         )
@@ -149,6 +206,20 @@ pub fn self_pipe<S: LoopOwner + 'static>(start: Start<S>) -> Exercise {
                 story.sighup(100, false).then(|world| {
                     let reloads = world.reloads;
                     require(reloads == 1, format!("The server reloaded {reloads} times."))
+                })
+            },
+        )
+        .story(
+            "a signal during a reload causes another",
+            "The file may have changed after it was read. Empty the pipe or clear the flag before the reload, and not after it.",
+            |story| {
+                let story = story.then(|world| {
+                    world.signal_in_next_reload = true;
+                    Ok(())
+                });
+                story.always(has_a_cause).sighup(1, false).then(|world| {
+                    let cause = "A signal came during the reload and was lost: the server is asleep, and has not reloaded again.";
+                    require(world.reloads == 2, cause)
                 })
             },
         )

@@ -5,7 +5,7 @@ use std::io;
 use std::os::fd::RawFd;
 use std::time::Duration;
 
-use ae::{AE_NONE, AE_READABLE, AE_WRITABLE, FiredEvent, Mask, Poller};
+use ae::{AE_NONE, AE_READABLE, AE_WRITABLE, FiredEvent, Mask, Poller, timeout_in_ms};
 use trace::Kind;
 
 use super::story::{Effect, Step, When};
@@ -15,7 +15,8 @@ use crate::sys;
 
 /// After this many iterations in a row that neither sleep nor make progress, the loop is spinning.
 const MOST_IDLE_ITERATIONS: usize = 3;
-/// No story needs this many polls, so reaching it also counts as spinning.
+/// No story lasts this many milliseconds or needs this many polls, so reaching it also counts as
+/// spinning.
 const MOST_POLLS: usize = 5000;
 
 pub(super) struct Director {
@@ -53,7 +54,9 @@ impl Director {
     ) -> Result<bool, String> {
         world(|world| self.review(world))?;
         let clock = world(|world| world.clock.clone());
-        let deadline = clock.getMonotonicUs().saturating_add(timeout.unwrap_or(Duration::MAX));
+        // Whole milliseconds, as with epoll. So a server that sleeps at all stays below `MOST_POLLS`.
+        let limit = u64::try_from(timeout_in_ms(timeout)).map(Duration::from_millis);
+        let deadline = clock.getMonotonicUs().saturating_add(limit.unwrap_or(Duration::MAX));
         if self.next_is(When::NextPoll) && self.perform(fired)? {
             return Ok(true);
         }

@@ -6,6 +6,7 @@ use std::mem;
 use std::os::fd::RawFd;
 use std::time::Duration;
 
+use super::signal::raise_sighup;
 use super::world::{Name, Rule, World, announce, world};
 use crate::report::{Outcome, require};
 
@@ -71,10 +72,15 @@ impl Story {
     }
 
     pub(crate) fn send(self, name: Name, text: &'static str) -> Self {
+        self.send_bytes(name, text.as_bytes())
+    }
+
+    pub(crate) fn send_bytes(self, name: Name, bytes: &'static [u8]) -> Self {
         self.expect_open(name).and().then(move |world| {
-            announce(name, "sends", Some(text.as_bytes()));
+            announce(name, "sends", Some(bytes));
+            world.peer(name).silent_since = world.now();
             let stream = world.peer(name).stream.as_mut().expect("she has not closed");
-            stream.write_all(text.as_bytes()).map_err(|error| format!("{name} can't send: {error}"))
+            stream.write_all(bytes).map_err(|error| format!("{name} can't send: {error}"))
         })
     }
 
@@ -83,6 +89,16 @@ impl Story {
             announce(name, "closes", None);
             let peer = world.peer(name);
             (peer.stream, peer.room) = (None, None);
+            Ok(())
+        })
+    }
+
+    /// Closes the client's end so that the server's next read fails, with a scripted `ECONNRESET`.
+    pub(crate) fn reset(self, name: Name) -> Self {
+        self.then(move |world| {
+            announce(name, "resets the connection", None);
+            let peer = world.peer(name);
+            (peer.stream, peer.room, peer.failed_reads) = (None, None, Some(0));
             Ok(())
         })
     }
@@ -115,19 +131,20 @@ impl Story {
         })
     }
 
+    /// Makes the poll report the listener as readable, although nobody is waiting.
+    pub(crate) fn false_alarm_on_listener(self) -> Self {
+        self.step(|| {
+            announce("the listener", "is reported readable, with nobody waiting", None);
+            Ok(Effect::FalseAlarm(world(|world| world.listener_fd())))
+        })
+    }
+
     /// Raises a real SIGHUP `times` times. Without `interrupts`, the signals count as arriving just
     /// before the poll, too early to interrupt it.
     pub(crate) fn sighup(self, times: usize, interrupts: bool) -> Self {
         self.step(move || {
-            let often = if times == 1 { String::new() } else { format!(" {times} times") };
             let moment = if interrupts { "during the poll" } else { "just before the poll begins" };
-            announce("SIGHUP", &format!("arrives{often}, {moment}"), None);
-            world(|world| (world.signals, world.in_signal_handler) = (world.signals + times, true));
-            for _ in 0..times {
-                // SAFETY: the call takes no pointer, and the `World` is not borrowed.
-                unsafe { libc::raise(libc::SIGHUP) };
-            }
-            world(|world| world.in_signal_handler = false);
+            raise_sighup(times, moment);
             Ok(if interrupts { Effect::Interrupt } else { Effect::None })
         })
     }
@@ -148,21 +165,10 @@ impl Story {
         })
     }
 
-    /// Like `expect`, and also checks that the text arrived by `latest_ms` on the clock.
-    pub(crate) fn expect_by(self, name: Name, text: &'static str, latest_ms: u128) -> Self {
-        self.expect(name, text).then(move |world| {
-            let at = world.peer(name).received_at.as_millis();
-            require(
-                at <= latest_ms,
-                format!("{name}'s reply came at {at} ms. It was due by {latest_ms}."),
-            )
-        })
-    }
-
     pub(crate) fn expect_open(self, name: Name) -> Self {
         self.then(move |world| {
             let cause = format!("The server has closed {name}'s connection, and should not have.");
-            require(!world.peer(name).was_closed, cause)
+            require(world.peer(name).closed_at.is_none(), cause)
         })
     }
 

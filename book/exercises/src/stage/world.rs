@@ -36,6 +36,7 @@ pub(crate) struct Socket {
 }
 
 /// A client's end of a connection.
+#[derive(Default)]
 pub(crate) struct Peer {
     /// `None` once the client has closed it.
     pub(crate) stream: Option<UnixStream>,
@@ -44,7 +45,12 @@ pub(crate) struct Peer {
     /// The bytes received that no step has checked yet, and when the last of them came.
     pub(crate) received: Vec<u8>,
     pub(crate) received_at: Duration,
-    pub(crate) was_closed: bool,
+    /// When the client connected, or last sent something.
+    pub(crate) silent_since: Duration,
+    /// When the client saw the server close the connection.
+    pub(crate) closed_at: Option<Duration>,
+    /// Once the client has reset the connection: how many of the server's reads have failed.
+    pub(crate) failed_reads: Option<usize>,
 }
 
 /// A model of the disk, which only counts records and syncs.
@@ -65,6 +71,8 @@ pub(crate) struct World {
     pub(crate) masks: BTreeMap<RawFd, Mask>,
     /// Everything that the server has written, to anybody.
     pub(crate) sent: Vec<u8>,
+    /// How many bytes the server has read, from anybody.
+    pub(crate) bytes_read: usize,
     pub(crate) disk: Disk,
     pub(crate) clock: Clock,
     pub(crate) polls: usize,
@@ -76,6 +84,8 @@ pub(crate) struct World {
     pub(crate) reloads: usize,
     pub(crate) signals: usize,
     pub(crate) in_signal_handler: bool,
+    /// Whether a SIGHUP is to arrive in the middle of the next reload.
+    pub(crate) signal_in_next_reload: bool,
     rule: Option<Rule>,
     /// The first fault. It ends the story at the next poll, so that the trace shows what followed.
     pub(crate) fault: Option<String>,
@@ -98,6 +108,7 @@ impl World {
             peers: BTreeMap::new(),
             masks: BTreeMap::new(),
             sent: Vec::new(),
+            bytes_read: 0,
             disk: Disk::default(),
             clock: clock.clone(),
             polls: 0,
@@ -108,6 +119,7 @@ impl World {
             reloads: 0,
             signals: 0,
             in_signal_handler: false,
+            signal_in_next_reload: false,
             rule,
             fault: None,
             outcome: None,
@@ -123,6 +135,10 @@ impl World {
         self.clock.getMonotonicUs()
     }
 
+    pub(super) fn listener_fd(&self) -> RawFd {
+        self.listener.as_raw_fd()
+    }
+
     pub(crate) fn fail(&mut self, cause: impl Into<String>) {
         self.fault.get_or_insert(cause.into());
     }
@@ -136,8 +152,7 @@ impl World {
     pub(super) fn connect(&mut self, name: Name) -> io::Result<()> {
         let stream = UnixStream::connect(self.folder.path().join("socket"))?;
         stream.set_nonblocking(true)?;
-        let (stream, received, received_at) = (Some(stream), Vec::new(), Duration::ZERO);
-        let peer = Peer { stream, room: None, received, received_at, was_closed: false };
+        let peer = Peer { stream: Some(stream), silent_since: self.now(), ..Peer::default() };
         self.peers.insert(name, peer);
         self.unaccepted.push_back(name);
         Ok(())
@@ -156,10 +171,14 @@ impl World {
     pub(super) fn deliver(&mut self) {
         let now = self.now();
         for (name, peer) in self.peers.iter_mut().filter(|(_, peer)| peer.room.is_none()) {
-            let Some(stream) = peer.stream.as_mut().filter(|_| !peer.was_closed) else { continue };
+            let Some(stream) = peer.stream.as_mut().filter(|_| peer.closed_at.is_none()) else {
+                continue;
+            };
             let mut bytes = Vec::new();
             let ended = stream.read_to_end(&mut bytes);
-            peer.was_closed = !ended.is_err_and(|error| error.kind() == io::ErrorKind::WouldBlock);
+            if !ended.is_err_and(|error| error.kind() == io::ErrorKind::WouldBlock) {
+                peer.closed_at = Some(now);
+            }
             if !bytes.is_empty() {
                 announce(name, "receives", Some(&bytes));
                 peer.received.extend(bytes);
@@ -170,7 +189,7 @@ impl World {
 
     pub(crate) fn accept(&mut self, listener: RawFd) -> io::Result<RawFd> {
         self.count_call("accept");
-        if listener != self.listener.as_raw_fd() {
+        if listener != self.listener_fd() {
             return Err(io::Error::from_raw_os_error(libc::EINVAL));
         }
         let (stream, _address) = self.listener.accept()?;
@@ -209,6 +228,21 @@ impl World {
 
     pub(crate) fn room(&self, fd: RawFd) -> Option<usize> {
         self.peers.get(self.sockets.get(&fd)?.peer?)?.room
+    }
+
+    /// Returns true if a read of `fd` is scripted to fail. A real socket gives its error only once,
+    /// so the second read counts as a fault: the server has let the error pass.
+    pub(crate) fn read_fails(&mut self, fd: RawFd) -> bool {
+        let Some(name) = self.sockets.get(&fd).and_then(|socket| socket.peer) else { return false };
+        let Some(failed_reads) = &mut self.peer(name).failed_reads else { return false };
+        *failed_reads += 1;
+        if *failed_reads > 1 {
+            self.fail(format!(
+                "A read from {name} failed with ECONNRESET. The server ignored the error, kept \
+                 the socket, and read from it again."
+            ));
+        }
+        true
     }
 
     pub(crate) fn note_sent(&mut self, fd: RawFd, bytes: &[u8]) {
