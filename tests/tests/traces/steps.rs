@@ -76,3 +76,14 @@ fn the_reused_descriptor_really_is_the_same() {
     };
     assert_eq!(fd_of(2).unwrap(), fd_of(3).unwrap());
 }
+
+#[test]
+fn an_expect_that_left_its_line_end_behind_is_pointed_at() {
+    let run =
+        play_text("a: connect\na: command PING\na: expect +PONG\na: command PING\na: expect +PONG");
+    let error = run.outcome.unwrap_err().to_string();
+    assert!(
+        error.contains(":5:") && error.contains("left over from an earlier `expect`"),
+        "{error}"
+    );
+}

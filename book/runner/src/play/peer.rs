@@ -148,7 +148,14 @@ impl PeerSocket {
             (_, 0) => format!("\"{shown}\""),
             _ => format!("{skipped} bytes as expected and then \"{shown}\""),
         };
-        format!("{name} has received {received}, and the connection is {state}")
+        let message = format!("{name} has received {received}, and the connection is {state}");
+        match self.inbox.starts_with(b"\r\n") && agreed == 0 {
+            true => {
+                message
+                    + ". The \\r\\n at the start is left over from an earlier `expect`: add it there"
+            }
+            false => message,
+        }
     }
 
     /// Takes what the server has written, and sends what it is ready for.

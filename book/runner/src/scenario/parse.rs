@@ -166,7 +166,17 @@ impl Parser {
                 let hint = format!("write `{keyword}: {}`", text(verb));
                 return mistake("a client's name needs a colon", hint);
             }
-            _ => return misused(LINES, keyword),
+            _ => match keyword.split_once([':', '：']) {
+                Some((name, joined)) if !name.is_empty() => {
+                    let message = match keyword.contains('：') {
+                        true => "a client's name needs a plain colon, and a space after it",
+                        false => "the colon needs a space after it",
+                    };
+                    let rest = format!("{joined} {}", as_written(words));
+                    return mistake(message, format!("write `{name}: {}`", rest.trim()));
+                }
+                _ => return misused(LINES, keyword),
+            },
         }
         Ok(())
     }
@@ -292,8 +302,27 @@ fn parse_action(words: &[Vec<u8>]) -> Result<ClientAction, Mistake> {
         ("close", []) => ClientAction::Hangup(Hangup::Close),
         ("shutdown", []) => ClientAction::Hangup(Hangup::Shutdown),
         ("reset", []) => ClientAction::Hangup(Hangup::Reset),
+        _ if usage(ACTIONS, &verb).is_none() && is_redis_command(&verb) => {
+            let hint = format!("to send it, write `command {}` after the colon", as_written(words));
+            return mistake(format!("`{verb}` is not something that a client does"), hint);
+        }
         _ => return misused(ACTIONS, &verb),
     })
+}
+
+/// Commands are usually written in capitals, and a client's own actions never are.
+fn is_redis_command(word: &str) -> bool {
+    let is_action = usage(ACTIONS, &word.to_lowercase()).is_some();
+    word.len() > 1 && word.chars().all(|it| it.is_ascii_uppercase()) && !is_action
+}
+
+/// The words as a line would have them, for a hint.
+fn as_written(words: &[Vec<u8>]) -> String {
+    let word = |word: &Vec<u8>| match trace::escape_bytes(&word[..word.len().min(80)]) {
+        plain if !plain.is_empty() && !plain.contains([' ', '\\', '#']) => plain,
+        escaped => format!("\"{escaped}\""),
+    };
+    words.iter().take(8).map(word).collect::<Vec<_>>().join(" ")
 }
 
 fn parse_errno(name: &[u8]) -> Option<i32> {

@@ -30,6 +30,10 @@ fn a_mistake_shows_its_line_and_a_hint() {
 fn each_kind_of_mistake_has_its_own_hint() {
     let cases = [
         ("alice connect", ":1:", "write `alice: connect`"),
+        ("alice:connect", ":1:", "write `alice: connect`"),
+        ("alice：connect", ":1:", "write `alice: connect`"),
+        ("alice： command SET k \"a b\"", ":1:", "write `alice: command SET k \"a b\"`"),
+        ("a: connect\na: PING", ":2:", "write `command PING` after the colon"),
         ("alice: connect\nalcie: close", ":2:", "did you mean `alice`?"),
         ("bob: close", ":1:", "put `bob: connect` above"),
         ("a: connect\na: connect", ":2:", "use a new name"),

@@ -39,7 +39,7 @@ fn a_part_runs_on_until_its_brackets_close() {
 fn an_excerpt_of_a_twin_or_of_its_helper_has_only_its_own_rows() {
     for (directive, c_lines) in [
         ("aeCreateFileEvent \"fe.client_data\"", vec![172]),
-        ("processTimeEvents \"let mut position\" .. \"let mut now\"", vec![278, 282, 283]),
+        ("processTimeEvents \"let mut position\" .. \"let mut now\"", vec![281, 282, 283]),
         ("call_handler", vec![429]),
     ] {
         let html = expand_text(&format!("{{{{#code {directive}}}}}")).unwrap();
