@@ -161,7 +161,9 @@ impl Parser {
                 }
             }
             (_, [verb, ..])
-                if usage(LINES, keyword).is_none() && usage(ACTIONS, &text(verb)).is_some() =>
+                if usage(LINES, keyword).is_none()
+                    && !keyword.contains([':', '：'])
+                    && usage(ACTIONS, &text(verb)).is_some() =>
             {
                 let hint = format!("write `{keyword}: {}`", text(verb));
                 return mistake("a client's name needs a colon", hint);
