@@ -39,10 +39,10 @@ fn mind_the_master(server: &mut Server) {
     let (now, timeout) = (server.net.unixtime, server.config.repl.timeout);
     let silent = |since: u64| now.saturating_sub(since) > timeout;
     match &server.repl.link {
-        Link::Handshake(handshake) if silent(handshake.socket.last_io) => {
+        Link::Handshaking(handshake) if silent(handshake.socket.last_io) => {
             give_up(server, "Timeout connecting to the MASTER...".into());
         }
-        Link::Transfer(transfer) if silent(transfer.socket.last_io) => {
+        Link::Transferring(transfer) if silent(transfer.socket.last_io) => {
             give_up(server, "Timeout receiving bulk data from MASTER...".into());
         }
         &Link::Up(master) if silent(link::last_heard(&server.net, master)) => {

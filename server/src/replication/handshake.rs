@@ -55,7 +55,7 @@ pub(super) fn connectWithMaster(server: &mut Server) {
         }
     };
     let watched = socket.watch(&mut server.net.el, AE_WRITABLE, handler!(syncWithMaster));
-    server.repl.link = Link::Handshake(Handshake { socket, awaited: VecDeque::new() });
+    server.repl.link = Link::Handshaking(Handshake { socket, awaited: VecDeque::new() });
     if let Err(fault) = watched {
         give_up(server, fault);
     }
@@ -71,9 +71,9 @@ fn syncWithMaster(server: &mut Server, fd: RawFd, _data: ClientData, _mask: Mask
         return;
     }
     let _call = trace::call!(fd);
-    let Link::Handshake(mut handshake) = mem::take(&mut server.repl.link) else { return };
+    let Link::Handshaking(mut handshake) = mem::take(&mut server.repl.link) else { return };
     match handshake.advance(server) {
-        Ok(None) => server.repl.link = Link::Handshake(handshake),
+        Ok(None) => server.repl.link = Link::Handshaking(handshake),
         Ok(Some(Verdict::FullResync(position))) => {
             start_transfer(server, handshake.socket, position);
         }
@@ -195,8 +195,8 @@ pub(super) fn give_up(server: &mut Server, fault: Fault) {
 /// C: replication.c:2933-2956
 pub(super) fn cancelReplicationHandshake(server: &mut Server) {
     match mem::take(&mut server.repl.link) {
-        Link::Handshake(handshake) => handshake.socket.close(&mut server.net.el),
-        Link::Transfer(transfer) => transfer.replicationAbortSyncTransfer(server),
+        Link::Handshaking(handshake) => handshake.socket.close(&mut server.net.el),
+        Link::Transferring(transfer) => transfer.replicationAbortSyncTransfer(server),
         other => server.repl.link = other,
     }
 }

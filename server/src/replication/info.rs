@@ -15,9 +15,9 @@ impl Link {
     fn name(&self) -> &'static str {
         match self {
             Link::Down => "connect",
-            Link::Handshake(handshake) if handshake.is_connecting() => "connecting",
-            Link::Handshake(_) => "handshake",
-            Link::Transfer(_) => "sync",
+            Link::Handshaking(handshake) if handshake.is_connecting() => "connecting",
+            Link::Handshaking(_) => "handshake",
+            Link::Transferring(_) => "sync",
             Link::Up(_) => "connected",
         }
     }
@@ -91,10 +91,10 @@ fn describe_link(server: &Server, master: &MasterAddress, fields: &mut Fields) {
     fields.add("master_port", master.port);
     fields.add("master_link_status", if heard.is_some() { "up" } else { "down" });
     fields.add("master_last_io_seconds_ago", ago(heard));
-    fields.add("master_sync_in_progress", u8::from(matches!(repl.link, Link::Transfer(_))));
+    fields.add("master_sync_in_progress", u8::from(matches!(repl.link, Link::Transferring(_))));
     fields.add("slave_read_repl_offset", offset + repl.unapplied.len() as u64);
     fields.add("slave_repl_offset", offset);
-    if let Link::Transfer(transfer) = &repl.link {
+    if let Link::Transferring(transfer) = &repl.link {
         let (total, read) = (transfer.size().unwrap_or(0), transfer.received);
         let percent = if total > 0 { read as f64 / total as f64 * 100.0 } else { 0.0 };
         fields.add("master_sync_total_bytes", total);

@@ -76,8 +76,8 @@ enum Link {
     /// There is no connection. If a master is configured, `replicationCron` connects to it.
     #[default]
     Down,
-    Handshake(Handshake),
-    Transfer(Transfer),
+    Handshaking(Handshake),
+    Transferring(Transfer),
     /// The master is now a client of this server, which executes the commands that it sends.
     Up(ClientId),
 }
@@ -154,7 +154,7 @@ pub(crate) fn abandon_transfers(server: &mut Server) {
     for client in server.replicas_where(Replica::awaits_child) {
         freeClientAsync(&mut server.net, client);
     }
-    if let Link::Transfer(_) = server.repl.link {
+    if let Link::Transferring(_) = server.repl.link {
         cancelReplicationHandshake(server);
     }
 }

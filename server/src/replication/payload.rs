@@ -55,7 +55,8 @@ pub(super) fn start_transfer(server: &mut Server, socket: Socket, position: Posi
         }
     };
     let watched = socket.watch(&mut server.net.el, AE_READABLE, handler!(readSyncBulkPayload));
-    server.repl.link = Link::Transfer(Transfer { socket, position, file, end: None, received: 0 });
+    server.repl.link =
+        Link::Transferring(Transfer { socket, position, file, end: None, received: 0 });
     // The read that returned `+FULLRESYNC` may have returned more, which will cause no new event.
     if let Err(fault) = watched.and_then(|()| use_input(server)) {
         give_up(server, fault);
@@ -73,14 +74,14 @@ fn readSyncBulkPayload(server: &mut Server, fd: RawFd, _data: ClientData, _mask:
         return;
     }
     let _call = trace::call!(fd);
-    let Link::Transfer(transfer) = &mut server.repl.link else { return };
+    let Link::Transferring(transfer) = &mut server.repl.link else { return };
     if let Err(fault) = transfer.socket.read(server.net.unixtime).and_then(|()| use_input(server)) {
         give_up(server, fault);
     }
 }
 
 fn use_input(server: &mut Server) -> Result<(), Fault> {
-    let Link::Transfer(transfer) = &mut server.repl.link else { return Ok(()) };
+    let Link::Transferring(transfer) = &mut server.repl.link else { return Ok(()) };
     if transfer.end.is_none()
         && let Some(line) = transfer.socket.take_line()?
     {
@@ -200,7 +201,7 @@ fn keep_as_snapshot(server: &mut Server, path: &Path) -> io::Result<()> {
 /// Finishes a full resync: adopts the master's replication id and offset, and starts to read its
 /// stream.
 fn follow(server: &mut Server, db: DbId) {
-    let Link::Transfer(transfer) = mem::take(&mut server.repl.link) else { return };
+    let Link::Transferring(transfer) = mem::take(&mut server.repl.link) else { return };
     disconnectSlaves(server);
     server.repl.history.restart_at(transfer.position, db);
     restartAOFAfterSYNC(server);
@@ -224,7 +225,7 @@ fn disk_fault(error: io::Error) -> Fault {
 ///
 /// C: replication.c:1695-1702
 pub(crate) fn replicationSendNewlineToMaster(server: &mut Server) {
-    if let Link::Transfer(Transfer { socket, .. }) = &mut server.repl.link
+    if let Link::Transferring(Transfer { socket, .. }) = &mut server.repl.link
         && mem::replace(&mut socket.last_io, server.net.unixtime) != server.net.unixtime
     {
         // If the link is broken, the first read after the load says so.
