@@ -4,7 +4,7 @@
 use crate::client::{ClientFlags, ClientId};
 use crate::free::beforeNextClient;
 use crate::host::{Host, Networking};
-use crate::read::processInputBuffer;
+use crate::read::processPendingCommandAndInputBuffer;
 
 /// Marks the client as blocked, so that its command can return without a reply and its further
 /// requests wait. The socket is still read, which is how the server notices a disconnect.
@@ -13,6 +13,13 @@ use crate::read::processInputBuffer;
 pub fn blockClient<S: Host>(net: &mut Networking<S>, client: ClientId) {
     let _call = trace::call!(client);
     net.clients[client].flags.insert(ClientFlags::BLOCKED);
+}
+
+/// Blocks the client before its command has run. Call it from [`Host::process_command`]. Once the
+/// client is unblocked, the `Host` is given the same request again.
+pub fn postpone_command<S: Host>(net: &mut Networking<S>, client: ClientId) {
+    blockClient(net, client);
+    net.clients[client].flags.insert(ClientFlags::PENDING_COMMAND);
 }
 
 /// Unblocks a client that has been given its reply, and queues it to have its waiting requests run.
@@ -24,10 +31,13 @@ pub fn blockClient<S: Host>(net: &mut Networking<S>, client: ClientId) {
 /// C: blocked.c:168-175
 pub fn queueClientForReprocessing<S: Host>(net: &mut Networking<S>, client: ClientId) {
     let _call = trace::call!(client);
-    let flags = &mut net.clients[client].flags;
-    flags.remove(ClientFlags::BLOCKED);
-    if !flags.contains(ClientFlags::UNBLOCKED) {
-        flags.insert(ClientFlags::UNBLOCKED);
+    let c = &mut net.clients[client];
+    if !c.flags.contains(ClientFlags::PENDING_COMMAND) {
+        c.advance_reply_skip();
+    }
+    c.flags.remove(ClientFlags::BLOCKED);
+    if !c.flags.contains(ClientFlags::UNBLOCKED) {
+        c.flags.insert(ClientFlags::UNBLOCKED);
         net.unblocked_clients.push_back(client);
     }
 }
@@ -44,8 +54,8 @@ pub fn processUnblockedClients<S: Host>(server: &mut S) {
     while let Some(client) = server.net().unblocked_clients.pop_front() {
         let Some(c) = server.net().clients.get_mut(client) else { continue };
         c.flags.remove(ClientFlags::UNBLOCKED);
-        if !c.querybuf.unparsed().is_empty() {
-            processInputBuffer(server, client);
+        if !c.flags.contains(ClientFlags::BLOCKED) {
+            processPendingCommandAndInputBuffer(server, client);
         }
         beforeNextClient(server, client);
     }

@@ -52,8 +52,16 @@ bitflags::bitflags! {
         const UNIX_SOCKET = 1 << 11;
         /// The client is in the `clients_pending_write` queue.
         const PENDING_WRITE = 1 << 21;
+        /// `CLIENT REPLY OFF`: its replies are dropped.
+        const REPLY_OFF = 1 << 22;
+        /// `CLIENT REPLY SKIP` is running, so the next command's reply will be dropped.
+        const REPLY_SKIP_NEXT = 1 << 23;
+        /// The running command's reply is dropped.
+        const REPLY_SKIP = 1 << 24;
         /// The loop must not read, write or free it.
         const PROTECTED = 1 << 28;
+        /// Its `argv` holds a whole request, which has not been run yet.
+        const PENDING_COMMAND = 1 << 30;
         /// A replica whose output is held back until it has been sent the snapshot of the data.
         const HELD = 1 << 31;
     }
@@ -61,6 +69,7 @@ bitflags::bitflags! {
 
 impl ClientFlags {
     pub(crate) const CLOSING: Self = Self::CLOSE_ASAP.union(Self::CLOSE_AFTER_REPLY);
+    pub(crate) const SILENCED: Self = Self::REPLY_OFF.union(Self::REPLY_SKIP);
     /// The client is another server (a master or a replica), and expects no replies.
     pub(crate) const LINK: Self = Self::MASTER.union(Self::SLAVE);
 }

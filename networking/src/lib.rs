@@ -42,7 +42,9 @@ mod traced;
 mod write;
 
 pub use accept::{acceptTcpHandler, acceptUnixHandler, islocalClient};
-pub use blocked::{blockClient, processUnblockedClients, queueClientForReprocessing};
+pub use blocked::{
+    blockClient, postpone_command, processUnblockedClients, queueClientForReprocessing,
+};
 pub use busy::{processEventsWhileBlocked, protectClient, unprotectClient};
 pub use client::{Client, ClientId, ClientType, Resp, authRequired, getClientTypeByName};
 pub use clients::Clients;
@@ -53,10 +55,11 @@ pub use info::{catClientInfoString, getClientPeerId, getClientSockname, getExpan
 pub use log::{Log, LogLevel};
 pub use parse::{Argument, sdssplitargs, string2ll};
 pub use reply::{
-    DeferredLen, addReply, addReplyArrayLen, addReplyBigNum, addReplyBool, addReplyBulk,
+    DeferredLen, ReplyMode, addReply, addReplyArrayLen, addReplyBigNum, addReplyBool, addReplyBulk,
     addReplyDeferredLen, addReplyDouble, addReplyError, addReplyLongLong, addReplyMapLen,
     addReplyNull, addReplyNullArray, addReplyPushLen, addReplySetLen, addReplyStatus,
-    addReplyVerbatim, format_double, setDeferredArrayLen, setDeferredMapLen, setDeferredSetLen,
+    addReplyVerbatim, format_double, push_reply, setDeferredArrayLen, setDeferredMapLen,
+    setDeferredSetLen,
 };
 pub use settings::{OutputLimit, OutputLimits, ReplyPath, Settings};
 pub use socket::{CT_SOCKET, ConnectionType};

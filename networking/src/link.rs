@@ -109,6 +109,11 @@ pub fn has_output<S: Host>(net: &Networking<S>, client: ClientId) -> bool {
     net.clients[client].reply.clientHasPendingReplies()
 }
 
+/// The memory that the client's unsent output takes, beyond its fixed buffer.
+pub fn output_memory<S: Host>(net: &Networking<S>, client: ClientId) -> usize {
+    net.clients[client].reply.getClientOutputBufferMemoryUsage()
+}
+
 /// Whether the client is about to be freed. If so, some of its output may have been dropped.
 pub fn is_closing<S: Host>(net: &Networking<S>, client: ClientId) -> bool {
     net.clients[client].flags.intersects(ClientFlags::CLOSING)

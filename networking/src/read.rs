@@ -93,6 +93,9 @@ pub(crate) fn processInputBuffer<S: Host>(server: &mut S, client: ClientId) {
         if c.flags.contains(ClientFlags::BLOCKED) {
             break;
         }
+        if c.flags.contains(ClientFlags::PENDING_COMMAND) {
+            break;
+        }
         if c.flags.intersects(ClientFlags::CLOSING) {
             break;
         }
@@ -118,7 +121,7 @@ pub(crate) fn processInputBuffer<S: Host>(server: &mut S, client: ClientId) {
 }
 
 /// Has the `Host` run the parsed request, then resets the parser for the next one. An empty line or
-/// an empty array is not a command, and gets no reply.
+/// an empty array is not a command, and gets no reply. A postponed request is kept.
 ///
 /// C: networking.c:2469-2493
 fn processCommandAndResetClient<S: Host>(server: &mut S, client: ClientId) {
@@ -127,8 +130,29 @@ fn processCommandAndResetClient<S: Host>(server: &mut S, client: ClientId) {
     if !argv.as_slice().is_empty() {
         server.process_command(client, argv.as_slice());
     }
-    if let Some(c) = server.net().clients.get_mut(client) {
-        c.request.resetClient(argv);
+    let Some(c) = server.net().clients.get_mut(client) else { return };
+    if c.flags.contains(ClientFlags::PENDING_COMMAND) {
+        c.request.argv = argv;
+        return;
+    }
+    c.request.resetClient(argv);
+    // A blocked command has not ended yet.
+    if !c.flags.contains(ClientFlags::BLOCKED) {
+        c.advance_reply_skip();
+    }
+}
+
+/// Runs the client's postponed request, if it has one, and then those in its query buffer.
+///
+/// C: networking.c:2499-2516
+pub(crate) fn processPendingCommandAndInputBuffer<S: Host>(server: &mut S, client: ClientId) {
+    let flags = &mut server.net().clients[client].flags;
+    if flags.contains(ClientFlags::PENDING_COMMAND) && !flags.intersects(ClientFlags::CLOSING) {
+        flags.remove(ClientFlags::PENDING_COMMAND);
+        processCommandAndResetClient(server, client);
+    }
+    if server.net().clients.get(client).is_some_and(|c| !c.querybuf.unparsed().is_empty()) {
+        processInputBuffer(server, client);
     }
 }
 

@@ -1,4 +1,4 @@
-//! The work that is done once per iteration of the loop, just before the poll.
+//! The work that is done once per iteration of the loop, just before the poll and just after it.
 
 use networking::processUnblockedClients;
 use networking::{freeClientsInAsyncFreeQueue, handleClientsWithPendingWrites};
@@ -34,4 +34,16 @@ pub(crate) fn beforeSleep(server: &mut Server) {
     handleClientsWithPendingWrites(&mut server.net);
     // After the writes, since sending a client's final reply marks that client for closing.
     freeClientsInAsyncFreeQueue(server);
+    server.stats.event_loop.end_cycle(server.monotonic(), server.stats.total_commands_processed);
+}
+
+/// Runs after every poll, and starts timing the iteration for `INFO`.
+///
+/// C: server.c:1693-1712
+pub(crate) fn afterSleep(server: &mut Server) {
+    // An iteration inside a script or a load is part of the one that started it.
+    if !server.net.is_busy() {
+        let commands = server.stats.total_commands_processed;
+        server.stats.event_loop.start_cycle(server.monotonic(), commands);
+    }
 }

@@ -3,15 +3,17 @@
 use networking::{ClientId, addReplyError};
 
 use crate::clients::blocked::handleClientsBlockedOnKeys;
+use crate::clients::latency::{Event, latencyAddSampleIfNeeded};
 use crate::clients::monitor::replicationFeedMonitors;
 use crate::clients::multi::{must_queue, queueMultiCommand};
+use crate::clients::pause::{is_paused, postpone};
 use crate::clients::slowlog::slowlogPushEntryIfNeeded;
 use crate::commands::propagate::afterCommand;
 use crate::commands::reject::{check_may_run, reject_unknown, rejectCommand};
 use crate::commands::{Argv, CommandFlags, CommandId};
 use crate::state::Server;
 
-/// Looks up a request's command, then runs it, queues it in a transaction, or rejects it.
+/// Looks up a request's command, then rejects it, postpones it, queues it or runs it.
 ///
 /// C: server.c:3679-4027
 pub(crate) fn processCommand(server: &mut Server, client: ClientId, argv: &Argv) {
@@ -22,6 +24,9 @@ pub(crate) fn processCommand(server: &mut Server, client: ClientId, argv: &Argv)
     let Some(id) = found else { return reject_unknown(server, client, argv) };
     if let Err(error) = check_may_run(server, client, id, argv) {
         return rejectCommand(server, client, id, argv, error);
+    }
+    if is_paused(server, client, id, argv) {
+        return postpone(server, client);
     }
     if must_queue(server, client, id) {
         return queueMultiCommand(server, client, id, argv);
@@ -50,6 +55,7 @@ pub(crate) fn call(server: &mut Server, client: ClientId, id: CommandId, argv: &
 
     let flags = id.command().flags;
     let blocked = server.net.clients[client].session.blocked.is_some();
+    latencyAddSampleIfNeeded(server, Event::of_command(flags), duration);
     if !flags.contains(CommandFlags::SKIP_SLOWLOG) && !blocked {
         slowlogPushEntryIfNeeded(server, client, argv, duration);
     }
@@ -60,6 +66,12 @@ pub(crate) fn call(server: &mut Server, client: ClientId, id: CommandId, argv: &
     let stats = &mut server.stats.commands[id.index()];
     stats.time += duration;
     stats.calls += 1;
+    if server.config.latency_tracking && !blocked {
+        stats.histogram.updateCommandLatencyHistogram(duration);
+    }
+    if server.call_depth == 0 {
+        server.stats.event_loop.command_time += duration;
+    }
     server.stats.total_commands_processed += 1;
     afterCommand(server, client, argv, flags);
 }

@@ -5,6 +5,7 @@ use std::time::Duration;
 use ae::{Again, ClientData, TimerId};
 use networking::{clientsCron, serverLog};
 
+use crate::clients::pause::checkClientPauseTimeoutAndReturnIfPaused;
 use crate::keyspace::expire::{Cycle, activeExpireCycle};
 use crate::persistence::persistence_cron;
 use crate::process::debug;
@@ -21,13 +22,14 @@ const MAX_CLIENTS_PER_CLOCK_TICK: usize = 200;
 /// How many databases one tick looks at.
 pub(crate) const CRON_DBS_PER_CALL: usize = 16;
 
-/// The server's only timer handler: runs the periodic jobs, `hz` times per second.
+/// The server's only permanent timer: runs the periodic jobs, `hz` times per second.
 ///
 /// Each job does a bounded amount of work, and leaves the rest for the next tick.
 ///
 /// C: server.c:1201-1462
 pub(crate) fn serverCron(server: &mut Server, _id: TimerId, _data: ClientData) -> Again {
     let _call = trace::call!();
+    let start = server.monotonic();
     debug::feed_watchdog(server);
     let now = server.updateCachedTime();
     server.hz = ticks_per_second(server);
@@ -35,6 +37,7 @@ pub(crate) fn serverCron(server: &mut Server, _id: TimerId, _data: ClientData) -
     if run_with_period(server, 100) {
         server.stats.sample_rates(&server.net.stats, now);
     }
+    server.keyspace.usage.set_lru_clock(server.keyspace.now);
     // A signal handler can interrupt any code, so it only sets a flag. The flag is checked here,
     // where no command is half done.
     shut_down_if_signalled(server);
@@ -48,11 +51,13 @@ pub(crate) fn serverCron(server: &mut Server, _id: TimerId, _data: ClientData) -
     } else {
         persistence_cron(server);
     }
+    checkClientPauseTimeoutAndReturnIfPaused(server);
     if run_with_period(server, 1000) {
         replicationCron(server);
     }
 
     server.cronloops += 1;
+    server.stats.event_loop.cron_time += server.monotonic() - start;
     Again::After(Duration::from_millis(u64::from(1000 / server.hz)))
 }
 

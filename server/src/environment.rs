@@ -7,6 +7,7 @@ use std::os::fd::OwnedFd;
 use std::path::PathBuf;
 use std::str::FromStr;
 use std::sync::Arc;
+use std::time::Duration;
 
 use ae::{Clock, Poller};
 use networking::{CT_SOCKET, ClientId, ConnectionType};
@@ -174,6 +175,9 @@ pub(crate) trait Os: Any {
     /// The figure for the memory in use that a snapshot records.
     fn used_memory(&self) -> u64;
 
+    /// The figure for the memory in use that is compared with `maxmemory`.
+    fn memory_for_limit(&self, server: &Server) -> u64;
+
     fn exit(&self, status: i32) -> !;
 
     /// Overrides settings that this system decides.
@@ -207,6 +211,6 @@ pub(crate) trait Os: Any {
         lines
     }
 
-    /// Notes that a script has run some more instructions. A real clock has moved by itself.
-    fn charge_script_time(&self, _clock: &Clock) {}
+    /// Notes that some work which is limited by time has been done. A real clock has moved by itself.
+    fn charge_time(&self, _clock: &Clock, _time: Duration) {}
 }

@@ -6,18 +6,20 @@ use std::sync::Arc;
 use std::time::Duration;
 use std::{error, fmt, io};
 
-use ae::{ClientData, aeCreateEventLoop, aeCreateTimeEvent, aeSetBeforeSleepProc, handler};
+use ae::{ClientData, aeCreateEventLoop, aeCreateTimeEvent, handler};
+use ae::{aeSetAfterSleepProc, aeSetBeforeSleepProc};
 use anet::strerror;
 use networking::Networking;
 use siphasher::sip::SipHasher13;
 
-use crate::before_sleep::beforeSleep;
+use crate::before_sleep::{afterSleep, beforeSleep};
 use crate::commands::populateCommandTable;
 use crate::commands::stats::Stats;
 use crate::config::Config;
 use crate::cron::serverCron;
 use crate::environment::{Environment, Os};
 use crate::keyspace::db::Keyspace;
+use crate::keyspace::evict::usage::UsageTracker;
 use crate::keyspace::expire::ExpireCycle;
 use crate::persistence::Disk;
 use crate::persistence::bio::Bio;
@@ -72,9 +74,10 @@ pub fn initServer(mut config: Config, env: Environment) -> Result<Server, Startu
     let unix = listen::unix_socket(&config)?;
     let listeners = Listeners::new(&mut net, tcp, unix)?;
 
-    let keyspace = Keyspace::new(config.databases, env.seed)?;
     // Clients can see random numbers, so each generator gets a hash of the secret seed instead.
     let seed_for = |purpose| SipHasher13::new_with_key(&env.seed).hash(purpose);
+    let usage = UsageTracker::new(config.eviction, seed_for(b"usage".as_slice()));
+    let keyspace = Keyspace::new(&config, env.seed, usage, net.el.clock().clone(), os.as_ref())?;
 
     let mut server = Server {
         net,
@@ -85,10 +88,13 @@ pub fn initServer(mut config: Config, env: Environment) -> Result<Server, Startu
         signals,
         stats: Stats::default(),
         expire_cycle: ExpireCycle::default(),
+        eviction: Default::default(),
+        pause: Default::default(),
         timeouts: Default::default(),
         subscribers: Default::default(),
         monitors: Vec::new(),
         slowlog: Default::default(),
+        latency: Default::default(),
         scripting: Default::default(),
         dirty: 0,
         propagation: Default::default(),
@@ -115,11 +121,13 @@ pub fn initServer(mut config: Config, env: Environment) -> Result<Server, Startu
         assume_role(&mut server);
     }
     server.rdb.lastsave = server.updateCachedTime().as_secs();
+    server.keyspace.usage.set_lru_clock(server.keyspace.now);
 
     let soon = Duration::from_millis(1);
     aeCreateTimeEvent(&mut server.net.el, soon, handler!(serverCron), ClientData::NONE, None);
     listen::create_accept_handlers(&mut server).map_err(StartupError::event_loop)?;
     aeSetBeforeSleepProc(&mut server.net.el, Some(beforeSleep));
+    aeSetAfterSleepProc(&mut server.net.el, Some(afterSleep));
 
     applyWatchdogPeriod(&mut server).map_err(StartupError)?;
     if server.config.sentinel_mode {

@@ -10,8 +10,10 @@ use networking::{ClientId, ClientType, Host, Networking, SessionSummary, getClie
 
 use crate::call::processCommand;
 use crate::clients::blocked::{BlockingState, unblockClient};
+use crate::clients::latency::LatencyMonitor;
 use crate::clients::monitor::stop_monitoring;
 use crate::clients::multi::{Transaction, Watches, discardTransaction};
+use crate::clients::pause::Pause;
 use crate::clients::pubsub::Subscribers;
 use crate::clients::pubsub::subscribe::{Subscriptions, drop_subscriptions};
 use crate::clients::slowlog::Slowlog;
@@ -22,6 +24,7 @@ use crate::commands::{Argv, Command, CommandTable};
 use crate::config::Config;
 use crate::environment::Os;
 use crate::keyspace::db::{DbId, Keyspace};
+use crate::keyspace::evict::Eviction;
 use crate::keyspace::expire::ExpireCycle;
 use crate::persistence::aof::Aof;
 use crate::persistence::bio::Bio;
@@ -47,10 +50,13 @@ pub struct Server {
     pub(crate) signals: SignalHandler,
     pub(crate) stats: Stats,
     pub(crate) expire_cycle: ExpireCycle,
+    pub(crate) eviction: Eviction,
+    pub(crate) pause: Pause,
     pub(crate) timeouts: Timeouts,
     pub(crate) subscribers: Subscribers,
     pub(crate) monitors: Vec<ClientId>,
     pub(crate) slowlog: Slowlog,
+    pub(crate) latency: LatencyMonitor,
     pub(crate) scripting: Scripting,
     /// How many changes have been made to the data.
     pub(crate) dirty: u64,
@@ -120,6 +126,7 @@ impl Host for Server {
         if self.net.clients[client].session.blocked.is_some() {
             unblockClient(self, client);
         }
+        self.pause.forget(client);
         discardTransaction(self, client);
         drop_subscriptions(self, client);
         stop_monitoring(self, client);
@@ -186,6 +193,11 @@ impl Server {
     /// Whether the running command may return without a reply, and wait.
     pub(crate) fn may_block(&self, client: ClientId) -> bool {
         !self.in_nested_call() && !self.mustObeyClient(client)
+    }
+
+    /// The time on the monotonic clock, for measuring how long something takes.
+    pub(crate) fn monotonic(&self) -> Duration {
+        self.net.el.clock().getMonotonicUs()
     }
 
     /// Reads the wall clock, and caches the time for code that needs it often.

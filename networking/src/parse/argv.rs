@@ -3,6 +3,7 @@
 use std::collections::TryReserveError;
 use std::ops::Deref;
 use std::rc::Rc;
+use std::sync::Arc;
 
 use super::PROTO_MBULK_BIG_ARG;
 
@@ -15,13 +16,18 @@ const KEPT_CAPACITY: usize = 512;
 pub struct Argument {
     /// The bytes, unless they are in `big`. The two are not an enum, which lldb cannot look inside.
     small: Vec<u8>,
-    big: Option<Rc<Vec<u8>>>,
+    big: Option<Arc<Vec<u8>>>,
 }
 
 impl Argument {
     /// A big argument's buffer, which a command can store without copying it.
-    pub fn share(&self) -> Option<Rc<Vec<u8>>> {
+    pub fn shared_buffer(&self) -> Option<Arc<Vec<u8>>> {
         self.big.clone()
+    }
+
+    /// A copy of a big argument. [`Argument::shared_buffer`] avoids the copy.
+    pub fn share(&self) -> Option<Rc<Vec<u8>>> {
+        self.big.as_deref().cloned().map(Rc::new)
     }
 }
 
@@ -29,7 +35,7 @@ impl From<Vec<u8>> for Argument {
     fn from(bytes: Vec<u8>) -> Self {
         match bytes.len() {
             ..PROTO_MBULK_BIG_ARG => Argument { small: bytes, big: None },
-            _ => Argument { small: Vec::new(), big: Some(Rc::new(bytes)) },
+            _ => Argument { small: Vec::new(), big: Some(Arc::new(bytes)) },
         }
     }
 }

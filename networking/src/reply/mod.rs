@@ -5,6 +5,7 @@ mod buffer;
 mod deferred;
 mod double;
 mod resp;
+mod silence;
 
 use crate::client::{ClientFlags, ClientId};
 use crate::free::out_of_memory;
@@ -17,6 +18,7 @@ pub(crate) use buffer::{PROTO_REPLY_CHUNK_BYTES, ReplyBuffer};
 pub use deferred::*;
 pub use double::format_double;
 pub use resp::*;
+pub use silence::{ReplyMode, push_reply};
 
 /// Appends a reply that is already encoded in the protocol, such as `+OK\r\n`, to the reply buffer.
 ///
@@ -45,7 +47,7 @@ fn addReplyProto<S: Host>(net: &mut Networking<S>, client: ClientId, parts: &[&[
 /// C: networking.c:284-316
 fn prepareClientToWrite<S: Host>(net: &mut Networking<S>, client: ClientId) -> bool {
     let Some(c) = net.clients.get(client) else { return false };
-    if c.flags.intersects(ClientFlags::CLOSING | ClientFlags::LINK) {
+    if c.flags.intersects(ClientFlags::CLOSING | ClientFlags::SILENCED | ClientFlags::LINK) {
         return false;
     }
     if !c.reply.clientHasPendingReplies() && !c.flags.contains(ClientFlags::PROTECTED) {

@@ -2,8 +2,10 @@
 //! the two ways to watch other clients, `MONITOR` and the slow log.
 
 pub(crate) mod blocked;
+pub(crate) mod latency;
 pub(crate) mod monitor;
 pub(crate) mod multi;
+pub(crate) mod pause;
 pub(crate) mod pubsub;
 mod redact;
 pub(crate) mod slowlog;

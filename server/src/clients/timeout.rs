@@ -3,7 +3,7 @@
 
 use std::collections::BTreeMap;
 
-use networking::{ClientId, addReplyNullArray};
+use networking::{ClientId, addReplyNullArray, string2ll};
 
 use crate::clients::blocked::unblockClient;
 use crate::commands::ErrorReply;
@@ -66,4 +66,16 @@ pub(crate) fn getTimeoutFromObjectOrReply(
         return Err("timeout is negative".into());
     }
     Ok((ms > 0.0).then(|| now.saturating_add(ms as i64)))
+}
+
+/// The same for a timeout in whole milliseconds.
+pub(crate) fn deadline_after_ms(
+    milliseconds: &[u8],
+    now: UnixMs,
+) -> Result<Option<UnixMs>, ErrorReply> {
+    match string2ll(milliseconds).ok_or("timeout is not an integer or out of range")? {
+        ..0 => Err("timeout is negative".into()),
+        0 => Ok(None),
+        ms => Ok(Some(now.saturating_add(ms))),
+    }
 }

@@ -1,11 +1,16 @@
-//! `CLIENT`: looking at the connections, and ending them. C has it all in `clientCommand`.
+//! `CLIENT`: looking at the connections, unblocking them and ending them. C has it all in
+//! `clientCommand`.
 
 use networking::{ClientId, ClientType, Networking, getClientTypeByName, string2ll};
+use networking::{ReplyMode, addReplyError, addReplyNullArray, queueClientForReprocessing};
 use networking::{addReply, addReplyBulk, addReplyLongLong, addReplyNull, addReplyVerbatim};
 use networking::{catClientInfoString, getClientPeerId, getClientSockname};
 use networking::{close_after_reply, freeClient};
 
-use crate::commands::{Argv, CommandResult, ErrorReply, OK, SYNTAX_ERROR};
+use crate::clients::blocked::unblockClientWaitingData;
+use crate::commands::{Argv, CommandResult, ErrorReply, OK, SYNTAX_ERROR, subcommand_error};
+use crate::keyspace::object::getLongLongFromObject;
+use crate::replication::stop_waiting;
 use crate::state::Server;
 use crate::util::{c_str, is, keyword};
 
@@ -150,6 +155,57 @@ pub(crate) fn client_kill(server: &mut Server, client: ClientId, argv: &Argv) ->
     }
     if victims.contains(&client) {
         close_after_reply(net, client);
+    }
+    Ok(())
+}
+
+/// `CLIENT UNBLOCK id [TIMEOUT|ERROR]`: ends another client's blocking command, and replies with 1 if
+/// it was in one. A command that a pause has postponed has not begun, and is left alone.
+pub(crate) fn client_unblock(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
+    let _call = trace::call!(client);
+    let with_error = match &argv[3..] {
+        [] => false,
+        [reason] if is(reason, "timeout") => false,
+        [reason] if is(reason, "error") => true,
+        [_] => return Err("CLIENT UNBLOCK reason should be TIMEOUT or ERROR".into()),
+        _ => return Err(subcommand_error(argv)),
+    };
+    let target = server.net.clients.lookupClientByID(getLongLongFromObject(&argv[2])? as u64);
+    let unblocked = target.is_some_and(|target| end_blocking(server, target, with_error));
+    addReplyLongLong(&mut server.net, client, unblocked.into());
+    Ok(())
+}
+
+/// Gives a blocked client an error or its timeout's reply. Returns false if it is not blocked.
+fn end_blocking(server: &mut Server, target: ClientId, with_error: bool) -> bool {
+    let acks = stop_waiting(server, target);
+    if acks.is_none() && unblockClientWaitingData(server, target).is_none() {
+        return false;
+    }
+    let net = &mut server.net;
+    match acks {
+        _ if with_error => {
+            addReplyError(net, target, "-UNBLOCKED client unblocked via CLIENT UNBLOCK")
+        }
+        Some(acks) => addReplyLongLong(net, target, acks),
+        None => addReplyNullArray(net, target),
+    }
+    queueClientForReprocessing(net, target);
+    true
+}
+
+/// `CLIENT REPLY ON|OFF|SKIP`: turns this client's replies on or off, or skips the next command's.
+pub(crate) fn client_reply(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
+    let _call = trace::call!(client);
+    let mode = match keyword(&argv[2]).as_str() {
+        "on" => ReplyMode::On,
+        "off" => ReplyMode::Off,
+        "skip" => ReplyMode::Skip,
+        _ => return Err(SYNTAX_ERROR),
+    };
+    server.net.clients[client].set_reply_mode(mode);
+    if mode == ReplyMode::On {
+        addReply(&mut server.net, client, OK);
     }
     Ok(())
 }

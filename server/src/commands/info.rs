@@ -10,6 +10,7 @@ use networking::{ClientId, addReplyVerbatim, getExpansiveClientsInfo};
 use crate::REDIS_VERSION;
 use crate::commands::stats::CommandStats;
 use crate::commands::{Argv, COMMANDS, CommandResult};
+use crate::keyspace::evict::freeMemoryGetNotCountedMemory;
 use crate::persistence;
 use crate::process::zmalloc::{peak_memory, zmalloc_used_memory};
 use crate::replication;
@@ -18,7 +19,7 @@ use crate::util::{is, shown};
 
 type Section = fn(&Server, &mut Fields);
 
-const SECTIONS: [(&str, Section); 11] = [
+const SECTIONS: [(&str, Section); 12] = [
     ("Server", server),
     ("Clients", clients),
     ("Memory", memory),
@@ -30,6 +31,7 @@ const SECTIONS: [(&str, Section); 11] = [
     ("Errorstats", errorstats),
     ("Cluster", cluster),
     ("Keyspace", keyspace),
+    ("Debug", |server, fields| server.stats.event_loop.add_debug_fields(fields)),
 ];
 
 pub(crate) struct Fields(String);
@@ -49,7 +51,12 @@ pub(crate) fn infoCommand(server: &mut Server, client: ClientId, argv: &Argv) ->
     let all = asked("all") || asked("everything");
     let default = argv.len() == 1 || asked("default");
 
-    let wanted = |name: &str| all || asked(name) || (default && name != "Commandstats");
+    let wanted = |name: &str| match name {
+        _ if asked(name) => true,
+        "Debug" => false,
+        "Commandstats" => all,
+        _ => all || default,
+    };
     let text = genRedisInfoString(server, wanted);
     addReplyVerbatim(&mut server.net, client, text.as_bytes(), b"txt");
     Ok(())
@@ -87,6 +94,7 @@ fn server(server: &Server, fields: &mut Fields) {
     fields.add("uptime_in_days", uptime / (24 * 60 * 60));
     fields.add("hz", server.hz);
     fields.add("configured_hz", server.config.hz);
+    fields.add("lru_clock", server.keyspace.usage.lruclock);
     fields.add("executable", shown(&env::current_exe().unwrap_or_default()));
     fields.add("config_file", server.config.file.as_deref().map(shown).unwrap_or_default());
 }
@@ -99,7 +107,10 @@ fn clients(server: &Server, fields: &mut Fields) {
     fields.add("client_recent_max_output_buffer", output);
     let is_blocked = |&id: &ClientId| server.net.clients[id].session.blocked.is_some();
     let blocked = server.net.clients.ids().filter(is_blocked).count();
-    fields.add("blocked_clients", blocked + server.repl.waiting_count());
+    fields.add(
+        "blocked_clients",
+        blocked + server.repl.waiting_count() + server.pause.postponed_count(),
+    );
     fields.add("clients_in_timeout_table", server.timeouts.count());
 }
 
@@ -112,8 +123,11 @@ fn memory(server: &Server, fields: &mut Fields) {
         fields.add(name, bytes);
         fields.add(format_args!("{name}_human"), bytesToHuman(bytes));
     }
-    fields.add("maxmemory_policy", "noeviction");
+    fields.add("maxmemory_policy", server.config.eviction.policy.name());
     fields.add("number_of_cached_scripts", server.scripting.count());
+    fields.add("mem_not_counted_for_evict", freeMemoryGetNotCountedMemory(server));
+    fields.add("lazyfree_pending_objects", server.keyspace.lazyfree.pending_objects());
+    fields.add("lazyfreed_objects", server.keyspace.lazyfree.freed_objects());
 }
 
 /// Formats a number of bytes with a unit, such as `1.50M`.
@@ -146,6 +160,12 @@ fn stats(server: &Server, fields: &mut Fields) {
     fields.add("expired_stale_perc", format_args!("{:.2}", expiry.stale * 100.0));
     fields.add("expired_time_cap_reached_count", expiry.time_cap_reached_count);
     fields.add("expire_cycle_cpu_milliseconds", expiry.time_used.as_millis());
+    let eviction = &server.eviction.stats;
+    let exceeded =
+        eviction.exceeded_since.map(|since| server.monotonic() - since).unwrap_or_default();
+    fields.add("evicted_keys", eviction.evicted_keys);
+    fields.add("total_eviction_exceeded_time", (eviction.exceeded_earlier + exceeded).as_millis());
+    fields.add("current_eviction_exceeded_time", exceeded.as_millis());
     fields.add("keyspace_hits", keys.keyspace_hits);
     fields.add("keyspace_misses", keys.keyspace_misses);
     fields.add("pubsub_channels", server.subscribers.channels.names().len());
@@ -157,6 +177,7 @@ fn stats(server: &Server, fields: &mut Fields) {
     fields.add("total_writes_processed", net.total_writes_processed);
     fields.add("reply_buffer_shrinks", net.reply_buffer_shrinks);
     fields.add("reply_buffer_expands", net.reply_buffer_expands);
+    stats.event_loop.add_stats_fields(fields);
 }
 
 fn cpu(_server: &Server, fields: &mut Fields) {
@@ -174,7 +195,7 @@ fn cpu(_server: &Server, fields: &mut Fields) {
 fn commandstats(server: &Server, fields: &mut Fields) {
     for (command, stats) in COMMANDS.iter().zip(&server.stats.commands) {
         if *stats != CommandStats::default() {
-            let CommandStats { calls, time, rejected_calls, failed_calls } = *stats;
+            let CommandStats { calls, time, rejected_calls, failed_calls, .. } = *stats;
             let usec = time.as_micros();
             let per_call = usec as f64 / calls.max(1) as f64;
             let times = format!("calls={calls},usec={usec},usec_per_call={per_call:.2}");

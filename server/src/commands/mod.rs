@@ -5,6 +5,7 @@ pub(crate) mod client;
 mod error;
 pub(crate) mod info;
 mod introspect;
+mod loop_stats;
 mod ping;
 pub(crate) mod propagate;
 mod quit;

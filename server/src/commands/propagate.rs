@@ -5,6 +5,7 @@ use std::mem;
 
 use networking::ClientId;
 
+use crate::clients::latency::{Event, latencyAddSampleIfNeeded};
 use crate::commands::{Argv, CommandFlags};
 use crate::keyspace::db::DbId;
 use crate::persistence::aof::feedAppendOnlyFile;
@@ -112,13 +113,17 @@ pub(crate) fn alsoPropagate(
 }
 
 /// Queues a `DEL` for each key that has expired, so that a replay does not depend on the clock.
+/// With `lazyfree-lazy-expire`, it is an `UNLINK`.
 ///
 /// C: db.c:1596-1613
 fn propagateDeletion(server: &mut Server) {
     let wanted = shouldPropagate(server, Target::All);
+    let command = server.config.lazyfree.expire.command();
     for (db, key) in server.keyspace.expired.drain(..).filter(|_| wanted) {
-        server.propagation.push(db, &[b"DEL".as_slice(), &*key], Target::All);
+        server.propagation.push(db, &[command, &*key], Target::All);
     }
+    let slowest = mem::take(&mut server.keyspace.slowest_expiry);
+    latencyAddSampleIfNeeded(server, Event::ExpireDel, slowest);
 }
 
 /// Queues a command for propagation if it changed data, and sends the queue when the request ends.

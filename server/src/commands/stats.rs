@@ -2,6 +2,8 @@
 
 use std::time::Duration;
 
+use super::loop_stats::LoopStats;
+use crate::clients::latency::Histogram;
 use crate::commands::CommandId;
 use crate::replication::SyncStats;
 
@@ -16,6 +18,7 @@ pub(crate) struct Stats {
     pub(crate) input_rate: Rate,
     pub(crate) output_rate: Rate,
     pub(crate) sync: SyncStats,
+    pub(crate) event_loop: LoopStats,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -26,6 +29,7 @@ pub(crate) struct CommandStats {
     pub(crate) rejected_calls: u64,
     /// Ran, and answered with an error.
     pub(crate) failed_calls: u64,
+    pub(crate) histogram: Histogram,
 }
 
 impl Default for Stats {
@@ -37,6 +41,7 @@ impl Default for Stats {
             input_rate: Rate::default(),
             output_rate: Rate::default(),
             sync: SyncStats::default(),
+            event_loop: LoopStats::default(),
         }
     }
 }
@@ -50,6 +55,7 @@ impl Stats {
         self.command_rate.trackInstantaneousMetric(self.total_commands_processed, now);
         self.input_rate.trackInstantaneousMetric(net.total_net_input_bytes, now);
         self.output_rate.trackInstantaneousMetric(net.total_net_output_bytes, now);
+        self.event_loop.sample_rates(now);
     }
 }
 
@@ -66,7 +72,7 @@ impl Rate {
     /// Records a sample of how much a counter has grown per second since its previous reading.
     ///
     /// C: server.c:659-674
-    fn trackInstantaneousMetric(&mut self, reading: u64, now: Duration) {
+    pub(super) fn trackInstantaneousMetric(&mut self, reading: u64, now: Duration) {
         let elapsed_ms = now.saturating_sub(self.last_time).as_millis() as u64;
         let growth = reading - self.last_reading;
         self.samples[self.next] = (growth * 1000).checked_div(elapsed_ms).unwrap_or(0);

@@ -5,8 +5,9 @@ use super::introspect::{commandInfoCommand, commandListCommand, container_help};
 use super::row::{ALL_BUT_LAST, ALL_KEYS, KEY_VALUE_PAIRS, NO_KEYS, ONE_KEY, TWO_KEYS, commands};
 use super::{Command, CommandFlags, Group};
 use super::{auth, client, info, ping, quit};
+use crate::clients::latency::command as latency;
 use crate::clients::pubsub::{self, subscribe};
-use crate::clients::{monitor, multi, slowlog};
+use crate::clients::{monitor, multi, pause, slowlog};
 use crate::keyspace::db::{commands as db, scan};
 use crate::keyspace::expire::commands as expire;
 use crate::keyspace::t_list::{self, ends};
@@ -54,6 +55,14 @@ pub(crate) static COMMANDS: &[Command] = commands! {
         Connection, "2.6.9", "name", "Names this connection.";
     "client|getname" => client::client_getname, 2, [NOSCRIPT LOADING STALE], NO_KEYS,
         Connection, "2.6.9", "", "Gives this connection's name.";
+    "client|pause" => pause::client_pause, -3, [ADMIN NOSCRIPT LOADING STALE], NO_KEYS,
+        Connection, "2.9.50", "milliseconds [WRITE|ALL]", "Makes commands wait for that long.";
+    "client|unpause" => pause::client_unpause, 2, [ADMIN NOSCRIPT LOADING STALE], NO_KEYS,
+        Connection, "6.2.0", "", "Ends a pause of writes early.";
+    "client|unblock" => client::client_unblock, -3, [ADMIN NOSCRIPT LOADING STALE], NO_KEYS,
+        Connection, "5.0.0", "id [TIMEOUT|ERROR]", "Ends another connection's blocking command.";
+    "client|reply" => client::client_reply, 3, [NOSCRIPT LOADING STALE], NO_KEYS,
+        Connection, "3.2.0", "ON|OFF|SKIP", "Turns this connection's replies on or off.";
     "client|help" => container_help, 2, [LOADING STALE], NO_KEYS,
         Connection, "5.0.0", "", "Lists the subcommands.";
 
@@ -172,8 +181,8 @@ pub(crate) static COMMANDS: &[Command] = commands! {
 
     "del" => db::delCommand, -2, [WRITE], ALL_KEYS,
         Generic, "1.0.0", "key [key ...]", "Deletes keys.";
-    "unlink" => db::delCommand, -2, [WRITE FAST], ALL_KEYS,
-        Generic, "4.0.0", "key [key ...]", "Deletes keys, as DEL does.";
+    "unlink" => db::unlinkCommand, -2, [WRITE FAST], ALL_KEYS,
+        Generic, "4.0.0", "key [key ...]", "Deletes keys, and frees big values in the background.";
     "exists" => db::existsCommand, -2, [READONLY FAST], ALL_KEYS,
         Generic, "1.0.0", "key [key ...]", "Counts those of the keys that exist.";
     "type" => db::typeCommand, 2, [READONLY FAST], ONE_KEY,
@@ -353,6 +362,20 @@ pub(crate) static COMMANDS: &[Command] = commands! {
 
     "monitor" => monitor::monitorCommand, 1, [ADMIN NOSCRIPT LOADING STALE], NO_KEYS,
         Server, "1.0.0", "", "Shows every command as it runs.";
+    "latency" => container_help, -2, [CONTAINER], NO_KEYS,
+        Server, "2.8.13", "", "Reads the record of what has held up the loop.";
+    "latency|latest" => latency::latency_latest, 2, [ADMIN NOSCRIPT LOADING STALE], NO_KEYS,
+        Server, "2.8.13", "", "Gives each event's latest and longest time.";
+    "latency|history" => latency::latency_history, 3, [ADMIN NOSCRIPT LOADING STALE], NO_KEYS,
+        Server, "2.8.13", "event", "Gives an event's times, one a second at most.";
+    "latency|graph" => latency::latency_graph, 3, [ADMIN NOSCRIPT LOADING STALE], NO_KEYS,
+        Server, "2.8.13", "event", "Draws an event's times.";
+    "latency|reset" => latency::latency_reset, -2, [ADMIN NOSCRIPT LOADING STALE], NO_KEYS,
+        Server, "2.8.13", "[event ...]", "Forgets these events, or all.";
+    "latency|histogram" => latency::latency_histogram, -2, [ADMIN NOSCRIPT LOADING STALE], NO_KEYS,
+        Server, "7.0.0", "[command ...]", "Counts each command's calls by how long they took.";
+    "latency|help" => container_help, 2, [LOADING STALE], NO_KEYS,
+        Server, "2.8.13", "", "Lists the subcommands.";
     "slowlog" => container_help, -2, [CONTAINER], NO_KEYS,
         Server, "2.2.12", "", "Looks at the commands that took long.";
     "slowlog|get" => slowlog::slowlog_get, -2, [ADMIN LOADING STALE], NO_KEYS,

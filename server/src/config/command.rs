@@ -90,6 +90,7 @@ pub(crate) fn configSetCommand(
         return Err(failed(name.as_bytes(), &cause));
     }
     server.net.settings = server.config.net_settings();
+    server.keyspace.configure(&server.config);
     addReply(&mut server.net, client, OK);
     Ok(())
 }
@@ -131,12 +132,7 @@ fn set(config: &mut Config, directive: &Directive, value: &[u8]) -> Result<(), S
         true => value.split(|&byte| byte == b' ').map(<[u8]>::to_vec).collect(),
         false => vec![value.to_vec()],
     };
-    (directive.set)(config, &words)?;
-    // Replying `OK` would promise a limit or a durability guarantee that is not implemented.
-    if directive.flags.contains(Flags::UNBUILT) && !unbuilt::is_off(&words) {
-        return Err(NOT_BUILT.to_string());
-    }
-    Ok(())
+    (directive.set)(config, &words)
 }
 
 /// Runs each changed directive's `apply` function. On failure, returns its name and the cause.
@@ -166,7 +162,9 @@ pub(crate) fn configResetStatCommand(
     server.stats = Default::default();
     server.net.stats = Default::default();
     server.keyspace.stats = Default::default();
+    server.keyspace.lazyfree.lazyfreeResetStats();
     server.expire_cycle.stats = Default::default();
+    server.eviction.stats = Default::default();
     addReply(&mut server.net, client, OK);
     Ok(())
 }

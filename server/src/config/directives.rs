@@ -6,10 +6,12 @@ use networking::{LogLevel, ReplyPath};
 
 use super::Words;
 use super::kinds::{Addresses, Choice, FileName, Folder, Hz, Integer, Kind, LimitsByClass, Memory};
-use super::kinds::{Mode, SavePoints, Text, YesNo, choose};
+use super::kinds::{Mode, SavePoints, Text, YesNo};
+use super::memory::POLICIES;
 use super::replication::{Master, updateReplBacklogSize};
 use super::{Allowed, Config, Fsync};
 use crate::environment::PollerKind;
+use crate::keyspace::evict::updateMaxmemory;
 use crate::persistence::aof::updateAppendonly;
 use crate::process::debug::applyWatchdogPeriod;
 use crate::process::listen::changeBindAddr;
@@ -44,8 +46,6 @@ bitflags::bitflags! {
         const HIDDEN = 1 << 3;
         /// Affects the process, the network or files. A server in a sandbox refuses it.
         const OUTSIDE = 1 << 4;
-        /// Validated and shown, because tools ask for it, but has no effect.
-        const UNBUILT = 1 << 5;
         /// Cannot be changed while data is being loaded.
         const DENY_LOADING = 1 << 8;
     }
@@ -128,11 +128,24 @@ pub(super) static DIRECTIVES: &[Directive] = directives! {
     "dynamic-hz" => dynamic_hz, YesNo, [];
     "activerehashing" => activerehashing, YesNo, [];
     "watchdog-period" => watchdog_period, Integer(0, INT_MAX), [HIDDEN OUTSIDE], applyWatchdogPeriod;
-    "maxmemory" => net.maxmemory, Memory(0, u64::MAX), [];
     "slowlog-log-slower-than" => slowlog_log_slower_than, Integer(-1, i64::MAX), [];
     "slowlog-max-len" => slowlog_max_len, Integer(0, i64::MAX), [];
+    "latency-monitor-threshold" => latency_monitor_threshold, Integer(0, i64::MAX), [];
+    "latency-tracking" => latency_tracking, YesNo, [];
     "busy-reply-threshold" => busy_reply_threshold, Integer(0, i64::MAX), [];
     "lua-time-limit" => busy_reply_threshold, Integer(0, i64::MAX), [];
+
+    "maxmemory" => net.maxmemory, Memory(0, u64::MAX), [], updateMaxmemory;
+    "maxmemory-policy" => eviction.policy, POLICIES, [];
+    "maxmemory-samples" => eviction.samples, Integer(1, INT_MAX), [];
+    "maxmemory-eviction-tenacity" => eviction.tenacity, Integer(0, 100), [];
+    "lfu-log-factor" => eviction.lfu_log_factor, Integer(0, INT_MAX), [];
+    "lfu-decay-time" => eviction.lfu_decay_time, Integer(0, INT_MAX), [];
+    "lazyfree-lazy-eviction" => lazyfree.eviction, YesNo, [];
+    "lazyfree-lazy-expire" => lazyfree.expire, YesNo, [];
+    "lazyfree-lazy-server-del" => lazyfree.server_del, YesNo, [];
+    "lazyfree-lazy-user-del" => lazyfree.user_del, YesNo, [];
+    "lazyfree-lazy-user-flush" => lazyfree.user_flush, YesNo, [];
 
     "daemonize" => daemonize, YesNo, [IMMUTABLE OUTSIDE];
     "pidfile" => pidfile, Text, [IMMUTABLE OUTSIDE];
@@ -190,24 +203,7 @@ pub(super) static DIRECTIVES: &[Directive] = directives! {
     "repl-ping-slave-period" => repl.ping_period, Integer(1, INT_MAX), [];
     "repl-backlog-size" => repl.backlog_size, Memory(1, LONG_MAX), [], updateReplBacklogSize;
     "repl-backlog-ttl" => repl.backlog_ttl, Integer(0, i64::MAX), [];
-
-    "maxmemory-policy" => maxmemory_policy, NoEviction, [UNBUILT];
 };
-
-/// Accepts the name of any of Redis's eviction policies, but always reads back as `noeviction`.
-struct NoEviction;
-
-impl Kind<()> for NoEviction {
-    fn set(&self, (): &mut (), words: &Words) -> Result<(), String> {
-        let names = "volatile-lru volatile-lfu volatile-random volatile-ttl allkeys-lru allkeys-lfu \
-                     allkeys-random noeviction";
-        choose(&names.split(' ').map(|name| (name, ())).collect::<Vec<_>>(), &words[0])
-    }
-
-    fn get(&self, (): &()) -> Vec<u8> {
-        b"noeviction".into()
-    }
-}
 
 /// Finds a directive in the table by its name, ignoring case.
 ///

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use networking::{ClientType, OutputLimit, OutputLimits, getClientTypeByName, string2ll};
 
-use super::{SavePoint, TraceTarget, Words};
+use super::{Freeing, SavePoint, TraceTarget, Words};
 use crate::cron::CONFIG_MAX_HZ;
 use crate::util::{c_str, is, is_file_name};
 
@@ -125,7 +125,26 @@ impl Kind<bool> for YesNo {
     }
 }
 
+impl Kind<Freeing> for YesNo {
+    fn set(&self, value: &mut Freeing, words: &Words) -> Result<(), String> {
+        let mut lazy = false;
+        YesNo.set(&mut lazy, words)?;
+        *value = if lazy { Freeing::Lazy } else { Freeing::Sync };
+        Ok(())
+    }
+
+    fn get(&self, value: &Freeing) -> Vec<u8> {
+        YesNo.get(&(*value == Freeing::Lazy))
+    }
+}
+
 pub(super) struct Choice<T: 'static>(pub(super) &'static [(&'static str, T)]);
+
+impl<T: Copy + PartialEq> Choice<T> {
+    pub(super) fn name_of(&self, value: T) -> &'static str {
+        self.0.iter().find(|(_, choice)| *choice == value).map_or("", |(name, _)| name)
+    }
+}
 
 impl<T: Copy + PartialEq> Kind<T> for Choice<T> {
     fn set(&self, value: &mut T, words: &Words) -> Result<(), String> {
@@ -134,7 +153,7 @@ impl<T: Copy + PartialEq> Kind<T> for Choice<T> {
     }
 
     fn get(&self, value: &T) -> Vec<u8> {
-        self.0.iter().find(|(_, choice)| choice == value).map_or("", |(name, _)| name).into()
+        self.name_of(*value).into()
     }
 }
 

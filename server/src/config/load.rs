@@ -125,9 +125,6 @@ fn load_line(config: &mut Config, line: &Line, depth: usize) -> Result<(), Confi
             let value = (directive.get)(config);
             config.included.insert(directive.field, value);
         }
-        if directive.flags.contains(Flags::UNBUILT) && !unbuilt::is_off(words) {
-            note_ignored(config, directive.name);
-        }
     } else if let ("include", [path]) = (keyword(name).as_str(), words) {
         load_files(config, kinds::path(path), depth + 1)?;
     } else if is(name, "sentinel") {
@@ -223,15 +220,13 @@ impl Config {
                 "'{}' reaches outside the server, which a scenario may not",
                 directive.name
             )),
-            Some(directive) if !directive.flags.contains(Flags::UNBUILT) => {
-                set(self, directive, words)
-            }
+            Some(directive) => set(self, directive, words),
             None if is(name, "sentinel") && self.sentinel_mode => {
                 sentinel::queue_for_sandbox(self, words)
             }
             None if is(name, "sentinel") => Err(NOT_A_SENTINEL.to_string()),
             None if unbuilt::lookup(name).is_none() => Err(unknown(name)),
-            _ => Err(format!("'{}' is not built", keyword(name))),
+            None => Err(format!("'{}' is not built", keyword(name))),
         }
     }
 }

@@ -7,6 +7,7 @@ mod directives;
 mod error;
 mod kinds;
 mod load;
+mod memory;
 mod persistence;
 mod replication;
 mod rewrite;
@@ -30,6 +31,7 @@ pub(crate) use kinds::choose;
 #[cfg(fuzzing)]
 pub use load::load_for_fuzzing;
 pub(crate) use load::loadServerConfig;
+pub(crate) use memory::{EvictionConfig, Freeing, LazyfreeConfig, Order, Policy, Scope};
 pub(crate) use persistence::{AofConfig, Fsync, RdbConfig, SavePoint};
 pub(crate) use replication::{MasterAddress, ReplConfig};
 pub(crate) use rewrite::{SentinelSetting, configRewriteCommand, rewriteConfig};
@@ -60,6 +62,10 @@ pub struct Config {
     /// In microseconds, or negative for off.
     pub(crate) slowlog_log_slower_than: i64,
     pub(crate) slowlog_max_len: usize,
+    /// In milliseconds, or zero for off.
+    pub(crate) latency_monitor_threshold: u64,
+    /// Whether each command has a histogram of its times.
+    pub(crate) latency_tracking: bool,
     /// In milliseconds, or zero for never.
     pub(crate) busy_reply_threshold: u64,
 
@@ -82,8 +88,9 @@ pub struct Config {
     pub(crate) rdb: RdbConfig,
     pub(crate) aof: AofConfig,
     pub(crate) repl: ReplConfig,
+    pub(crate) eviction: EvictionConfig,
+    pub(crate) lazyfree: LazyfreeConfig,
 
-    pub(crate) maxmemory_policy: (),
     /// The directives that were given but are not implemented, each listed once.
     pub(crate) ignored: Vec<&'static str>,
     /// The configuration file that the server was started with.
@@ -115,6 +122,8 @@ impl Default for Config {
             watchdog_period: 0,
             slowlog_log_slower_than: 10_000,
             slowlog_max_len: 128,
+            latency_monitor_threshold: 0,
+            latency_tracking: true,
             busy_reply_threshold: 5000,
             daemonize: false,
             pidfile: None,
@@ -131,7 +140,8 @@ impl Default for Config {
             rdb: RdbConfig::default(),
             aof: AofConfig::default(),
             repl: ReplConfig::default(),
-            maxmemory_policy: (),
+            eviction: EvictionConfig::default(),
+            lazyfree: LazyfreeConfig::default(),
             ignored: Vec::new(),
             file: None,
             included: BTreeMap::new(),

@@ -62,9 +62,7 @@ pub(crate) fn rewriteConfig(
     let defaults = if config.sentinel_mode { Config::for_sentinel() } else { Config::default() };
     for (index, directive) in DIRECTIVES.iter().enumerate() {
         let is_alias = DIRECTIVES[..index].iter().any(|earlier| earlier.field == directive.field);
-        let skipped =
-            directive.flags.contains(Flags::UNBUILT) || NEVER_WRITTEN.contains(&directive.name);
-        if !is_alias && !skipped {
+        if !is_alias && !NEVER_WRITTEN.contains(&directive.name) {
             rewrite_directive(&mut file, directive, config, &defaults);
         }
     }

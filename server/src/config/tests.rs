@@ -109,8 +109,8 @@ fn the_command_line_wins_over_the_file() {
 fn unbuilt_directives_are_noted_once_and_never_reported_as_on() {
     let file = "maxmemory-policy allkeys-lru\nio-threads 4\nIO-THREADS 2\nsave \"\"\ntls-port 0\ncluster-enabled no";
     let config = load(file, &[]).unwrap();
-    assert_eq!(config.ignored, ["maxmemory-policy", "io-threads", "tls-port", "cluster-enabled"]);
-    assert_eq!(value(&config, "maxmemory-policy"), "noeviction");
+    assert_eq!(config.ignored, ["io-threads", "tls-port", "cluster-enabled"]);
+    assert_eq!(value(&config, "maxmemory-policy"), "allkeys-lru");
 }
 
 #[test]

@@ -17,12 +17,9 @@ const NAMES: &str = "
     cluster-slave-validity-factor crash-log-enabled crash-memcheck-enabled disable-thp
     enable-module-command hash-max-listpack-entries hash-max-listpack-value hash-max-ziplist-entries
     hash-max-ziplist-value hll-sparse-max-bytes ignore-warnings io-threads io-threads-do-reads
-    jemalloc-bg-thread key-load-delay latency-monitor-threshold latency-tracking
-    latency-tracking-info-percentiles lazyfree-lazy-eviction lazyfree-lazy-expire
-    lazyfree-lazy-server-del lazyfree-lazy-user-del lazyfree-lazy-user-flush lfu-decay-time
-    lfu-log-factor list-compress-depth list-max-listpack-size list-max-ziplist-entries
+    jemalloc-bg-thread key-load-delay     latency-tracking-info-percentiles         list-compress-depth list-max-listpack-size list-max-ziplist-entries
     list-max-ziplist-size list-max-ziplist-value loadmodule lua-replicate-commands maxmemory-clients
-    maxmemory-eviction-tenacity maxmemory-samples notify-keyspace-events oom-score-adj
+    notify-keyspace-events oom-score-adj
     oom-score-adj-values proc-title-template propagation-error-behavior rdb-del-sync-files
     rdb-key-save-delay rdb-save-incremental-fsync repl-disable-tcp-nodelay repl-diskless-load
     repl-diskless-sync repl-diskless-sync-delay repl-diskless-sync-max-replicas
@@ -47,11 +44,11 @@ pub(super) fn lookup(name: &[u8]) -> Option<&'static str> {
 }
 
 /// Whether the words turn a feature off, so that nothing is missed by ignoring them.
-pub(super) fn is_off(words: &Words) -> bool {
+fn is_off(words: &Words) -> bool {
     let [word] = words else { return false };
     // A size may have a unit, as in `0mb`.
     let zero = word.starts_with(b"0") && !word.iter().any(|byte| (b'1'..=b'9').contains(byte));
-    zero || word.is_empty() || is(word, "no") || is(word, "noeviction")
+    zero || word.is_empty() || is(word, "no")
 }
 
 /// Why the directive must not be ignored, if so: whoever wrote it relies on a security feature, or

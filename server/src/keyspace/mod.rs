@@ -5,6 +5,7 @@ pub(crate) mod db;
 pub(crate) mod dict;
 pub(crate) mod evict;
 pub(crate) mod expire;
+pub(crate) mod lazyfree;
 pub(crate) mod object;
 pub(crate) mod sds;
 pub(crate) mod t_hash;

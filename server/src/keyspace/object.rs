@@ -21,6 +21,15 @@ pub(crate) enum Object {
     SortedSet(Box<SortedSet>),
 }
 
+impl Object {
+    pub(crate) fn free_effort(&self) -> usize {
+        match self {
+            Object::Set(set) => set.len(),
+            _ => 1,
+        }
+    }
+}
+
 /// One of the types that an [`Object`] can have. Accessing an object as the wrong type gives
 /// Redis's `WRONGTYPE` error.
 pub(crate) trait Type: Default + 'static {

@@ -4,7 +4,7 @@ use std::borrow::Borrow;
 use std::collections::TryReserveError;
 use std::hash::{Hash, Hasher};
 use std::ops::Deref;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use networking::Argument;
 
@@ -21,7 +21,7 @@ pub(crate) enum Sds {
     },
     Heap(Vec<u8>),
     /// The buffer that a big argument was read into, shared to avoid a copy.
-    Shared(Rc<Vec<u8>>),
+    Shared(Arc<Vec<u8>>),
 }
 
 impl Sds {
@@ -40,7 +40,7 @@ impl Sds {
 
     /// Makes a string from an argument. A big argument's buffer is shared, not copied.
     pub(crate) fn keep(argument: &Argument) -> Self {
-        argument.share().map_or_else(|| Sds::new(argument), Sds::Shared)
+        argument.shared_buffer().map_or_else(|| Sds::new(argument), Sds::Shared)
     }
 
     /// Writes `bytes` at `offset`, after padding the string with zeros up to there.
@@ -56,7 +56,7 @@ impl Sds {
                 return self.write_at(offset, bytes);
             }
             Sds::Heap(heap) => write_to_vec(heap, offset, bytes)?,
-            Sds::Shared(shared) => write_to_vec(Rc::make_mut(shared), offset, bytes)?,
+            Sds::Shared(shared) => write_to_vec(Arc::make_mut(shared), offset, bytes)?,
         }
         Ok(())
     }

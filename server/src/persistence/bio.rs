@@ -1,5 +1,5 @@
-//! Background threads for the two calls on a file that can take seconds: `fsync`, and the `close`
-//! that frees a deleted file's blocks. A job holds a file and nothing else, so the data needs no lock.
+//! Background threads for the work that can take seconds: `fsync`, the `close` that frees a deleted
+//! file's blocks, and freeing a big value. A job owns all that it works on, so the data needs no lock.
 
 use std::sync::atomic::{AtomicI32, AtomicUsize, Ordering::SeqCst};
 use std::sync::{Arc, mpsc};
@@ -7,8 +7,10 @@ use std::{io, mem, ptr, thread};
 
 use super::DiskFile;
 use crate::environment::Os;
+use crate::keyspace::lazyfree::Garbage;
 
-/// A slow `close` must not hold up an `fsync`, so each kind of job has a thread.
+/// A slow `close` must not hold up an `fsync`, so each kind of job has a thread. The third thread
+/// belongs to `lazyfree`.
 pub(crate) struct Bio {
     fsync_worker: Box<dyn Worker>,
     close_worker: Box<dyn Worker>,
@@ -17,23 +19,17 @@ pub(crate) struct Bio {
 
 /// What the thread for `fsync` reports. The loop reads it when it needs to; nothing wakes the loop.
 #[derive(Default)]
-struct FsyncStatus {
+pub(crate) struct FsyncStatus {
     /// How many jobs are waiting or under way.
     pending: AtomicUsize,
     /// The `errno` of the latest `fsync`, or zero.
     errno: AtomicI32,
 }
 
-pub(crate) struct Job {
-    pub(crate) kind: JobKind,
-    pub(crate) file: DiskFile,
-    fsyncs: Arc<FsyncStatus>,
-}
-
-#[derive(Clone, Copy)]
-pub(crate) enum JobKind {
-    Fsync,
-    Close,
+pub(crate) enum Job {
+    Fsync(DiskFile, Arc<FsyncStatus>),
+    Close(DiskFile),
+    LazyFree(Garbage),
 }
 
 /// Runs jobs one after another, away from the loop: a [`Thread`], or a sandbox's stand-in for one.
@@ -45,7 +41,7 @@ pub(crate) trait Worker {
 }
 
 impl Bio {
-    /// Makes a worker for each kind of job.
+    /// Makes a worker for each kind of job on a file.
     ///
     /// C: bio.c:100-133
     pub(crate) fn bioInit(os: &dyn Os) -> Self {
@@ -62,7 +58,7 @@ impl Bio {
     pub(crate) fn bioCreateFsyncJob(&mut self, file: DiskFile) {
         let _call = trace::call!(file = file.path());
         self.fsyncs.pending.fetch_add(1, SeqCst);
-        self.bioSubmitJob(JobKind::Fsync, file);
+        self.fsync_worker.submit(Job::Fsync(file, self.fsyncs.clone()));
     }
 
     /// Has a background thread close the file.
@@ -70,18 +66,7 @@ impl Bio {
     /// C: bio.c:158-164
     pub(crate) fn bioCreateCloseJob(&mut self, file: DiskFile) {
         let _call = trace::call!(file = file.path());
-        self.bioSubmitJob(JobKind::Close, file);
-    }
-
-    /// Adds a job to the queue of the thread for its kind.
-    ///
-    /// C: bio.c:135-141
-    fn bioSubmitJob(&mut self, kind: JobKind, file: DiskFile) {
-        let job = Job { kind, file, fsyncs: self.fsyncs.clone() };
-        match kind {
-            JobKind::Fsync => self.fsync_worker.submit(job),
-            JobKind::Close => self.close_worker.submit(job),
-        }
+        self.close_worker.submit(Job::Close(file));
     }
 
     /// The `fsync` jobs that are waiting or under way.
@@ -108,18 +93,19 @@ impl Bio {
 
 impl Job {
     pub(crate) fn run(self) {
-        match self.kind {
-            JobKind::Fsync => {
-                let error = self.file.sync_data().err();
+        match self {
+            Job::Fsync(file, status) => {
+                let error = file.sync_data().err();
                 let errno = error.map(|error| error.raw_os_error().unwrap_or(libc::EIO));
                 // `EINVAL` is from a file that has no use for a sync.
                 let errno = errno.filter(|&errno| errno != libc::EINVAL);
-                self.fsyncs.errno.store(errno.unwrap_or(0), SeqCst);
-                drop(self.file);
-                self.fsyncs.pending.fetch_sub(1, SeqCst);
+                status.errno.store(errno.unwrap_or(0), SeqCst);
+                drop(file);
+                status.pending.fetch_sub(1, SeqCst);
             }
             // The descriptor is closed when its last holder drops it.
-            JobKind::Close => drop(self.file),
+            Job::Close(file) => drop(file),
+            Job::LazyFree(garbage) => garbage.free(),
         }
     }
 }

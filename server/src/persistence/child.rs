@@ -9,6 +9,7 @@ use std::time::Duration;
 use ae::syscall_result;
 use networking::serverLog;
 
+use crate::clients::latency::{Event, latencyAddSampleIfNeeded};
 use crate::persistence::aof::backgroundRewriteDoneHandler;
 use crate::persistence::rdb::{backgroundSaveDoneHandler, transient_done};
 use crate::replication::replicationStartPendingFork;
@@ -71,6 +72,7 @@ pub(crate) fn redisFork(server: &mut Server, kind: ChildType, work: Work) -> io:
     let pid = Rc::clone(&server.os).fork(server, work)?;
     server.children.total_forks += 1;
     server.children.latest_fork = server.net.el.clock().getMonotonicUs() - start;
+    latencyAddSampleIfNeeded(server, Event::Fork, server.children.latest_fork);
     // In C, each caller logs this.
     let job = match kind {
         ChildType::Rdb => "saving",
@@ -107,11 +109,13 @@ fn become_child(server: &mut Server) {
 }
 
 /// Discourages the tables from resizing while there is a child. A rehash writes to every page of a
-/// table, and the kernel must copy each page that is written to.
+/// table, and the kernel must copy each page that is written to. For the same reason, lookups stop
+/// recording the use of keys.
 ///
 /// C: server.c:599-606
 fn updateDictResizePolicy(server: &mut Server) {
     let avoid = server.hasActiveChildProcess();
+    server.keyspace.usage.frozen = avoid;
     for db in server.keyspace.dbs_mut() {
         (db.dict.avoid_resize, db.expires.avoid_resize) = (avoid, avoid);
     }

@@ -32,6 +32,7 @@ const BGSAVE_ERROR: &str = "-MISCONF Redis is configured to save RDB snapshots, 
 /// Checks whether the child has ended, or else starts one if a rewrite or a save is due.
 pub(crate) fn persistence_cron(server: &mut Server) {
     server.bio.catch_up();
+    server.keyspace.lazyfree.catch_up();
     report_fsync_error(server);
     if server.hasActiveChildProcess() {
         return checkChildrenDone(server);

@@ -71,6 +71,10 @@ impl Os for RealOs {
         zmalloc_used_memory()
     }
 
+    fn memory_for_limit(&self, _server: &Server) -> u64 {
+        zmalloc_used_memory()
+    }
+
     fn exit(&self, status: i32) -> ! {
         process::exit(status)
     }

@@ -13,6 +13,7 @@ use super::socket::Socket;
 use crate::call::call;
 use crate::clients::blocked::handleClientsBlockedOnKeys;
 use crate::clients::multi::{must_queue, queueMultiCommand};
+use crate::clients::pause::{is_paused, postpone};
 use crate::commands::Argv;
 use crate::commands::propagate::{KEPT_CAPACITY, catAppendOnlyGenericCommand};
 use crate::commands::replay::check_replayable;
@@ -65,6 +66,9 @@ pub(crate) fn obey_master(server: &mut Server, client: ClientId, argv: &Argv) {
         Err(cause) => return fall_out_of_step(server, client, &cause),
     };
     server.net.clients[client].session.last_command = Some(id.command());
+    if is_paused(server, client, id, argv) {
+        return postpone(server, client);
+    }
     catAppendOnlyGenericCommand(&mut server.repl.unapplied, argv);
     if must_queue(server, client, id) {
         return queueMultiCommand(server, client, id, argv);

@@ -39,10 +39,11 @@ pub(crate) use payload::replicationSendNewlineToMaster;
 pub(crate) use refuse::{check_may_write, check_not_stale};
 pub(crate) use replconf::{Announced, listen_to_replica, replconfCommand};
 use replicas::Replica;
-pub(crate) use replicas::replicationFeedSlaves;
+pub(crate) use replicas::{flushSlavesOutputBuffers, replicationFeedSlaves};
 pub(crate) use role::{assume_role, replicaofCommand};
 pub(crate) use sync::{SyncStats, replicationStartPendingFork, syncCommand};
 use wait::Waiting;
+pub(crate) use wait::stop_waiting;
 pub(crate) use wait::{processClientsWaitingReplicas, sendGetackToReplicas, waitCommand};
 
 /// The most bytes of a snapshot that one event reads or writes.
@@ -103,6 +104,10 @@ impl Replication {
     /// The replication offset: the number of bytes in the replication stream so far.
     pub(crate) fn offset(&self) -> u64 {
         self.history.offset()
+    }
+
+    pub(crate) fn replica_clients(&self) -> impl Iterator<Item = ClientId> {
+        self.replicas.iter().map(|replica| replica.client)
     }
 
     pub(crate) fn replica_count(&self) -> usize {

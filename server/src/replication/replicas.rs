@@ -131,10 +131,10 @@ pub(super) fn disconnectSlaves(server: &mut Server) {
     }
 }
 
-/// Writes each replica's pending output now, as far as its socket accepts it. Used at shutdown.
+/// Writes each replica's pending output now, as far as its socket accepts it.
 ///
 /// C: networking.c:3846-3878
-pub(super) fn flushSlavesOutputBuffers(server: &mut Server) {
+pub(crate) fn flushSlavesOutputBuffers(server: &mut Server) {
     for replica in &server.repl.replicas {
         link::flush(&mut server.net, replica.client);
     }

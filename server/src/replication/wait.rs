@@ -2,10 +2,12 @@
 
 use std::mem;
 
-use networking::{ClientId, addReplyLongLong, blockClient, queueClientForReprocessing, string2ll};
+use networking::{ClientId, addReplyLongLong, blockClient, queueClientForReprocessing};
 
 use super::replicas::{ReplicaState, replicationFeedSlaves};
-use crate::commands::{Argv, CommandResult, ErrorReply};
+use crate::clients::pause::checkClientPauseTimeoutAndReturnIfPaused;
+use crate::clients::timeout::deadline_after_ms;
+use crate::commands::{Argv, CommandResult};
 use crate::keyspace::db::UnixMs;
 use crate::keyspace::object::getLongLongFromObject;
 use crate::state::Server;
@@ -55,7 +57,7 @@ pub(crate) fn waitCommand(server: &mut Server, client: ClientId, argv: &Argv) ->
         return Err(ON_REPLICA.into());
     }
     let replicas = getLongLongFromObject(&argv[1])?;
-    let deadline = deadline_after(&argv[2], server.keyspace.now)?;
+    let deadline = deadline_after_ms(&argv[2], server.keyspace.now)?;
     let offset = server.net.clients[client].session.woff;
 
     let acks = replicationCountAcksByOffset(server, offset);
@@ -67,14 +69,6 @@ pub(crate) fn waitCommand(server: &mut Server, client: ClientId, argv: &Argv) ->
         blockClient(&mut server.net, client);
     }
     Ok(())
-}
-
-fn deadline_after(milliseconds: &[u8], now: UnixMs) -> Result<Option<UnixMs>, ErrorReply> {
-    match string2ll(milliseconds).ok_or("timeout is not an integer or out of range")? {
-        ..0 => Err("timeout is negative".into()),
-        0 => Ok(None),
-        ms => Ok(Some(now.saturating_add(ms))),
-    }
 }
 
 /// Counts the online replicas that have acknowledged the replication stream up to `offset`.
@@ -106,12 +100,21 @@ pub(crate) fn processClientsWaitingReplicas(server: &mut Server) {
     }
 }
 
+/// Ends the client's `WAIT`, if it is in one, and returns how many replicas have acknowledged.
+pub(crate) fn stop_waiting(server: &mut Server, client: ClientId) -> Option<i64> {
+    let waiters = &mut server.repl.waiting.waiters;
+    let waiter = waiters.remove(waiters.iter().position(|waiter| waiter.client == client)?);
+    Some(replicationCountAcksByOffset(server, waiter.offset))
+}
+
 /// Asks the replicas for their offsets, if a client has just blocked in `WAIT`. One
 /// `REPLCONF GETACK` serves all such clients.
 ///
 /// C: server.c:1536-1542
 pub(crate) fn sendGetackToReplicas(server: &mut Server) {
-    if mem::take(&mut server.repl.waiting.ask_replicas) {
+    // A pause promises that the replication offset stands still.
+    if server.repl.waiting.ask_replicas && !checkClientPauseTimeoutAndReturnIfPaused(server) {
+        server.repl.waiting.ask_replicas = false;
         let _call = trace::call!();
         replicationFeedSlaves(server, None, GETACK);
     }

@@ -146,7 +146,7 @@ fn check_may_call(server: &mut Server, id: CommandId, argc: usize) -> Result<(),
 ///
 /// C: script.c:80-109
 pub(crate) fn scriptInterrupt(server: &mut Server) {
-    server.os.charge_script_time(server.net.el.clock());
+    server.os.charge_time(server.net.el.clock(), std::time::Duration::from_millis(1));
     let (now, threshold) =
         (server.net.el.clock().getMonotonicUs(), server.config.busy_reply_threshold);
     let run = server.running_script();

@@ -3,7 +3,7 @@
 pub(crate) mod subscribe;
 
 use networking::{ClientId, addReplyArrayLen, addReplyBulk, addReplyDeferredLen};
-use networking::{addReplyLongLong, addReplyPushLen, setDeferredArrayLen};
+use networking::{addReplyLongLong, addReplyPushLen, push_reply, setDeferredArrayLen};
 
 use crate::commands::propagate::{Target, alsoPropagate};
 use crate::commands::{Argv, CommandResult, subcommand_error};
@@ -32,10 +32,12 @@ pub(crate) fn pubsubPublishMessageInternal(
     let Subscribers { channels, patterns } = &server.subscribers;
     let mut receivers = 0;
     let mut deliver = |subscriber: ClientId, parts: &[&[u8]]| {
-        addReplyPushLen(&mut server.net, subscriber, parts.len());
-        for part in parts {
-            addReplyBulk(&mut server.net, subscriber, part);
-        }
+        push_reply(&mut server.net, subscriber, |net| {
+            addReplyPushLen(net, subscriber, parts.len());
+            for part in parts {
+                addReplyBulk(net, subscriber, part);
+            }
+        });
         receivers += 1;
     };
 

@@ -2,7 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use networking::{ClientId, Resp, addReplyBulk, addReplyLongLong, addReplyNull, addReplyPushLen};
+use networking::{
+    ClientId, Resp, addReplyBulk, addReplyLongLong, addReplyNull, addReplyPushLen, push_reply,
+};
 
 use crate::commands::{Argv, CommandResult};
 use crate::state::Server;
@@ -49,13 +51,15 @@ fn confirm(server: &mut Server, client: ClientId, action: &str, name: Option<&[u
     let count = channels.len() + patterns.len();
     net.clients[client].subscribed = count > 0;
 
-    addReplyPushLen(net, client, 3);
-    addReplyBulk(net, client, action);
-    match name {
-        Some(name) => addReplyBulk(net, client, name),
-        None => addReplyNull(net, client),
-    }
-    addReplyLongLong(net, client, count as i64);
+    push_reply(net, client, |net| {
+        addReplyPushLen(net, client, 3);
+        addReplyBulk(net, client, action);
+        match name {
+            Some(name) => addReplyBulk(net, client, name),
+            None => addReplyNull(net, client),
+        }
+        addReplyLongLong(net, client, count as i64);
+    });
 }
 
 fn subscribe(server: &mut Server, client: ClientId, names: &Argv, kind: Kind, action: &str) {

@@ -8,24 +8,39 @@ use super::DbId;
 use crate::clients::multi::touchAllWatchedKeysInDb;
 use crate::commands::propagate::{Target, alsoPropagate};
 use crate::commands::{Argv, CommandResult, OK, SYNTAX_ERROR};
+use crate::config::Freeing;
 use crate::keyspace::object::getObjectTypeName;
 use crate::persistence::rdb;
 use crate::state::Server;
 use crate::util::is;
 
-/// `DEL key ...`: deletes keys, and replies with how many existed.
-///
-/// It also implements `UNLINK`, for which Redis frees large collections on another thread.
+/// Deletes the keys of a request, and replies with how many existed.
 ///
 /// C: db.c:671-687
-pub(crate) fn delCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
-    let _call = trace::call!(client);
+fn delGenericCommand(server: &mut Server, client: ClientId, argv: &Argv, freeing: Freeing) {
     let db = server.db_of(client);
     let mut deleted = 0;
     for key in &argv[1..] {
-        deleted += i64::from(server.delete_key(db, key));
+        deleted += i64::from(server.delete_key(db, key, freeing));
     }
     addReplyLongLong(&mut server.net, client, deleted);
+}
+
+/// `DEL key ...`: deletes keys. By default it frees their values too, however long that takes.
+///
+/// C: db.c:689-691
+pub(crate) fn delCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
+    let _call = trace::call!(client);
+    delGenericCommand(server, client, argv, server.config.lazyfree.user_del);
+    Ok(())
+}
+
+/// `UNLINK key ...`: deletes keys, and leaves the freeing of big values to a background thread.
+///
+/// C: db.c:693-695
+pub(crate) fn unlinkCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
+    let _call = trace::call!(client);
+    delGenericCommand(server, client, argv, Freeing::Lazy);
     Ok(())
 }
 
@@ -37,7 +52,7 @@ pub(crate) fn existsCommand(server: &mut Server, client: ClientId, argv: &Argv) 
     let db = server.db_of(client);
     let mut count = 0;
     for key in &argv[1..] {
-        count += i64::from(server.keyspace.lookupKeyRead(db, key).is_some());
+        count += i64::from(server.keyspace.inspect(db, key).is_some());
     }
     addReplyLongLong(&mut server.net, client, count);
     Ok(())
@@ -48,8 +63,8 @@ pub(crate) fn existsCommand(server: &mut Server, client: ClientId, argv: &Argv) 
 /// C: db.c:1053-1057
 pub(crate) fn typeCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
-    let object = server.keyspace.lookupKeyRead(server.db_of(client), &argv[1]);
-    addReplyStatus(&mut server.net, client, getObjectTypeName(object));
+    let stored = server.keyspace.inspect(server.db_of(client), &argv[1]);
+    addReplyStatus(&mut server.net, client, getObjectTypeName(stored.map(|it| &it.object)));
     Ok(())
 }
 
@@ -109,15 +124,15 @@ pub(crate) fn flushallCommand(server: &mut Server, client: ClientId, argv: &Argv
     Ok(())
 }
 
-/// `ASYNC` is accepted, but the memory is freed at once either way.
 fn flush(server: &mut Server, client: ClientId, argv: &Argv, only: Option<DbId>) -> CommandResult {
-    match &argv[1..] {
-        [] => {}
-        [mode] if is(mode, "sync") || is(mode, "async") => {}
+    let freeing = match &argv[1..] {
+        [] => server.config.lazyfree.user_flush,
+        [mode] if is(mode, "sync") => Freeing::Sync,
+        [mode] if is(mode, "async") => Freeing::Lazy,
         _ => return Err(SYNTAX_ERROR),
-    }
+    };
     touchAllWatchedKeysInDb(server, only);
-    server.dirty += server.keyspace.emptyData(only) as u64;
+    server.dirty += server.keyspace.emptyData(only, freeing) as u64;
     // Propagate even if nothing was deleted here: a writable replica may have keys of its own.
     alsoPropagate(server, server.db_of(client), argv, Target::All);
     addReply(&mut server.net, client, OK);
@@ -173,9 +188,10 @@ pub(crate) fn moveCommand(server: &mut Server, client: ClientId, argv: &Argv) ->
 fn relocate(server: &mut Server, from: (DbId, &[u8]), to: (DbId, &[u8])) {
     let expire = server.keyspace[from.0].getExpire(from.1);
     if from != to
-        && let Some(value) = server.keyspace[from.0].dbDelete(from.1)
+        && let Some(value) = server.keyspace[from.0].unlink(from.1)
     {
-        server.keyspace.setKey(to.0, to.1, value, expire);
+        server.keyspace.expireIfNeeded(to.0, to.1);
+        server.keyspace.store(to.0, to.1, value, expire);
         server.signalModifiedKey(from.0, from.1, 0);
         server.signalModifiedKey(to.0, to.1, 1);
     }

@@ -1,6 +1,8 @@
 //! The databases. Every access to a key comes through here, so that no command sees an expired one.
 
 pub(crate) mod commands;
+mod delete;
+mod lookup;
 pub(crate) mod scan;
 mod typed;
 
@@ -11,8 +13,12 @@ use ae::Clock;
 use indexmap::IndexSet;
 
 use crate::commands::ErrorReply;
+use crate::config::{Config, LazyfreeConfig};
+use crate::environment::Os;
 use crate::init::StartupError;
 use crate::keyspace::dict::Dict;
+use crate::keyspace::evict::usage::{Usage, UsageTracker};
+use crate::keyspace::lazyfree::Lazyfree;
 use crate::keyspace::object::{Object, getLongLongFromObject};
 use crate::keyspace::sds::Sds;
 use crate::util::roster::Roster;
@@ -30,9 +36,16 @@ impl DbId {
     }
 }
 
+/// What a database holds under a key. C has both parts in the `robj`.
+#[derive(Clone)]
+pub(crate) struct Stored {
+    pub(crate) object: Object,
+    pub(crate) usage: Usage,
+}
+
 pub(crate) struct Db {
     pub(crate) id: DbId,
-    pub(crate) dict: Dict<Object>,
+    pub(crate) dict: Dict<Stored>,
     /// The deadline (expiry time) of each key that has one. No timer is set for a deadline, so the
     /// event loop does not wake up when a key expires.
     pub(crate) expires: Dict<UnixMs>,
@@ -53,6 +66,16 @@ pub(crate) struct KeyStats {
     pub(crate) expired_keys: u64,
 }
 
+impl KeyStats {
+    fn count_lookup<T>(&mut self, found: Option<T>) -> Option<T> {
+        match found {
+            Some(_) => self.keyspace_hits += 1,
+            None => self.keyspace_misses += 1,
+        }
+        found
+    }
+}
+
 /// What becomes of a key that is past its deadline.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) enum Expiry {
@@ -65,24 +88,36 @@ pub(crate) enum Expiry {
     Ignore,
 }
 
-/// The keys and the deadlines of every database.
-pub(crate) struct Data(Vec<(Dict<Object>, Dict<UnixMs>)>);
-
 pub(crate) struct Keyspace {
     dbs: Vec<Db>,
     /// The cached current time, which deadlines are compared with.
     pub(crate) now: UnixMs,
     pub(crate) expiry: Expiry,
+    /// Set while clients are paused. The data must not change then, so expired keys are hidden.
+    pub(crate) paused: bool,
     /// Expired keys whose deletion has not yet been propagated to the AOF and the replicas.
     pub(crate) expired: Vec<(DbId, Sds)>,
+    /// The longest that deleting one of those keys took, for the latency monitor.
+    pub(crate) slowest_expiry: Duration,
+    pub(crate) usage: UsageTracker,
+    pub(crate) lazyfree: Lazyfree,
+    pub(crate) freeing: LazyfreeConfig,
     pub(crate) stats: KeyStats,
     /// The keys of lists that the running command has created, and that a client is blocked on.
     pub(crate) ready_keys: IndexSet<(DbId, Vec<u8>)>,
     cron_cursor: usize,
+    clock: Clock,
 }
 
 impl Keyspace {
-    pub(crate) fn new(count: usize, seed: [u8; 16]) -> Result<Self, StartupError> {
+    pub(crate) fn new(
+        config: &Config,
+        seed: [u8; 16],
+        usage: UsageTracker,
+        clock: Clock,
+        os: &dyn Os,
+    ) -> Result<Self, StartupError> {
+        let count = config.databases;
         let mut dbs = Vec::new();
         dbs.try_reserve_exact(count)
             .map_err(|_| StartupError(format!("There is no memory for {count} databases.")))?;
@@ -95,8 +130,26 @@ impl Keyspace {
             blocking_keys: Roster::default(),
             watched_keys: Roster::default(),
         }));
-        let (expiry, expired, stats, ready_keys) = Default::default();
-        Ok(Keyspace { dbs, now: 0, expiry, expired, stats, ready_keys, cron_cursor: 0 })
+        Ok(Keyspace {
+            dbs,
+            now: 0,
+            expiry: Expiry::Delete,
+            paused: false,
+            expired: Vec::new(),
+            slowest_expiry: Duration::ZERO,
+            usage,
+            lazyfree: Lazyfree::new(os),
+            freeing: config.lazyfree,
+            stats: KeyStats::default(),
+            ready_keys: IndexSet::new(),
+            cron_cursor: 0,
+            clock,
+        })
+    }
+
+    /// Takes over the directives that apply here, after `CONFIG SET`.
+    pub(crate) fn configure(&mut self, config: &Config) {
+        (self.usage.config, self.freeing) = (config.eviction, config.lazyfree);
     }
 
     pub(crate) fn count(&self) -> usize {
@@ -136,131 +189,6 @@ impl Keyspace {
         let id = u64::try_from(number).ok().and_then(|number| self.id(number));
         id.ok_or_else(|| "DB index is out of range".into())
     }
-
-    /// Looks up a key for a command that reads, and counts a hit or a miss.
-    ///
-    /// An expired key is treated as missing.
-    ///
-    /// C: db.c:154-156
-    pub(crate) fn lookupKeyRead(&mut self, db: DbId, key: &[u8]) -> Option<&Object> {
-        let expired = self.expire_for_reader(db, key);
-        let found = self.dbs[db.0].dict.dictFind(key).filter(|_| !expired);
-        match found {
-            Some(_) => self.stats.keyspace_hits += 1,
-            None => self.stats.keyspace_misses += 1,
-        }
-        found.map(|object| &*object)
-    }
-
-    /// Looks up a key for a command that writes, after deleting the key if it has expired.
-    ///
-    /// C: db.c:168-170
-    pub(crate) fn lookupKeyWrite(&mut self, db: DbId, key: &[u8]) -> Option<&mut Object> {
-        self.expireIfNeeded(db, key);
-        self[db].dict.dictFind(key)
-    }
-
-    /// Sets a key's value and its optional deadline, replacing any that it had before.
-    ///
-    /// C: db.c:261-277
-    pub(crate) fn setKey(&mut self, db: DbId, key: &[u8], value: Object, expire: Option<UnixMs>) {
-        self.expireIfNeeded(db, key);
-        if let Object::List(_) = value {
-            self.signalKeyAsReady(db, key);
-        }
-        self[db].dict.dictReplace(key, value);
-        match expire {
-            Some(when) => self[db].expires.dictReplace(key, when),
-            None => self[db].expires.dictDelete(key),
-        };
-    }
-
-    /// Whether the key is there and has not expired. Unlike a lookup, this changes nothing.
-    pub(crate) fn is_live(&self, db: DbId, key: &[u8]) -> bool {
-        self[db].dict.peek(key).is_some() && !self.keyIsExpired(db, key)
-    }
-
-    /// Whether the key's deadline has passed. It does not delete the key.
-    ///
-    /// C: db.c:1616-1651
-    pub(crate) fn keyIsExpired(&self, db: DbId, key: &[u8]) -> bool {
-        self[db].expires.peek(key).is_some_and(|&when| self.is_past(when))
-    }
-
-    fn is_past(&self, when: UnixMs) -> bool {
-        self.now > when && self.expiry != Expiry::Ignore
-    }
-
-    /// As [`Keyspace::expireIfNeeded`], but on a replica it only reports that the key has expired,
-    /// and does not delete it.
-    pub(crate) fn expire_for_reader(&mut self, db: DbId, key: &[u8]) -> bool {
-        match self.expiry {
-            Expiry::Hide => self.keyIsExpired(db, key),
-            _ => self.expireIfNeeded(db, key),
-        }
-    }
-
-    /// Deletes the key if its deadline has passed, and returns whether it did. This is lazy expiry.
-    ///
-    /// C: db.c:1682-1717
-    pub(crate) fn expireIfNeeded(&mut self, db: DbId, key: &[u8]) -> bool {
-        let expired = self[db].getExpire(key).is_some_and(|when| self.is_past(when));
-        if expired {
-            let _call = trace::call!(key);
-            self.deleteExpiredKeyAndPropagate(db, key);
-        }
-        expired
-    }
-
-    /// Deletes an expired key, and records it so that the AOF and the replicas get a `DEL`.
-    ///
-    /// C: db.c:1563-1576
-    pub(crate) fn deleteExpiredKeyAndPropagate(&mut self, db: DbId, key: &[u8]) {
-        trace::fact!("expired and deleted", key);
-        self[db].dbDelete(key);
-        self.expired.push((db, Sds::new(key)));
-        self.stats.expired_keys += 1;
-    }
-
-    /// Picks a random key, and tries again if that key has expired.
-    ///
-    /// C: db.c:283-316
-    pub(crate) fn dbRandomKey(&mut self, db: DbId, random: &mut fastrand::Rng) -> Option<Vec<u8>> {
-        // A replica does not delete expired keys, and may have no others, so its tries are limited.
-        let mut tries_left = if self.expiry == Expiry::Hide { 100 } else { usize::MAX };
-        loop {
-            let key = self.dbs[db.0].dict.dictGetRandomKey(random)?.to_vec();
-            tries_left -= 1;
-            if !self.expire_for_reader(db, &key) || tries_left == 0 {
-                return Some(key);
-            }
-        }
-    }
-
-    /// Empties one database, or all of them, and says how many keys there were.
-    ///
-    /// C: db.c:448-491
-    pub(crate) fn emptyData(&mut self, only: Option<DbId>) -> usize {
-        let mut removed = 0;
-        for db in self.dbs.iter_mut().filter(|db| only.is_none_or(|id| id == db.id)) {
-            removed += db.dict.dictSize();
-            db.dict.dictEmpty();
-            db.expires.dictEmpty();
-            (db.expires_cursor, db.avg_ttl) = (0, 0);
-        }
-        removed
-    }
-
-    /// Empties every database, in a way that [`Keyspace::put_data_back`] can undo.
-    pub(crate) fn set_data_aside(&mut self) -> Data {
-        Data(self.dbs.iter_mut().map(|db| (db.dict.take(), db.expires.take())).collect())
-    }
-
-    pub(crate) fn put_data_back(&mut self, data: Data) {
-        for (db, tables) in self.dbs.iter_mut().zip(data.0) {
-            (db.dict, db.expires) = tables;
-        }
-    }
 }
 
 impl Db {
@@ -269,14 +197,6 @@ impl Db {
     /// C: db.c:1549-1560
     pub(crate) fn getExpire(&mut self, key: &[u8]) -> Option<UnixMs> {
         self.expires.dictFind(key).copied()
-    }
-
-    /// Removes the key with its deadline, and returns its value.
-    ///
-    /// C: db.c:356-358
-    pub(crate) fn dbDelete(&mut self, key: &[u8]) -> Option<Object> {
-        self.expires.dictDelete(key);
-        self.dict.dictDelete(key)
     }
 
     /// Starts shrinking the database's tables of keys and of deadlines, if they are mostly empty.

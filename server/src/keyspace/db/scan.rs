@@ -61,9 +61,9 @@ pub(crate) fn scanCommand(server: &mut Server, client: ClientId, argv: &Argv) ->
     keys.retain(|key| {
         matches(options.pattern, key)
             && !keyspace.expire_for_reader(db, key)
-            && options
-                .type_name
-                .is_none_or(|wanted| is(wanted, getObjectTypeName(keyspace.lookupKeyRead(db, key))))
+            && options.type_name.is_none_or(|wanted| {
+                is(wanted, getObjectTypeName(keyspace.inspect(db, key).map(|it| &it.object)))
+            })
     });
 
     addReplyArrayLen(&mut server.net, client, 2);

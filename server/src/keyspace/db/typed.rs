@@ -3,6 +3,7 @@
 use super::{DbId, Keyspace};
 use crate::clients::multi::touchWatchedKey;
 use crate::commands::ErrorReply;
+use crate::config::Freeing;
 use crate::keyspace::object::Type;
 use crate::state::Server;
 
@@ -30,7 +31,7 @@ impl Keyspace {
         if self.lookupKeyWrite(db, key).is_none() {
             self.setKey(db, key, T::default().into_object(), None);
         }
-        T::of_mut(self[db].dict.dictFind(key).expect("found or made just above"))
+        T::of_mut(&mut self[db].dict.dictFind(key).expect("found or made just above").object)
     }
 }
 
@@ -55,15 +56,15 @@ impl Server {
         remaining: usize,
     ) {
         if remaining == 0 {
-            self.keyspace[db].dbDelete(key);
+            self.keyspace.dbDelete(db, key);
         }
         self.signalModifiedKey(db, key, removed);
     }
 
     /// Deletes the key on a client's behalf, and says whether it was there.
-    pub(crate) fn delete_key(&mut self, db: DbId, key: &[u8]) -> bool {
+    pub(crate) fn delete_key(&mut self, db: DbId, key: &[u8], freeing: Freeing) -> bool {
         self.keyspace.expireIfNeeded(db, key);
-        let deleted = self.keyspace[db].dbDelete(key).is_some();
+        let deleted = self.keyspace.dbGenericDelete(db, key, freeing);
         if deleted {
             self.signalModifiedKey(db, key, 1);
         }

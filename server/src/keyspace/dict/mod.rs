@@ -5,6 +5,7 @@
 //! operation moves one more bucket across. That is called incremental rehashing.
 
 mod rehash;
+mod sample;
 mod scan;
 #[cfg(test)]
 mod tests;

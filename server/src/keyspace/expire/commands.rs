@@ -56,8 +56,9 @@ pub(crate) fn invalid_expire_time(argv: &Argv) -> ErrorReply {
 pub(crate) fn expire_at(server: &mut Server, db: DbId, key: &[u8], when: UnixMs) {
     server.signalModifiedKey(db, key, 1);
     if when <= server.keyspace.now && server.keyspace.expiry == Expiry::Delete {
-        server.keyspace[db].dbDelete(key);
-        alsoPropagate(server, db, &[b"DEL".as_slice(), key], Target::All);
+        let freeing = server.config.lazyfree.expire;
+        server.keyspace.dbGenericDelete(db, key, freeing);
+        alsoPropagate(server, db, &[freeing.command(), key], Target::All);
     } else {
         server.keyspace[db].expires.dictReplace(key, when);
         let mut date = itoa::Buffer::new();
@@ -195,7 +196,7 @@ fn ttlGenericCommand(
 ) -> CommandResult {
     let db = server.db_of(client);
     let keyspace = &mut server.keyspace;
-    let ttl = match keyspace.lookupKeyRead(db, key) {
+    let ttl = match keyspace.inspect(db, key) {
         None => -2,
         Some(_) => keyspace[db].getExpire(key).map_or(-1, |when| form.express(when, keyspace.now)),
     };

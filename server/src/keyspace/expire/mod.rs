@@ -4,6 +4,8 @@ pub(crate) mod commands;
 
 use std::time::Duration;
 
+use crate::clients::latency::{Event, latencyAddSampleIfNeeded};
+use crate::clients::pause::checkClientPauseTimeoutAndReturnIfPaused;
 use crate::commands::propagate::{Grouping, propagatePendingCommands};
 use crate::cron::CRON_DBS_PER_CALL;
 use crate::keyspace::db::{DbId, Expiry, Keyspace};
@@ -85,15 +87,18 @@ pub(crate) fn activeExpireCycle(server: &mut Server, cycle: Cycle) {
             }
         }
     }
-    state.stats.time_used += clock.getMonotonicUs() - start;
+    let elapsed = clock.getMonotonicUs() - start;
+    state.stats.time_used += elapsed;
     let stale = total.expired as f64 / total.seen.max(1) as f64;
     state.stats.stale = stale * 0.05 + state.stats.stale * 0.95;
+    latencyAddSampleIfNeeded(server, Event::ExpireCycle, elapsed);
     propagatePendingCommands(server, Grouping::Separate);
 }
 
 /// How long this cycle may take, or `None` if it should not run.
 fn time_for(server: &mut Server, cycle: Cycle) -> Option<Duration> {
-    if server.keyspace.expiry != Expiry::Delete {
+    if server.keyspace.expiry != Expiry::Delete || checkClientPauseTimeoutAndReturnIfPaused(server)
+    {
         return None;
     }
     if cycle == Cycle::Slow {

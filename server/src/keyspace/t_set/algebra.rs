@@ -25,7 +25,7 @@ fn lookup_sets<'a>(
     }
     let keyspace = &*keyspace;
     let live = |key| keyspace[db].dict.peek(key).filter(|_| !keyspace.keyIsExpired(db, key));
-    keys.iter().map(|key| live(key).map(Set::of).transpose()).collect()
+    keys.iter().map(|key| live(key).map(|it| Set::of(&it.object)).transpose()).collect()
 }
 
 fn add_members(net: &mut Networking<Server>, client: ClientId, mut members: Vec<&Sds>) {

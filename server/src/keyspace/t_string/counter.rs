@@ -4,7 +4,7 @@ use networking::{ClientId, addReplyBulk, addReplyLongLong, string2ll};
 
 use crate::commands::propagate::{Target, alsoPropagate};
 use crate::commands::{Argv, CommandResult, ErrorReply};
-use crate::keyspace::object::{Object, getLongDoubleFromObject, getLongLongFromObject};
+use crate::keyspace::object::{getLongDoubleFromObject, getLongLongFromObject};
 use crate::keyspace::sds::Sds;
 use crate::state::Server;
 use crate::util::{decimals, ld2string};
@@ -21,7 +21,7 @@ fn incrDecrCommand(server: &mut Server, client: ClientId, key: &[u8], incr: i64)
         None => 0,
     };
     let new = old.checked_add(incr).ok_or("increment or decrement would overflow")?;
-    server.keyspace[db].dict.dictReplace(key, Object::String(Sds::from_integer(new)));
+    server.keyspace.replace_string(db, key, Sds::from_integer(new));
     server.signalModifiedKey(db, key, 1);
     addReplyLongLong(&mut server.net, client, new);
     Ok(())
@@ -72,7 +72,7 @@ pub(crate) fn incrbyfloatCommand(
     let (db, key) = (server.db_of(client), &argv[1]);
     let old = server.keyspace.write::<Sds>(db, key)?;
     let text = add_decimals(old.map_or(b"0", |string| string), &argv[2])?;
-    server.keyspace[db].dict.dictReplace(key, Object::String(Sds::new(text.as_bytes())));
+    server.keyspace.replace_string(db, key, Sds::new(text.as_bytes()));
     server.signalModifiedKey(db, key, 1);
     // Propagate the result as a `SET`, since another machine might round the sum differently.
     alsoPropagate(

@@ -158,8 +158,9 @@ pub(crate) fn getdelCommand(server: &mut Server, client: ClientId, argv: &Argv) 
     let _call = trace::call!(client);
     getGenericCommand(server, client, &argv[1])?;
     let (db, key) = (server.db_of(client), &*argv[1]);
-    if server.delete_key(db, key) {
-        alsoPropagate(server, db, &[b"DEL".as_slice(), key], Target::All);
+    let freeing = server.config.lazyfree.user_del;
+    if server.delete_key(db, key, freeing) {
+        alsoPropagate(server, db, &[freeing.command(), key], Target::All);
     }
     Ok(())
 }

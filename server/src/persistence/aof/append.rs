@@ -3,12 +3,14 @@
 
 use std::io::{self, Write};
 use std::mem;
+use std::time::Duration;
 
 use anet::strerror;
 use networking::serverLog;
 
 use super::traced::InWords;
 use super::{Aof, Increment};
+use crate::clients::latency::{Event, latency_since, latencyAddSampleIfNeeded};
 use crate::commands::propagate::{KEPT_CAPACITY, select_if_needed};
 use crate::config::Fsync;
 use crate::keyspace::db::DbId;
@@ -34,12 +36,12 @@ pub(crate) fn flushAppendOnlyFile(server: &mut Server) {
         return;
     }
     let _call = trace::call!();
-    if !server.aof.buf.is_empty() && (should_postpone(server) || !write_buffer(server)) {
-        return;
-    }
-    if is_sync_due(server) {
+    let start = server.monotonic();
+    let written = server.aof.buf.is_empty() || (!should_postpone(server) && write_buffer(server));
+    if written && is_sync_due(server) {
         sync(server);
     }
+    server.stats.event_loop.aof_time += server.monotonic() - start;
 }
 
 fn is_sync_due(server: &Server) -> bool {
@@ -81,6 +83,7 @@ fn should_postpone(server: &mut Server) -> bool {
 /// Writes the AOF buffer, and returns whether that succeeded. Bytes that could not be written stay
 /// in the buffer for the next attempt.
 pub(super) fn write_buffer(server: &mut Server) -> bool {
+    let start = server.monotonic();
     let aof = &mut server.aof;
     let Some(incr) = aof.incr.as_mut().filter(|_| !aof.buf.is_empty()) else { return true };
     aof.postponed_since = None;
@@ -88,7 +91,9 @@ pub(super) fn write_buffer(server: &mut Server) -> bool {
     aof.buf.drain(..written);
     aof.current_size += written as u64;
     incr.size += written as u64;
+    record_write_latency(server, start);
 
+    let aof = &mut server.aof;
     let Err(error) = result else {
         aof.buf.shrink_to(KEPT_CAPACITY);
         if aof.write_error.take().is_some() {
@@ -104,6 +109,20 @@ pub(super) fn write_buffer(server: &mut Server) -> bool {
         give_up(server, "Can't recover from AOF write error");
     }
     false
+}
+
+/// Records a write's time twice: as any write, and by what else was using the disk meanwhile.
+fn record_write_latency(server: &mut Server, start: Duration) {
+    let circumstance = if server.bio.pending_fsyncs() > 0 {
+        Event::AofWritePendingFsync
+    } else if server.hasActiveChildProcess() {
+        Event::AofWriteActiveChild
+    } else {
+        Event::AofWriteAlone
+    };
+    let duration = server.monotonic() - start;
+    latencyAddSampleIfNeeded(server, circumstance, duration);
+    latencyAddSampleIfNeeded(server, Event::AofWrite, duration);
 }
 
 /// Appends all of the bytes to the increment or none, since half a command would corrupt it.
@@ -123,12 +142,15 @@ fn aofWrite(incr: &mut Increment, bytes: &[u8]) -> (usize, io::Result<()>) {
 }
 
 fn sync(server: &mut Server) {
+    let start = server.monotonic();
     let Some(incr) = &mut server.aof.incr else { return };
     (incr.synced, server.aof.last_fsync) = (incr.size, server.net.unixtime);
     if server.config.aof.fsync == Fsync::EverySec {
         server.bio.bioCreateFsyncJob(incr.file.clone());
     } else if let Err(error) = incr.file.sync_data() {
         give_up(server, &format!("Can't persist AOF for fsync error ({})", strerror(&error)));
+    } else {
+        latency_since(server, Event::AofFsyncAlways, start);
     }
 }
 

@@ -69,6 +69,11 @@ struct Increment {
 }
 
 impl Aof {
+    /// The memory that the AOF buffer takes.
+    pub(crate) fn buffer_capacity(&self) -> usize {
+        self.buf.capacity()
+    }
+
     pub(crate) fn is_enabled(&self) -> bool {
         self.state != State::Off
     }

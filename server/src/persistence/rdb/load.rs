@@ -6,8 +6,7 @@ use networking::serverLog;
 
 use super::format::{RdbReader, Record};
 use super::{Purpose, RdbLoadError};
-use crate::keyspace::db::{DbId, UnixMs};
-use crate::keyspace::object::Object;
+use crate::keyspace::db::{DbId, Stored, UnixMs};
 use crate::persistence::{DiskFile, rdbLoadProgressCallback, startLoading, stopLoading};
 use crate::state::Server;
 
@@ -79,8 +78,10 @@ pub(crate) fn rdbLoadRio(
                 server.rdb.last_load_keys_expired += 1;
                 server.repl.bookmark.note_expired(db, &key);
             }
-            Record::Key { key, value, expiry } => {
-                let is_new = dbAddRDBLoad(server, db, &key, value, expiry);
+            Record::Key { key, value, expiry, usage } => {
+                let usage = server.keyspace.usage.objectSetLRUOrLFU(usage);
+                let is_new =
+                    dbAddRDBLoad(server, db, &key, Stored { object: value, usage }, expiry);
                 if !is_new {
                     return Err(RdbLoadError::DuplicateKey { offset, key: key.to_vec() });
                 }
@@ -122,7 +123,7 @@ fn dbAddRDBLoad(
     server: &mut Server,
     db: DbId,
     key: &[u8],
-    value: Object,
+    value: Stored,
     expiry: Option<UnixMs>,
 ) -> bool {
     let db = &mut server.keyspace[db];

@@ -4,6 +4,7 @@
 //! It has two aims: the server changes nothing outside itself, and it behaves alike on every run.
 
 mod disk;
+mod memory;
 mod worker;
 
 use std::cell::Cell;
@@ -135,6 +136,10 @@ impl Os for Sandbox {
         0
     }
 
+    fn memory_for_limit(&self, server: &Server) -> u64 {
+        memory::modelled(server)
+    }
+
     fn exit(&self, status: i32) -> ! {
         (self.exit)(status)
     }
@@ -160,9 +165,9 @@ impl Os for Sandbox {
         lines.split_inclusive('\n').filter(is_own).collect()
     }
 
-    /// The manual clock would otherwise stand still, however long a script ran.
-    fn charge_script_time(&self, clock: &Clock) {
-        clock.sleep(Duration::from_millis(1));
+    /// The manual clock would otherwise stand still, however long a script or an eviction ran.
+    fn charge_time(&self, clock: &Clock, time: Duration) {
+        clock.sleep(time);
     }
 }
 

@@ -6,7 +6,7 @@ use std::io;
 use trace::Origin;
 
 use crate::environment::DiskCondition;
-use crate::persistence::bio::{Job, JobKind, Worker};
+use crate::persistence::bio::{Job, Worker};
 
 pub(super) struct HeldJobs {
     jobs: VecDeque<Job>,
@@ -24,17 +24,24 @@ impl Worker for HeldJobs {
         self.jobs.push_back(job);
     }
 
-    /// Does what a thread would have done by now. While the disk is slow, that is nothing.
+    /// Does what a thread would have done by now. While the disk is slow, no job on a file ends.
     fn catch_up(&mut self) {
-        while !self.jobs.is_empty()
-            && (self.disk_condition)() != DiskCondition::Slow
+        let can_end = |job: &Job| {
+            matches!(job, Job::LazyFree(_)) || (self.disk_condition)() != DiskCondition::Slow
+        };
+        while self.jobs.front().is_some_and(can_end)
             && let Some(job) = self.jobs.pop_front()
         {
-            let file = job.file.path();
-            match job.kind {
-                JobKind::Fsync => trace::fact!("the background thread has its turn", file),
-                JobKind::Close => {
+            match &job {
+                Job::Fsync(file, _) => {
+                    trace::fact!("the background thread has its turn", file = file.path());
+                }
+                Job::Close(file) => {
+                    let file = file.path();
                     trace::syscall!(Origin::Scripted, close(file) = io::Result::Ok(()));
+                }
+                Job::LazyFree(garbage) => {
+                    trace::fact!("the background thread frees memory", objects = garbage.objects);
                 }
             }
             job.run();

@@ -7,11 +7,12 @@ use tests::{Launch, Program};
 
 use crate::{fits, start};
 
-const TABLES: [&str; 6] = [
+const TABLES: [&str; 7] = [
     include_str!("strings.txt"),
     include_str!("collections.txt"),
     include_str!("modes.txt"),
     include_str!("scripts.txt"),
+    include_str!("stalls.txt"),
     include_str!("disk.txt"),
     include_str!("replication.txt"),
 ];

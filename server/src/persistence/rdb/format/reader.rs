@@ -8,6 +8,7 @@ use super::input::Input;
 use super::object::type_name;
 use super::*;
 use crate::keyspace::db::UnixMs;
+use crate::keyspace::evict::usage::SavedUsage;
 use crate::keyspace::object::Object;
 use crate::keyspace::sds::Sds;
 
@@ -28,6 +29,7 @@ pub(crate) enum Record {
         key: Sds,
         value: Object,
         expiry: Option<UnixMs>,
+        usage: Option<SavedUsage>,
     },
     /// A collection without elements, which can't be stored.
     EmptyKey {
@@ -90,7 +92,7 @@ impl<R: BufRead> RdbReader<R> {
 
     /// Reads the next record. Returns `None` at the end, once the checksum has been verified.
     pub(crate) fn next_record(&mut self) -> Result<Option<Record>, RdbError> {
-        let mut expiry = None;
+        let (mut expiry, mut usage) = (None, None);
         while !self.finished {
             let input = &mut self.input;
             match input.byte()? {
@@ -104,11 +106,14 @@ impl<R: BufRead> RdbReader<R> {
                     input.explain(|| "the next key has a deadline".into());
                     expiry = Some(input.load_signed(4, "seconds since 1970")? * 1000);
                 }
-                // These two are only for choosing keys to evict, and are read but not kept.
-                RDB_OPCODE_IDLE => _ = input.rdbLoadLen("seconds since the next key was used")?,
+                RDB_OPCODE_IDLE => {
+                    let idle = input.rdbLoadLen("seconds since the next key was used")?;
+                    usage = Some(SavedUsage::IdleSeconds(idle));
+                }
                 RDB_OPCODE_FREQ => {
                     let counter = input.byte()?;
                     input.explain(|| format!("how often the next key is used: {counter}"));
+                    usage = Some(SavedUsage::Frequency(counter));
                 }
                 RDB_OPCODE_AUX | RDB_OPCODE_SELECTDB | RDB_OPCODE_RESIZEDB | RDB_OPCODE_EOF
                     if expiry.is_some() =>
@@ -133,13 +138,18 @@ impl<R: BufRead> RdbReader<R> {
                 opcode @ (RDB_OPCODE_FUNCTION | RDB_OPCODE_FUNCTION2) => {
                     return input.unsupported(format!("a library of functions (opcode {opcode})"));
                 }
-                rdbtype => return self.read_key(rdbtype, expiry).map(Some),
+                rdbtype => return self.read_key(rdbtype, expiry, usage).map(Some),
             }
         }
         Ok(None)
     }
 
-    fn read_key(&mut self, rdbtype: u8, expiry: Option<UnixMs>) -> Result<Record, RdbError> {
+    fn read_key(
+        &mut self,
+        rdbtype: u8,
+        expiry: Option<UnixMs>,
+        usage: Option<SavedUsage>,
+    ) -> Result<Record, RdbError> {
         let input = &mut self.input;
         let Some(name) = type_name(rdbtype) else {
             return input.corrupt(format!("unknown type {rdbtype}"));
@@ -147,7 +157,7 @@ impl<R: BufRead> RdbReader<R> {
         input.explain(|| format!("type: {name}"));
         let key = input.rdbGenericLoadStringObject("key")?;
         Ok(match input.rdbLoadObject(rdbtype, &key)? {
-            Some(value) => Record::Key { key, value, expiry },
+            Some(value) => Record::Key { key, value, expiry, usage },
             None => Record::EmptyKey { key },
         })
     }

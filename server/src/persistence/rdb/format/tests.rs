@@ -38,8 +38,8 @@ fn read_from(source: impl std::io::BufRead, len: usize) -> Result<Vec<String>, R
             Record::Aux { name, value } => format!("aux {} {}", text(&name), text(&value)),
             Record::SelectDb(id) => format!("db {id}"),
             Record::ResizeDb { keys, expires } => format!("sizes {keys} {expires}"),
-            Record::Key { key, value, expiry: None } => text(&key) + ": " + &words(&value),
-            Record::Key { key, value, expiry: Some(at) } => {
+            Record::Key { key, value, expiry: None, .. } => text(&key) + ": " + &words(&value),
+            Record::Key { key, value, expiry: Some(at), .. } => {
                 format!("{}: {} until {at}", text(&key), words(&value))
             }
             Record::EmptyKey { key } => format!("empty {}", text(&key)),
@@ -107,7 +107,7 @@ fn sample(options: Options) -> Vec<u8> {
         ("hash", strings("b a").zip(strings("1 2")).collect::<Hash>().into_object(), None),
         ("zset", zset.into_object(), None),
     ] {
-        writer.rdbSaveKeyValuePair(key.as_bytes(), &value, expiry).unwrap();
+        writer.rdbSaveKeyValuePair(key.as_bytes(), &value, expiry, None).unwrap();
     }
     writer.finish().unwrap()
 }
@@ -193,7 +193,7 @@ fn strings_of_every_size_of_length_cross_the_buffers() {
     for len in [0, 63, 64, 16_383, 16_384, 200_000] {
         for letters in [b'a'..=b'b', 0..=255] {
             let string: Vec<u8> = (0..len).map(|_| random.u8(letters.clone())).collect();
-            writer.rdbSaveKeyValuePair(b"k", &Sds::new(&string).into_object(), None).unwrap();
+            writer.rdbSaveKeyValuePair(b"k", &Sds::new(&string).into_object(), None, None).unwrap();
             expected.push(format!("k: {}", text(&string)));
         }
     }

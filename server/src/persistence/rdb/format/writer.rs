@@ -9,6 +9,7 @@ use networking::string2ll;
 use super::lzf::Compressor;
 use super::*;
 use crate::keyspace::db::UnixMs;
+use crate::keyspace::evict::usage::SavedUsage;
 use crate::keyspace::object::Object;
 
 /// How many bytes are buffered for one `write`, and for one update of the checksum.
@@ -63,7 +64,7 @@ impl<W: Write> RdbWriter<W> {
         self.rdbSaveLen(expires)
     }
 
-    /// Writes one key's record: its expiry time if it has one, its type, its name and its value.
+    /// Writes one key's record: its expiry time and its usage if given, then its type, name and value.
     ///
     /// C: rdb.c:1094-1134
     pub(crate) fn rdbSaveKeyValuePair(
@@ -71,10 +72,21 @@ impl<W: Write> RdbWriter<W> {
         key: &[u8],
         value: &Object,
         expiry: Option<UnixMs>,
+        usage: Option<SavedUsage>,
     ) -> io::Result<()> {
         if let Some(deadline) = expiry {
             self.rdbSaveType(RDB_OPCODE_EXPIRETIME_MS)?;
             self.rdbWriteRaw(&deadline.to_le_bytes())?;
+        }
+        match usage {
+            Some(SavedUsage::IdleSeconds(idle)) => {
+                self.rdbSaveType(RDB_OPCODE_IDLE)?;
+                self.rdbSaveLen(idle as usize)?;
+            }
+            Some(SavedUsage::Frequency(counter)) => {
+                self.rdbWriteRaw(&[RDB_OPCODE_FREQ, counter])?
+            }
+            None => {}
         }
         self.rdbSaveObjectType(value)?;
         self.rdbSaveRawString(key)?;
