@@ -1,92 +1,114 @@
 //! A snapshot of each built-in scenario's trace, which must be the same on every poller.
 //!
-//! `cargo snapshots` runs them all, and `cargo snapshots NAME` one. After a change that is meant to
-//! alter a trace, run it with `INSTA_UPDATE=always`, and read the difference with `git diff`.
+//! `cargo snapshots` checks them all, and `cargo snapshots NAME` one. The book's page on traces has
+//! the options. The work is done by `runner::snapshot`.
 
-use std::env;
-use std::path::Path;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
+use std::{env, error};
 
-use libtest_mimic::{Arguments, Failed, Trial};
-use runner::{Options, Run, Scenario};
-use server::PollerKind;
+use libtest_mimic::{Arguments, Trial};
+use runner::snapshot::{self, Settings, Snapshot, Update};
+use runner::{Scenario, ScenarioError};
+use server::PollerKind::{self, Epoll, Kqueue, Select};
 use trace::Style;
 
-const POLLERS: [PollerKind; 3] = [PollerKind::Epoll, PollerKind::Kqueue, PollerKind::Select];
+/// The snapshots with the calls that the others leave out. Socket options and the label `[model]`
+/// make these particular to Linux.
+const OWN_CALLS: [(&str, PollerKind); 4] = [
+    ("ping", Epoll),
+    ("reply-handler", Epoll),
+    ("reply-handler", Kqueue),
+    ("reply-handler", Select),
+];
 
-/// `cargo snapshots` passes this. A name must then be a test's whole name, where `cargo test` takes
-/// any part of one and does not mind if nothing fits.
-const WHOLE_NAMES: &str = "--whole-names";
+/// A name for all of those.
+const OWN_CALLS_GROUP: &str = "pollers-own-calls";
+
+struct Test {
+    name: String,
+    scenario: &'static str,
+    own_calls: Option<PollerKind>,
+}
 
 fn main() -> ExitCode {
-    let whole_names = env::args().any(|word| word == WHOLE_NAMES);
-    let mut arguments = Arguments::from_iter(env::args().filter(|word| word != WHOLE_NAMES));
-    // Threads share the descriptor table, and which number `accept` returns is part of some traces.
-    arguments.test_threads = Some(1);
-
-    let mut trials: Vec<Trial> =
-        Scenario::built_in_names().map(|name| Trial::test(name, move || check(name))).collect();
-    if cfg!(target_os = "linux") {
-        trials.push(Trial::test("pollers-own-calls", check_pollers_own_calls));
+    snapshot::work_if_asked();
+    match check() {
+        Ok(true) => return ExitCode::SUCCESS,
+        Ok(false) => {}
+        Err(error) => eprintln!("{error}"),
     }
-
-    if whole_names && let Some(name) = &arguments.filter {
-        arguments.exact = true;
-        if !trials.iter().any(|trial| trial.name() == name) {
-            match Scenario::find(Path::new(name)) {
-                Err(error) => eprintln!("{error}"),
-                Ok(_) => eprintln!("Only the scenarios in book/scenarios have snapshots, by name."),
-            }
-            return ExitCode::FAILURE;
-        }
-    }
-    libtest_mimic::run(&arguments, trials).exit_code()
+    ExitCode::FAILURE
 }
 
-fn play(scenario: &Scenario, poller: PollerKind) -> Run {
-    let mut options = Options::default();
-    options.poller = Some(poller);
-    runner::run(scenario, &options)
-}
+fn check() -> Result<bool, Box<dyn error::Error>> {
+    let mut words: Vec<String> = env::args().collect();
+    let mut flag = |flag: &str| words.extract_if(.., |word| word == flag).count() > 0;
+    let mut settings = Settings::default();
+    let insta_update = env::var_os("INSTA_UPDATE").is_some_and(|it| it == "always");
+    settings.update = match (flag("--accept") || insta_update, flag("--record")) {
+        (true, _) => Update::All,
+        (false, true) => Update::Missing,
+        (false, false) => Update::Nothing,
+    };
+    (settings.fail_fast, settings.hide_sources) = (flag("--fail-fast"), flag("--no-sources"));
+    (settings.are_small, settings.style) = (true, Style::for_stdout());
+    settings.command = "cargo snapshots".to_string();
+    // `cargo snapshots` passes this. A name must then be a test's whole name, where `cargo test`
+    // takes any part of one and does not mind if nothing fits.
+    let whole_names = flag("--whole-names");
+    let mut arguments = Arguments::from_iter(words);
+    arguments.exact |= whole_names;
 
-fn text(run: &Run) -> Result<String, Failed> {
-    let text = run.text(Style::default());
-    match &run.outcome {
-        Ok(()) => Ok(text),
-        Err(error) => Err(format!("{text}\n{error}").into()),
+    let tests: Vec<Test> = tests().filter(|test| test.is_chosen(&arguments)).collect();
+    if arguments.list {
+        let trials = tests.iter().map(|test| Trial::test(&test.name, || Ok(()))).collect();
+        libtest_mimic::run(&Arguments { filter: None, ..arguments }, trials).exit();
     }
-}
-
-fn assert_snapshot(name: &str, title: &str, text: &str) {
-    let mut settings = insta::Settings::clone_current();
-    settings.set_snapshot_path("accepted");
-    settings.set_prepend_module_to_snapshot(false);
-    settings.set_omit_expression(true);
-    settings.set_description(title);
-    settings.bind(|| insta::assert_snapshot!(name, text));
-}
-
-fn check(name: &str) -> Result<(), Failed> {
-    let scenario = Scenario::find(Path::new(name))?;
-    let portable = |poller| text(&play(&scenario, poller).portable());
-    let first = portable(POLLERS[0])?;
-    assert_snapshot(name, scenario.title(), &first);
-    for &poller in &POLLERS[1..] {
-        assert_eq!(portable(poller)?, first, "{name} differs on {poller:?}");
+    if let Some(name) = arguments.filter.filter(|_| whole_names && tests.is_empty()) {
+        Scenario::find(Path::new(&name))?;
+        return Err(
+            "That is not in book/scenarios. For a file of your own, use `aewalk snapshot`.".into(),
+        );
     }
-    Ok(())
+    let snapshots = tests.into_iter().map(Test::snapshot).collect::<Result<_, _>>()?;
+    let report = snapshot::check(snapshots, &settings)?;
+    // The verdict stands even if nobody reads to the end.
+    let _ = write!(io::stdout(), "{report}");
+    Ok(report.passed())
 }
 
-/// The calls that the other snapshots leave out. Socket options and the label `[model]` make these
-/// particular to Linux.
-fn check_pollers_own_calls() -> Result<(), Failed> {
-    let scenario = Scenario::find(Path::new("reply-handler"))?;
-    for poller in POLLERS {
-        let name = format!("reply-handler.{poller:?}").to_lowercase();
-        let text = text(&play(&scenario, poller))?;
-        assert_snapshot(&name, "The same request, with the poller's own calls", &text);
+fn tests() -> impl Iterator<Item = Test> {
+    let portable =
+        |scenario: &'static str| Test { name: scenario.into(), scenario, own_calls: None };
+    let whole = |(scenario, poller)| {
+        let name = format!("{scenario}.{poller:?}").to_lowercase();
+        Test { name, scenario, own_calls: Some(poller) }
+    };
+    let own_calls = OWN_CALLS.into_iter().filter(|_| cfg!(target_os = "linux")).map(whole);
+    Scenario::built_in_names().map(portable).chain(own_calls)
+}
+
+impl Test {
+    fn is_chosen(&self, arguments: &Arguments) -> bool {
+        let fits = |word: &String| {
+            let mut names =
+                [Some(&*self.name), self.own_calls.map(|_| OWN_CALLS_GROUP)].into_iter().flatten();
+            names.any(|name| if arguments.exact { name == word } else { name.contains(word) })
+        };
+        !arguments.ignored
+            && arguments.filter.as_ref().is_none_or(fits)
+            && !arguments.skip.iter().any(fits)
     }
-    let run = play(&Scenario::find(Path::new("ping"))?, PollerKind::Epoll);
-    assert_snapshot("ping.epoll", "One PING, with every system call", &text(&run)?);
-    Ok(())
+
+    fn snapshot(self) -> Result<Snapshot, ScenarioError> {
+        // Cargo runs a test in its package's folder.
+        let path = PathBuf::from(format!("accepted/{}.snap", self.name));
+        let snapshot = Snapshot::new(Scenario::find(Path::new(self.scenario))?, path);
+        Ok(match self.own_calls {
+            Some(poller) => snapshot.with_own_calls(self.name, poller),
+            None => snapshot,
+        })
+    }
 }

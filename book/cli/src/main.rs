@@ -9,6 +9,7 @@ mod exercise;
 mod failover;
 mod rdb;
 mod remembered;
+mod snapshot;
 mod tour;
 
 use std::env;
@@ -39,6 +40,8 @@ enum Command {
     List,
     /// Play a scenario against the server, and print what its loop did
     Run(RunArguments),
+    /// Check the traces of your own scenario files against their snapshots, or record them
+    Snapshot(snapshot::Arguments),
     /// Play a scenario under gdb or lldb, and stop in a function
     Debug(debug::Arguments),
     /// Play a scenario against this server and redis-server, and compare their system calls
@@ -60,7 +63,7 @@ enum Command {
     Cli(client::Arguments),
     /// Start a master, two replicas and a sentinel, kill the master, and tell what follows
     Failover,
-    /// Print a snapshot byte by byte, with what each field means
+    /// Print an RDB file byte by byte, with what each field means
     Rdb {
         /// An RDB file, or an AOF that begins with one
         file: PathBuf,
@@ -97,6 +100,7 @@ enum Format {
 }
 
 fn main() -> ExitCode {
+    runner::snapshot::work_if_asked();
     // `compare` and `failover` start this program under that name.
     if env::args_os().next().is_some_and(|name| Path::new(&name).ends_with("aewalk-server")) {
         return server::main();
@@ -105,6 +109,7 @@ fn main() -> ExitCode {
         None => tour::tour(),
         Some(Command::List) => list(),
         Some(Command::Run(arguments)) => run(&arguments),
+        Some(Command::Snapshot(arguments)) => snapshot::main(&arguments),
         Some(Command::Debug(arguments)) => debug::main(&arguments),
         Some(Command::Compare { scenario, calls }) => compare(&scenario, calls),
         Some(Command::Book(arguments)) => book::main(&arguments),

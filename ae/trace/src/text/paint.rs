@@ -20,6 +20,10 @@ pub enum Paint {
     Note,
     /// A source location or an aside.
     Faint,
+    /// A line that a diff takes away.
+    Removed,
+    /// A line that a diff adds.
+    Added,
 }
 
 impl Paint {
@@ -35,6 +39,8 @@ impl Paint {
             Paint::Outside => "1;32",
             Paint::Note => "35",
             Paint::Faint => "2",
+            Paint::Removed => "31",
+            Paint::Added => "32",
         };
         format!("\x1b[{code}m{text}\x1b[0m")
     }

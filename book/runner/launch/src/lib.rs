@@ -3,6 +3,7 @@
 
 mod process;
 mod server;
+mod usage;
 
 use std::path::PathBuf;
 use std::process::Command;
@@ -10,6 +11,7 @@ use std::{env, io};
 
 pub use process::Process;
 pub use server::{Progress, Recipe, StartError, free_port, start, start_on};
+pub use usage::{Usage, own_usage};
 
 /// The command that starts this program again.
 ///

@@ -6,7 +6,7 @@ use std::os::fd::{BorrowedFd, RawFd};
 use std::time::Duration;
 use std::{io, thread};
 
-use ae::{AE_NONE, AE_READABLE, AE_WRITABLE, aeWait, syscall_result};
+use ae::{AE_NONE, AE_READABLE, AE_WRITABLE, Mask, aeWait, syscall_result};
 use socket2::SockRef;
 
 use super::state;
@@ -39,8 +39,8 @@ pub(super) fn wait_for_server_side() -> io::Result<()> {
     })
 }
 
-/// Whether the server's poll would return something.
-pub(super) fn has_ready_descriptor(server: ServerIndex) -> bool {
+/// What the server's poll should return, in no order.
+pub(super) fn ready_descriptors(server: ServerIndex) -> Vec<(RawFd, Mask)> {
     let mut entries = Vec::new();
     state::with(|state| {
         for &fd in state.hosts[server].registered.keys() {
@@ -52,7 +52,15 @@ pub(super) fn has_ready_descriptor(server: ServerIndex) -> bool {
     });
     // SAFETY: the kernel reads and writes that many `pollfd`s.
     unsafe { libc::poll(entries.as_mut_ptr(), entries.len() as libc::nfds_t, 0) };
-    entries.iter().any(|entry| entry.revents & !libc::POLLNVAL != 0)
+    entries.retain(|entry| entry.revents & !libc::POLLNVAL != 0);
+    // An error or a hang-up wakes every direction that is registered.
+    let mask = |entry: &libc::pollfd| {
+        let has_failed = entry.revents & (libc::POLLERR | libc::POLLHUP) != 0;
+        let bits = if has_failed { entry.events } else { entry.revents };
+        let direction = |bit, direction| if bits & bit != 0 { direction } else { AE_NONE };
+        direction(libc::POLLIN, AE_READABLE) | direction(libc::POLLOUT, AE_WRITABLE)
+    };
+    entries.iter().map(|entry| (entry.fd, mask(entry))).collect()
 }
 
 /// The port of whatever socket has this descriptor now, if any has.

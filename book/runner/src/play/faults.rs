@@ -14,6 +14,8 @@ pub(super) static SCRIPTED: ConnectionType = ConnectionType { read, write, write
 fn read(fd: BorrowedFd, buffer: &mut Vec<u8>, len: usize) -> io::Result<usize> {
     let fault = state::with(|state| state.endpoint_of(fd.as_raw_fd())?.read_faults.pop_front());
     let Some(errno) = fault else { return (CT_SOCKET.read)(fd, buffer, len) };
+    // There are only so many faults, so using one up is progress.
+    state::with(|state| state.standstill.end());
     let result = Err(io::Error::from_raw_os_error(errno));
     trace::syscall!(Origin::Scripted, read(fd, len) = result);
     result
@@ -41,7 +43,11 @@ fn writev(fd: BorrowedFd, parts: &[IoSlice]) -> io::Result<usize> {
 fn fault_for(fd: BorrowedFd, len: usize) -> Option<WriteFault> {
     state::with(|state| {
         let endpoint = state.endpoint_of(fd.as_raw_fd())?;
-        let most = match (endpoint.write_faults.pop_front(), endpoint.room.unwrap_or(len)) {
+        let (fault, room) = (endpoint.write_faults.pop_front(), endpoint.room.unwrap_or(len));
+        if fault.is_some() {
+            state.standstill.end();
+        }
+        let most = match (fault, room) {
             (Some(WriteFault::Error(errno)), _) => return Some(WriteFault::Error(errno)),
             (_, 0) => return Some(WriteFault::Error(libc::EAGAIN)),
             (Some(WriteFault::Short(count)), room) => count.min(room),

@@ -25,6 +25,7 @@ mod report;
 mod scheduler;
 mod server_thread;
 mod socket_call;
+mod spin;
 mod state;
 mod steps;
 mod timers;
@@ -37,10 +38,12 @@ use server::PollerKind;
 
 use crate::scenario::{Scenario, ScenarioError};
 use lifecycle::play;
+pub(crate) use observe::watch_events;
 pub(crate) use peer::CHUNK;
 pub use report::Run;
 use scheduler::Scheduler;
 use server_thread::ServerThread;
+pub(crate) use state::MAX_EVENTS;
 
 /// As much as a main thread usually has.
 const STACK_BYTES: usize = 8 * 1024 * 1024;
@@ -63,6 +66,11 @@ pub fn run(scenario: &Scenario, options: &Options) -> Run {
         Err(ScenarioError::new(scenario.name(), message))
     });
     state::take().into_run(outcome)
+}
+
+/// The trace so far, for a process that is about to exit in the middle of a run.
+pub(crate) fn take_unfinished() -> Run {
+    state::take().into_run(Ok(()))
 }
 
 fn play_all(scenario: &Scenario, options: &Options) -> io::Result<Result<(), ScenarioError>> {

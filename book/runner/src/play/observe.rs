@@ -1,6 +1,7 @@
 //! Follows the running server's trace, and keeps the run's state up to date with it.
 
 use std::os::fd::RawFd;
+use std::sync::OnceLock;
 
 use trace::{Change, Event, Kind, Notice, Value};
 
@@ -9,12 +10,21 @@ use super::names::with_names;
 use super::socket_call::SocketCall;
 use super::state::{self, RunState};
 
+static WATCHER: OnceLock<Box<dyn Fn(usize) + Send + Sync>> = OnceLock::new();
+
+/// Has `watcher` called with the depth of each event of every run in this process, once the event
+/// is in the trace.
+pub(crate) fn watch_events(watcher: impl Fn(usize) + Send + Sync + 'static) {
+    let _ = WATCHER.set(Box::new(watcher));
+}
+
 /// The trace's sink. It also keeps `names`, which is indexed by descriptor, up to date.
 pub(super) fn event(mut event: Event, names: &mut Vec<String>) {
+    if state::with(|state| state.running_host().is_none()) {
+        return;
+    }
+    let depth = event.depth;
     state::with(|state| {
-        if state.running_host().is_none() {
-            return;
-        }
         let first_new = state.events.len();
         if let Some(call) = SocketCall::of(&event.kind) {
             socket_call(state, call);
@@ -32,6 +42,9 @@ pub(super) fn event(mut event: Event, names: &mut Vec<String>) {
             }
         }
     });
+    if let Some(watcher) = WATCHER.get() {
+        watcher(depth);
+    }
 }
 
 pub(super) fn notice(notice: Notice) {

@@ -8,7 +8,7 @@ use trace::Kind;
 
 use super::peer::PeerSocket;
 use super::server_thread::Handoff;
-use super::{delivery, network, state};
+use super::{delivery, network, spin, state};
 use crate::scenario::{Scenario, ScenarioError, ServerIndex};
 
 /// How a server waits for its next turn.
@@ -100,6 +100,16 @@ impl Scheduler {
     /// first server, since its thread is the caller's.
     pub(super) fn next_turn(&mut self, last: ServerIndex, wait: Wait, now: Duration) -> Turn {
         (self.waits[last], self.now) = (wait, now);
+        if self.outcome.is_none()
+            && let Some(spin) = spin::after_turn(last, self.next_step, now)
+        {
+            let whose = match self.scenario.names_servers {
+                true => format!("{}'s", self.scenario.servers[last].name),
+                false => "the".to_string(),
+            };
+            let error = self.error(format!("{whose} loop spins: {}", spin.message));
+            self.outcome = Some(Err(error.with_hint(spin.hint)));
+        }
         while self.outcome.is_none() {
             match self.advance(last) {
                 Ok(Some(call)) => return call,
@@ -126,7 +136,8 @@ impl Scheduler {
         if let Some(program) = self.live_after(last).find(has_orders) {
             return Ok(Some((program, Wakeup::TimedOut)));
         }
-        if let Some(server) = self.live_after(last).find(|&it| delivery::has_ready_descriptor(it)) {
+        let is_ready = |&it: &ServerIndex| !delivery::ready_descriptors(it).is_empty();
+        if let Some(server) = self.live_after(last).find(is_ready) {
             return Ok(Some((server, Wakeup::Ready)));
         }
 
@@ -174,7 +185,7 @@ impl Scheduler {
     fn settle(&mut self) -> Result<(), ScenarioError> {
         if state::with(|state| state.is_full()) {
             let error = self.error("the trace has grown too long".to_string());
-            return Err(error.with_hint("wait or send less, and look for a timer that never rests"));
+            return Err(error.with_hint("wait or send less"));
         }
         let moved = self.peers.iter_mut().try_for_each(PeerSocket::exchange);
         let delivered =

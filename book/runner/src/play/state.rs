@@ -18,10 +18,11 @@ use super::host::{Endpoint, Host, Status};
 use super::names::Ids;
 use super::network::Network;
 use super::report::{Run, Tags};
+use super::spin::Standstill;
 use crate::scenario::{Focus, Scenario, ScenarioError, ServerIndex, ServerSpec};
 
 /// Far more than anybody reads, and few enough to fit in memory.
-const MAX_EVENTS: usize = 1_000_000;
+pub(crate) const MAX_EVENTS: usize = 1_000_000;
 
 thread_local! {
     static STATE: RefCell<RunState> = RefCell::default();
@@ -43,6 +44,7 @@ pub(super) struct RunState {
     open: HashMap<RawFd, usize>,
     pub(super) network: Network,
     pub(super) ids: Ids,
+    pub(super) standstill: Standstill,
     turns: usize,
     starts: u64,
     /// A long script or load has just entered the loop, and there has been no poll since.

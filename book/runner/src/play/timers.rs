@@ -6,6 +6,7 @@ use ae::{AE_NOMORE, Again, ClientData, LoopOwner, TimerId, handler};
 use ae::{aeCreateTimeEvent, aeDeleteTimeEvent};
 use server::Server;
 
+use super::state;
 use crate::scenario::Timer;
 
 thread_local! {
@@ -31,6 +32,9 @@ fn tick(server: &mut Server, _id: TimerId, ClientData(index): ClientData) -> Aga
         let victim = timers.iter().find(|(_, other)| timer.deletes.as_ref() == Some(&other.name));
         (timer, victim.map(|&(id, _)| id))
     });
+    if timer.times.is_some() {
+        state::with(|state| state.standstill.end());
+    }
     let _call = trace::call!(name = timer.name);
     if let Some(victim) = victim {
         let _ = aeDeleteTimeEvent(server.el(), victim);

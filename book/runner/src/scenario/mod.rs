@@ -232,7 +232,32 @@ impl Scenario {
 
     /// Its file, as UTF-8 with LF line ends.
     pub fn text(&self) -> String {
-        String::from_utf8_lossy(&self.lines.join(&b'\n')).into_owned()
+        String::from_utf8_lossy(&self.bytes()).into_owned()
+    }
+
+    /// Its file, with LF line ends.
+    pub(crate) fn bytes(&self) -> Vec<u8> {
+        self.lines.join(&b'\n')
+    }
+
+    /// Whether it has a `begin`.
+    pub(crate) fn has_set_up(&self) -> bool {
+        self.steps.iter().any(|step| step.action == Action::Begin)
+    }
+
+    /// Roughly how much a reader must take in to follow it. Hiding part of the trace weighs most.
+    pub(crate) fn weight(&self) -> usize {
+        let weight = |step: &Step| match &step.action {
+            Action::Note(_) | Action::Begin => 0,
+            Action::Show(_) => 100,
+            Action::Wait(time) => 1 + time.as_secs().min(100) as usize,
+            Action::Client(_, ClientAction::Send(bytes)) => 1 + bytes.len() / 1024,
+            Action::Client(_, ClientAction::Command(argv)) => {
+                1 + argv.iter().map(Vec::len).sum::<usize>() / 1024
+            }
+            _ => 1,
+        };
+        self.directives.len() + self.timers.len() + self.steps.iter().map(weight).sum::<usize>()
     }
 
     /// An error that points at one of its lines.
