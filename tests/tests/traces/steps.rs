@@ -29,8 +29,25 @@ fn a_step_that_needs_the_server_fails_after_its_exit() {
 #[test]
 #[ignore = "takes long"]
 fn a_run_that_would_never_end_is_cut_off() {
-    for script in ["wait 4000000000s", "timer spin after 0ms every 0ms"] {
-        assert!(failure(script).contains("too long"), "{script}");
+    assert!(failure("wait 4000000000s").contains("too long"));
+}
+
+#[test]
+fn a_timer_that_never_rests_is_a_spin() {
+    let error = failure("timer restless after 0ms every 0ms");
+    assert!(error.contains("the loop spins: for 1000 iterations the timer tick ran"), "{error}");
+}
+
+#[test]
+fn going_round_on_purpose_is_no_spin() {
+    let ping = "a: command PING\na: expect \"+PONG\\r\\n\"";
+    let faults = |call: &str| format!("a: fail {call} EAGAIN\n").repeat(20);
+    for script in [
+        "timer slices after 0ms every 0ms times 1500".to_string(),
+        format!("a: connect\n{}{ping}", faults("read")),
+        format!("a: connect\n{}{ping}", faults("write")),
+    ] {
+        assert_eq!(play_text(&script).outcome, Ok(()), "{script}");
     }
 }
 

@@ -14,6 +14,7 @@ mod other_machines;
 mod program;
 mod redis_source;
 mod site;
+mod snapshot;
 
 use std::io::{BufRead, BufReader};
 use std::process::{Child, ChildStdout, Command, Output, Stdio};

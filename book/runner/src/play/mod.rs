@@ -73,6 +73,13 @@ pub(crate) fn take_unfinished() -> Run {
     state::take().into_run(Ok(()))
 }
 
+/// Whether the last event is a call of that function.
+#[cfg(test)]
+pub(crate) fn has_just_called(name: &str) -> bool {
+    let is_call = |event: &trace::Event| matches!(event.kind, trace::Kind::Call { function, .. } if function == name);
+    state::with(|state| state.events.last().is_some_and(is_call))
+}
+
 fn play_all(scenario: &Scenario, options: &Options) -> io::Result<Result<(), ScenarioError>> {
     thread::scope(|scope| {
         let (sender, inbox) = mpsc::channel();

@@ -1,7 +1,6 @@
 //! Chooses the few lines of a trace that a report shows.
 
 use serde::{Deserialize, Serialize};
-use similar::{Algorithm, DiffTag, capture_diff_slices};
 
 use super::points;
 
@@ -10,11 +9,10 @@ const BEFORE: usize = 6;
 /// The equal lines that end a diff.
 const AFTER: usize = 2;
 /// The most lines in a row that are shown as removed, or as added.
-const RUN: usize = 12;
-/// A diff goes on to further changes only while it is shorter than this, and they are near.
-const ENOUGH: usize = 16;
-const NEAR: usize = 8;
-/// How far each trace is searched for lines that they have in common again.
+const RUN: usize = 8;
+/// A diff goes on to the next change only while it is shorter than this.
+const ENOUGH: usize = 24;
+/// How many lines are searched for one that the two traces have in common again.
 const WINDOW: usize = 200;
 
 /// A line of a trace or of a report, and the Rust file and line that it comes from.
@@ -55,45 +53,70 @@ pub(super) enum Mark {
 
 pub(super) type Excerpt = Vec<(Mark, Line)>;
 
-/// The first place where `actual` departs from `expected`, if it does.
+/// The first place where `actual` departs from `expected`, if it does, and the changes just after.
 pub(super) fn departure(expected: &[String], actual: &[Line]) -> Option<Excerpt> {
-    let at = expected.iter().zip(actual).take_while(|(old, new)| **old == new.text).count();
-    let old: Vec<&str> = expected[at..].iter().take(WINDOW).map(String::as_str).collect();
-    let new: Vec<&str> = actual[at..].iter().take(WINDOW).map(|it| it.text.as_str()).collect();
-    if old.is_empty() && new.is_empty() {
+    let equal = |old: usize, new: usize| {
+        expected[old..]
+            .iter()
+            .zip(&actual[new..])
+            .take_while(|(old, new)| **old == new.text)
+            .count()
+    };
+    let is_end = |old, new| (old, new) == (expected.len(), actual.len());
+    let (mut old, mut new) = (equal(0, 0), equal(0, 0));
+    if is_end(old, new) {
         return None;
     }
 
-    let first = [old.first(), new.first()].into_iter().flatten().map(|it| indent(it)).max();
-    let mut excerpt = lead_up(&actual[..at], BEFORE, first.unwrap_or_default());
+    let first = [expected.get(old), actual.get(new).map(|line| &line.text)];
+    let next_indent = first.into_iter().flatten().map(|it| indent(it)).max().unwrap_or_default();
+    let mut excerpt = lead_up(&actual[..new], BEFORE, next_indent);
     let lead = excerpt.len();
-    let operations = capture_diff_slices(Algorithm::Myers, &old, &new);
-    for (index, operation) in operations.iter().enumerate() {
-        let (tag, removed, added) = operation.as_tag_tuple();
-        let added = actual[at..][added].iter().cloned();
-        if tag != DiffTag::Equal {
-            let missing = |index: usize| Line {
-                text: old[index].into(),
-                source: points::find(expected, at + index),
+    loop {
+        let (removed, added) = distance_to_common_line(&expected[old..], &actual[new..]);
+        let missing =
+            |at: usize| Line { text: expected[at].clone(), source: points::find(expected, at) };
+        push_run(&mut excerpt, Mark::Removed, (old..old + removed).map(missing));
+        push_run(&mut excerpt, Mark::Added, actual[new..new + added].iter().cloned());
+        let count = equal(old + removed, new + added);
+        let same = &actual[new + added..][..count];
+        (old, new) = (old + removed + count, new + added + count);
+
+        // What differs in a later iteration is mostly a consequence, so it needs more room to spare.
+        let room = if same.iter().any(|line| line.text.is_empty()) { ENOUGH / 2 } else { ENOUGH };
+        let goes_on =
+            !is_end(old, new) && new < actual.len() && excerpt.len() - lead + count < room;
+        let shown = same.iter().take(if goes_on { count } else { AFTER });
+        let shown = shown.take_while(|line| goes_on || !line.text.is_empty());
+        excerpt.extend(shown.map(|line| (Mark::Same, line.clone())));
+        if !goes_on {
+            let rest = if new == actual.len() {
+                "⋮ the trace ends early"
+            } else {
+                "⋮ more differs further on"
             };
-            push_run(&mut excerpt, Mark::Removed, removed.map(missing));
-            push_run(&mut excerpt, Mark::Added, added);
-        } else if index + 1 == operations.len() {
-            excerpt.extend(added.take(AFTER).map(|line| (Mark::Same, line)));
-        } else if added.len() > NEAR || excerpt.len() - lead >= ENOUGH {
-            excerpt.extend(added.take(AFTER).map(|line| (Mark::Same, line)));
-            excerpt.push((Mark::Same, Line::plain("⋮ and more differences further on")));
-            break;
-        } else {
-            excerpt.extend(added.map(|line| (Mark::Same, line)));
+            excerpt.extend((!is_end(old, new)).then(|| (Mark::Same, Line::plain(rest))));
+            return Some(excerpt);
         }
     }
-    Some(excerpt)
+}
+
+/// How many lines of each to pass over to reach the nearest that both have. The shortest diff of the
+/// whole traces would read worse: iterations are so alike that it pairs one with a later one.
+fn distance_to_common_line(old: &[String], new: &[Line]) -> (usize, usize) {
+    let mut by_distance =
+        (1..WINDOW).flat_map(|sum| (0..=sum).map(move |added| (sum - added, added)));
+    let is_common = |&(removed, added): &(usize, usize)| {
+        old.get(removed)
+            .zip(new.get(added))
+            .is_some_and(|(old, new)| *old == new.text && !old.is_empty())
+    };
+    by_distance.find(is_common).unwrap_or((old.len(), new.len()))
 }
 
 /// The end of a trace.
 pub(super) fn ending(lines: &[Line]) -> Excerpt {
-    lead_up(lines, 2 * RUN, 0)
+    lead_up(lines, ENOUGH, 0)
 }
 
 fn push_run(excerpt: &mut Excerpt, mark: Mark, lines: impl ExactSizeIterator<Item = Line>) {

@@ -80,6 +80,8 @@ impl Failure {
     /// A worker that dies takes its trace with it. But every run is alike, so another can play the
     /// scenario again, and stop at the last event that the first one reached.
     pub(super) fn with_trace(mut self, snapshot: &Snapshot, limits: Limits) -> io::Result<Self> {
+        // Putting a long trace into words takes time, and must not pass for being stuck.
+        let limits = Limits { events: limits.events, ..Limits::ANY };
         if let Some((_, progress)) = self.death
             && progress.events > 0
             && let Answer::Played(trace, _) =

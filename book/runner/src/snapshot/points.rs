@@ -34,6 +34,8 @@ pub(super) fn find(lines: &[String], index: usize) -> Option<String> {
         let change = || CHANGES.iter().find(|(words, _)| line.contains(words));
         let what = fact.split(" (").next()?;
         only("fact", fact).or_else(|| only("fact", what)).or_else(|| only("traced", change()?.1))
+    } else if line.starts_with("── iteration") {
+        only("traced", "iteration")
     } else if line.ends_with(')') {
         // The break may have taken the trace point away with the function's body.
         only("call", name(line)).or_else(|| only("fn", name(line)))
@@ -46,14 +48,22 @@ fn name(call: &str) -> &str {
     call.split('(').next().unwrap_or_default()
 }
 
-/// The one such point, or else the one in the function `caller`.
-fn only(kind: &str, name: &str, caller: &str) -> Option<String> {
+/// The functions and places of the points of that kind and name.
+fn all(kind: &str, name: &str) -> Vec<(&'static str, &'static str)> {
     let prefix = format!("{kind}\t{name}\t");
-    let found = POINTS.lines().filter_map(|row| row.strip_prefix(&prefix)?.split_once('\t'));
-    let mut found: Vec<(&str, &str)> = found.collect();
-    if found.len() > 1 {
-        found.retain(|&(function, _)| function == caller);
-    }
+    POINTS.lines().filter_map(|row| row.strip_prefix(&prefix)?.split_once('\t')).collect()
+}
+
+/// The one such point that is nearest to the function `caller`: in it, in its file, or in its crate.
+fn only(kind: &str, name: &str, caller: &str) -> Option<String> {
+    let home = all("call", caller).first().map_or("", |&(_, place)| place);
+    let distance = |&(function, place): &(&str, &str)| {
+        let differs_before = |end| place.split(end).next() != home.split(end).next();
+        (function != caller, differs_before(":"), differs_before("/src/"))
+    };
+    let mut found = all(kind, name);
+    let least = found.iter().map(distance).min()?;
+    found.retain(|point| distance(point) == least);
     match found[..] {
         [(_, place)] => Some(place.to_string()),
         _ => None,

@@ -30,7 +30,7 @@ impl Limits {
         computing: Duration::from_secs(2),
         waiting: Duration::from_secs(8),
         playing: Duration::from_secs(20),
-        megabytes: 1024,
+        megabytes: 256,
     };
 
     /// Enough for the most data and the longest trace that a scenario may have.
@@ -56,15 +56,17 @@ pub(super) fn start(
 }
 
 fn watch(limits: Limits, events: &AtomicUsize) -> String {
-    let (mut seen, mut computed) = (0, Duration::ZERO);
+    let (mut seen, mut memory, mut computed) = (0, 0, Duration::ZERO);
     let (mut waiting, mut playing) = (Duration::ZERO, Duration::ZERO);
     loop {
         thread::sleep(TICK);
         let (count, usage) = (events.load(Relaxed), launch::own_usage());
         playing = if count < seen { Duration::ZERO } else { playing + TICK };
         waiting += TICK;
-        if count != seen {
-            (seen, computed, waiting) = (count, usage.processor_time, Duration::ZERO);
+        // Memory that keeps growing is left to reach its own limit, which says more.
+        if (count, usage.peak_memory) != (seen, memory) {
+            (seen, memory) = (count, usage.peak_memory);
+            (computed, waiting) = (usage.processor_time, Duration::ZERO);
         }
 
         if usage.peak_memory >> 20 > limits.megabytes {

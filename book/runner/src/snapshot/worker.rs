@@ -9,7 +9,7 @@ use std::{env, panic, process};
 
 use serde::{Deserialize, Serialize};
 use server::PollerKind;
-use trace::{Kind, Style};
+use trace::{Change, Kind, Style};
 
 use super::excerpt::Line;
 use super::watchdog::{self, Limits};
@@ -67,12 +67,12 @@ pub(super) struct Trace {
 /// Plays a scenario and exits, if this process was started by [`check`](super::check).
 pub fn work_if_asked() {
     if let Some(folder) = env::var_os(FOLDER) {
-        work(folder.into(), |_, _| {})
+        work(folder.into(), |_| {})
     }
 }
 
-/// `meddle` is called with the scenario's name and the number of each event. Tests break things there.
-pub(super) fn work(folder: PathBuf, meddle: fn(&str, usize)) -> ! {
+/// `meddle` is called with the scenario's name after each event. Tests break things there.
+pub(super) fn work(folder: PathBuf, meddle: fn(&str)) -> ! {
     let read = |name| fs::read(folder.join(name)).expect("the parent has written it");
     let job: Job = serde_json::from_slice(&read("job")).expect("the parent is this program");
     let scenario = Scenario::parse(&job.name, &read("scenario")).expect("the parent has parsed it");
@@ -93,7 +93,10 @@ pub(super) fn work(folder: PathBuf, meddle: fn(&str, usize)) -> ! {
     watchdog::start(worker.job.limits, &worker.events, move |cause| {
         worker.die(Line::plain(cause), true)
     });
-    play::watch_events(move |depth| meddle(&worker.job.name, worker.count_event(depth)));
+    play::watch_events(move |depth| {
+        worker.count_event(depth);
+        meddle(&worker.job.name);
+    });
 
     let mut traces = worker.job.pollers.iter().map(|&poller| worker.play(poller));
     let first = traces.next().expect("a job has a poller");
@@ -138,7 +141,7 @@ impl Worker {
         }
     }
 
-    fn count_event(&self, depth: usize) -> usize {
+    fn count_event(&self, depth: usize) {
         let count = self.events.fetch_add(1, Relaxed) + 1;
         let progress = format!("{} {count:10}", self.poller.load(Relaxed));
         let _ = self.progress.write_all_at(progress.as_bytes(), 0);
@@ -152,7 +155,6 @@ impl Worker {
                 format!("The server was stopped: its calls were nested over {MAX_DEPTH} deep.");
             self.die(Line::plain(cause), false);
         }
-        count
     }
 
     fn die(&self, cause: Line, is_stuck: bool) -> ! {
@@ -167,6 +169,15 @@ fn answer(folder: &Path, answer: &Answer) -> ! {
 
 /// In a trace that goes round and round, that is the call around the last thousand events.
 fn innermost_call(run: &Run, goes_round: bool) -> Option<Line> {
+    let last = run
+        .events
+        .iter()
+        .rfind(|it| !it.kind.is_outside() && !matches!(it.kind, Kind::Name { .. }))?;
+    if !goes_round && matches!(last.kind, Kind::Change(Change::Sleep { .. })) {
+        let text =
+            "It was in the poll, where the runner waits for what the trace says is on its way.";
+        return Some(Line::plain(text));
+    }
     let depth_after =
         |event: &trace::Event| event.depth + usize::from(matches!(event.kind, Kind::Call { .. }));
     let recent = run.events.iter().rev().take(if goes_round { 1000 } else { 1 });

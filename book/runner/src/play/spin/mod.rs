@@ -144,3 +144,6 @@ fn why_still_ready(turn: &[Kind], mask: Mask) -> String {
         ),
     }
 }
+
+#[cfg(test)]
+mod tests;
