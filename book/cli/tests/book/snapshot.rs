@@ -99,20 +99,6 @@ fn the_simplest_failure_is_shown_and_the_others_are_named() {
 }
 
 #[test]
-fn a_trace_that_depends_on_the_poller_is_not_recorded() {
-    let folder = Folder::with(&[(
-        "a.scenario",
-        "a: connect\na: command CONFIG GET poller\na: command INFO server",
-    )]);
-    let report = folder.failure(&["--record"]);
-    assert!(
-        report.contains("The pollers must agree, but kqueue (+) departs from epoll (-)"),
-        "{report}"
-    );
-    assert_eq!(folder.read("a.snap"), None);
-}
-
-#[test]
 fn what_is_no_scenario_file_is_explained() {
     let folder = Folder::with(&[("typo", "alice: conect")]);
     for (path, message) in [

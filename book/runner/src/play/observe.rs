@@ -10,11 +10,13 @@ use super::names::with_names;
 use super::socket_call::SocketCall;
 use super::state::{self, RunState};
 
-static WATCHER: OnceLock<Box<dyn Fn(usize) + Send + Sync>> = OnceLock::new();
+type Watcher = Box<dyn Fn(usize, bool) + Send + Sync>;
 
-/// Has `watcher` called with the depth of each event of every run in this process, once the event
-/// is in the trace.
-pub(crate) fn watch_events(watcher: impl Fn(usize) + Send + Sync + 'static) {
+static WATCHER: OnceLock<Watcher> = OnceLock::new();
+
+/// Has `watcher` called after each event of every run in this process, with its depth and whether
+/// it is the start of a poll.
+pub(crate) fn watch_events(watcher: impl Fn(usize, bool) + Send + Sync + 'static) {
     let _ = WATCHER.set(Box::new(watcher));
 }
 
@@ -23,7 +25,7 @@ pub(super) fn event(mut event: Event, names: &mut Vec<String>) {
     if state::with(|state| state.running_host().is_none()) {
         return;
     }
-    let depth = event.depth;
+    let (depth, is_poll) = (event.depth, matches!(event.kind, Kind::Change(Change::Sleep { .. })));
     state::with(|state| {
         let first_new = state.events.len();
         if let Some(call) = SocketCall::of(&event.kind) {
@@ -43,7 +45,7 @@ pub(super) fn event(mut event: Event, names: &mut Vec<String>) {
         }
     });
     if let Some(watcher) = WATCHER.get() {
-        watcher(depth);
+        watcher(depth, is_poll);
     }
 }
 

@@ -11,15 +11,9 @@ use tempfile::TempDir;
 
 use super::Snapshot;
 use super::excerpt::Line;
+use super::progress::Progress;
 use super::watchdog::Limits;
 use super::worker::{self, Answer, Death, Job, POLLERS};
-
-/// How far a worker got.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Progress {
-    pub(super) poller: usize,
-    pub(super) events: usize,
-}
 
 pub(super) struct Outcome {
     pub(super) answer: Answer,
@@ -82,10 +76,6 @@ impl Child {
             }
         };
         let read = |name| fs::read(self.folder.path().join(name)).unwrap_or_default();
-        let progress = String::from_utf8_lossy(&read("progress")).into_owned();
-        let mut numbers = progress.split_whitespace().map(|it| it.parse().unwrap_or_default());
-        let (poller, events) = numbers.next().zip(numbers.next()).unwrap_or_default();
-
         let answer = serde_json::from_slice(&read("answer")).unwrap_or_else(|_| {
             let said = String::from_utf8_lossy(&read("stderr")).into_owned();
             let cause = match (status.signal(), status.code()) {
@@ -100,6 +90,6 @@ impl Child {
                 is_stuck: false,
             })
         });
-        Outcome { answer, progress: Progress { poller, events } }
+        Outcome { answer, progress: Progress::read(self.folder.path()) }
     }
 }

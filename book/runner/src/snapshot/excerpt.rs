@@ -22,13 +22,6 @@ pub(super) struct Line {
     pub(super) source: Option<String>,
 }
 
-/// Each poller's own calls have their own sources, so only the text counts.
-impl PartialEq for Line {
-    fn eq(&self, other: &Line) -> bool {
-        self.text == other.text
-    }
-}
-
 impl Line {
     pub(super) fn plain(text: impl Into<String>) -> Line {
         Line { text: text.into(), source: None }
@@ -93,7 +86,7 @@ pub(super) fn departure(expected: &[String], actual: &[Line]) -> Option<Excerpt>
             let rest = if new == actual.len() {
                 "⋮ the trace ends early"
             } else {
-                "⋮ more differs further on"
+                "⋮ more differences follow"
             };
             excerpt.extend((!is_end(old, new)).then(|| (Mark::Same, Line::plain(rest))));
             return Some(excerpt);

@@ -2,8 +2,9 @@
 
 use std::io;
 
-use super::child::{Child, Outcome, Progress};
+use super::child::{Child, Outcome};
 use super::excerpt::Line;
+use super::progress::Progress;
 use super::watchdog::Limits;
 use super::worker::{Answer, Trace};
 use super::{Snapshot, Update, file};
@@ -81,7 +82,8 @@ impl Failure {
     /// scenario again, and stop at the last event that the first one reached.
     pub(super) fn with_trace(mut self, snapshot: &Snapshot, limits: Limits) -> io::Result<Self> {
         // Putting a long trace into words takes time, and must not pass for being stuck.
-        let limits = Limits { events: limits.events, ..Limits::ANY };
+        let limits =
+            Limits { events: limits.events, events_awake: limits.events_awake, ..Limits::ANY };
         if let Some((_, progress)) = self.death
             && progress.events > 0
             && let Answer::Played(trace, _) =

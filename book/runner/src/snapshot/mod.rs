@@ -11,6 +11,8 @@ mod excerpt;
 mod file;
 mod judge;
 mod points;
+mod progress;
+mod recorder;
 mod report;
 #[cfg(test)]
 mod tests;

@@ -39,6 +39,9 @@ pub(super) fn find(lines: &[String], index: usize) -> Option<String> {
     } else if line.ends_with(')') {
         // The break may have taken the trace point away with the function's body.
         only("call", name(line)).or_else(|| only("fn", name(line)))
+    } else if name(line) == "accept" && cfg!(any(target_os = "linux", target_os = "freebsd")) {
+        // A snapshot gives it the name that it has elsewhere.
+        only("syscall", "accept4")
     } else {
         only("syscall", name(line))
     }

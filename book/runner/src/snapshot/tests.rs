@@ -139,7 +139,7 @@ fn a_diff_is_short_and_says_where_in_the_iteration_it_is() {
         "Same ── iteration 7|Same » a sends|Same handler()|Same early()|Same late()|Same ⋮|"
             .to_string()
             + &"Same · step|".repeat(6)
-            + "Removed a()|Same b()|Added a()|Same last()|Same » more|Same ⋮ more differs further on";
+            + "Removed a()|Same b()|Added a()|Same last()|Same » more|Same ⋮ more differences follow";
     assert_eq!(shown.collect::<Vec<_>>().join("|"), expected);
 }
 
@@ -164,6 +164,40 @@ fn a_missing_line_is_given_the_source_that_its_event_has() {
         }
         assert!(unknown * 10 < lines.len(), "{name}: {unknown} of {} are unknown", lines.len());
     }
+}
+
+#[test]
+fn a_handler_that_traces_for_ever_is_stopped() {
+    let script = format!("{PING}\nalice: send \"PING\\n\"*1000");
+    let report = Recorded::new(PING).check(
+        &["long"],
+        &script,
+        Limits { events_awake: 2000, ..Limits::SMALL },
+    );
+    let cause = "not come back to the poll after 2000 events.\nIt was inside processInputBuffer";
+    assert!(report.contains(cause), "{report}");
+}
+
+#[test]
+fn a_trace_on_which_the_pollers_disagree_is_not_accepted() {
+    let recorded = Recorded::new(PING);
+    let snapshot = recorded.snapshot("fickle", PING);
+    let before = fs::read(&snapshot.path).unwrap();
+    let trace = |poller, text| worker::Trace {
+        poller,
+        lines: vec![excerpt::Line::plain(text)],
+        ..Default::default()
+    };
+    let answer = worker::Answer::Played(trace(0, "one()"), Some(Box::new(trace(2, "other()"))));
+    let outcome = child::Outcome { answer, progress: Default::default() };
+    let Verdict::Failed(failure) = judge::judge(&snapshot, outcome, Update::All) else {
+        panic!("it passed")
+    };
+    let mut report = Report::new(1, &Settings::default());
+    report.add_first_failure(&snapshot, *failure);
+    let expected = "select (+) departs from epoll (-) here:\n\n- one()\n+ other()\n";
+    assert!(report.to_string().contains(expected), "{report}");
+    assert_eq!(fs::read(&snapshot.path).unwrap(), before);
 }
 
 #[test]

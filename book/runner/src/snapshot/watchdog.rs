@@ -14,6 +14,8 @@ const TICK: Duration = Duration::from_millis(10);
 pub(super) struct Limits {
     /// On one poller.
     pub(super) events: usize,
+    /// From one poll to the next.
+    pub(super) events_awake: usize,
     /// Processor time without an event. Unlike the clock, it does not grow on a busy machine.
     pub(super) computing: Duration,
     /// Time without an event.
@@ -27,6 +29,7 @@ impl Limits {
     /// Several times what any built-in scenario takes.
     pub(super) const SMALL: Limits = Limits {
         events: 200_000,
+        events_awake: 20_000,
         computing: Duration::from_secs(2),
         waiting: Duration::from_secs(8),
         playing: Duration::from_secs(20),
@@ -36,6 +39,7 @@ impl Limits {
     /// Enough for the most data and the longest trace that a scenario may have.
     pub(super) const ANY: Limits = Limits {
         events: crate::play::MAX_EVENTS,
+        events_awake: crate::play::MAX_EVENTS,
         computing: Duration::from_secs(20),
         waiting: Duration::from_secs(30),
         playing: Duration::from_secs(50),

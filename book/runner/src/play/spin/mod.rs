@@ -140,7 +140,7 @@ fn why_still_ready(turn: &[Kind], mask: Mask) -> String {
             "{who}. A socket stays readable until what waits on it is taken, or it is closed"
         ),
         false => format!(
-            "{who}. A socket with room is always writable: with nothing to write, AE_WRITABLE must come off"
+            "{who}. A socket with room is always writable, so remove the handler once all is sent"
         ),
     }
 }
