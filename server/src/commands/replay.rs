@@ -1,6 +1,8 @@
 //! Replaying commands from the AOF or from a master. They have already run once, so they skip the
 //! checks that can reject a client's request.
 
+use std::fmt;
+
 use networking::{ClientId, addReplyError};
 
 use crate::clients::multi::{must_queue, queueMultiCommand};
@@ -12,27 +14,56 @@ use crate::state::Server;
 const FRAMING: [&str; 8] =
     ["select", "multi", "exec", "discard", "ping", "replconf", "script|load", "script|flush"];
 
-/// Looks up the command, or returns why it does not belong in an AOF or a replication stream.
-pub(crate) fn check_replayable(server: &Server, argv: &Argv) -> Result<CommandId, String> {
+/// Why a command from the AOF or from a master is not run. The strings are safe to print.
+#[derive(Debug)]
+pub(crate) enum NotReplayable {
+    NotBuilt(String),
+    WrongArity(String),
+    NotOnData(String),
+    /// It is a `SELECT` of `db`, and this server has only `count` databases.
+    NoSuchDb {
+        db: String,
+        count: usize,
+    },
+}
+
+impl fmt::Display for NotReplayable {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::NotBuilt(name) => write!(out, "the command '{name}' is not built in aewalk"),
+            Self::WrongArity(name) => write!(out, "wrong number of arguments for '{name}'"),
+            Self::NotOnData(name) => write!(out, "the command '{name}' does not work on data"),
+            Self::NoSuchDb { db, count } => write!(
+                out,
+                "it selects database '{db}', but the directive 'databases' allows only {count}"
+            ),
+        }
+    }
+}
+
+/// Looks up the command, and checks that it belongs in an AOF or a replication stream.
+pub(crate) fn check_replayable(server: &Server, argv: &Argv) -> Result<CommandId, NotReplayable> {
     let shown = |word: &[u8]| trace::printable(&word[..word.len().min(64)]);
     let name = || shown(&argv[0]);
-    let id = server
-        .commands
-        .lookupCommand(argv)
-        .ok_or_else(|| format!("unknown command '{}'", name()))?;
+    let Some(id) = server.commands.lookupCommand(argv) else {
+        return Err(NotReplayable::NotBuilt(match server.commands.lookupCommand(&argv[..1]) {
+            Some(_container) => format!("{} {}", name(), shown(&argv[1])),
+            None => name(),
+        }));
+    };
     let command = id.command();
     if !command.commandCheckArity(argv.len()) {
-        return Err(format!("wrong number of arguments for '{}'", name()));
+        return Err(NotReplayable::WrongArity(name()));
     }
     if !command.flags.intersects(CommandFlags::EFFECTS) && !FRAMING.contains(&command.name) {
-        return Err(format!("the command '{}' does not work on data", name()));
+        return Err(NotReplayable::NotOnData(name()));
     }
     // If a bad `SELECT` merely failed, the commands after it would change the wrong database.
     if id.is("select") && server.keyspace.parse_id(&argv[1]).is_err() {
-        let (db, most) = (shown(&argv[1]), server.keyspace.count());
-        return Err(format!(
-            "it selects database '{db}', but the directive 'databases' allows only {most}"
-        ));
+        return Err(NotReplayable::NoSuchDb {
+            db: shown(&argv[1]),
+            count: server.keyspace.count(),
+        });
     }
     Ok(id)
 }

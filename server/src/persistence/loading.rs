@@ -16,6 +16,10 @@ use crate::util::shown;
 
 pub(crate) const LOADING_ERROR: &str = "-LOADING Redis is loading the dataset in memory";
 
+/// Follows the reason why a sound file can't be loaded.
+pub(super) const START_ELSEWHERE: &str =
+    ". The file is unchanged. To start without it, give --dir another folder";
+
 /// A load that is under way. The sizes are in bytes.
 pub(crate) struct Loading {
     pub(super) start_time: u64,
@@ -54,7 +58,9 @@ pub fn loadDataFromDisk(server: &mut Server) -> Result<(), StartupError> {
     }
 
     let cannot_load = |cause: RdbLoadError| {
-        StartupError(format!("Fatal error loading the DB: {}: {cause}. Exiting.", shown(&snapshot)))
+        let (name, advice) =
+            (shown(&snapshot), if cause.is_unbuilt() { START_ELSEWHERE } else { "" });
+        StartupError(format!("Fatal error loading the DB: {name}: {cause}{advice}. Exiting."))
     };
     let file = match server.disk.open(&snapshot) {
         Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(()),

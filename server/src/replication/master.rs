@@ -16,7 +16,7 @@ use crate::clients::multi::{must_queue, queueMultiCommand};
 use crate::clients::pause::{is_paused, postpone};
 use crate::commands::Argv;
 use crate::commands::propagate::{KEPT_CAPACITY, catAppendOnlyGenericCommand};
-use crate::commands::replay::check_replayable;
+use crate::commands::replay::{NotReplayable, check_replayable};
 use crate::keyspace::db::Expiry;
 use crate::state::Server;
 
@@ -104,7 +104,7 @@ fn replicationFeedStreamFromMasterStream(server: &mut Server, master: ClientId) 
 
 /// Drops the link and forces a full resync, when a command from the master cannot be run. Skipping
 /// the command would leave different data from the master's under the same offset.
-fn fall_out_of_step(server: &mut Server, client: ClientId, cause: &str) {
+fn fall_out_of_step(server: &mut Server, client: ClientId, cause: &NotReplayable) {
     serverLog!(server.log, Warning, "== CRITICAL == Can't follow the master: {cause}");
     server.repl.resumable = false;
     freeClientAsync(&mut server.net, client);

@@ -11,6 +11,7 @@ mod generate;
 mod interchange;
 mod lifecycle;
 mod propagation;
+mod refusals;
 
 use tests::{Client, assert_same, contents, items, run_all, wait_until};
 

@@ -152,7 +152,7 @@ fn half_a_transaction_is_neither_run_nor_counted() {
 #[ignore = "takes long"]
 fn a_stream_that_cannot_be_followed_is_given_up_for_a_snapshot() {
     for (command, cause) in [
-        ("*2\r\n$4\r\nXADD\r\n$1\r\ns\r\n", "Can't follow the master: unknown command 'XADD'"),
+        ("*2\r\n$4\r\nXADD\r\n$1\r\ns\r\n", "the master: the command 'XADD' is not built"),
         ("*1\r\n$8\r\nSHUTDOWN\r\n", "the command 'SHUTDOWN' does not work on data"),
         ("*1\r\n$3\r\nSET\r\n", "wrong number of arguments for 'SET'"),
         ("*1\r\n:1\r\n", "Protocol error"),

@@ -5,6 +5,8 @@ use std::{fmt, io};
 
 use anet::strerror;
 
+use crate::commands::replay::NotReplayable;
+use crate::persistence::loading::START_ELSEWHERE;
 use crate::persistence::rdb::RdbLoadError;
 use crate::util::shown;
 
@@ -38,7 +40,28 @@ pub(crate) enum FileError {
     /// The bytes at `offset` break the protocol.
     Malformed { offset: u64, fault: &'static str },
     /// `check_replayable` refused the command at `offset`.
-    NotReplayable { offset: u64, reason: String },
+    NotReplayable { offset: u64, reason: NotReplayable },
+}
+
+impl FileError {
+    /// Whether the file's bytes are at fault, and not the disk or a limit of this server.
+    fn is_damage(&self) -> bool {
+        match self {
+            Self::Preamble(error) => error.is_damage(),
+            Self::Malformed { .. } => true,
+            Self::NotReplayable { reason, .. } => matches!(reason, NotReplayable::WrongArity(_)),
+            Self::Open(_) | Self::Read { .. } => false,
+        }
+    }
+
+    /// Whether the file may well be sound, and needs something that this server lacks.
+    fn is_unbuilt(&self) -> bool {
+        match self {
+            Self::Preamble(error) => error.is_unbuilt(),
+            Self::NotReplayable { reason, .. } => matches!(reason, NotReplayable::NotBuilt(_)),
+            _ => false,
+        }
+    }
 }
 
 /// Why a manifest could not be parsed.
@@ -76,7 +99,10 @@ impl fmt::Display for AofError {
                 write!(out, "Invalid AOF manifest {}: {error}", shown(path))
             }
             Self::BadFile { path, error } => {
-                write!(out, "Bad file format reading the append only file {}: {error}", shown(path))
+                let verdict =
+                    if error.is_damage() { "Bad file format reading" } else { "Can't load" };
+                let advice = if error.is_unbuilt() { START_ELSEWHERE } else { "" };
+                write!(out, "{verdict} the append only file {}: {error}{advice}", shown(path))
             }
             Self::Truncated { path, offset, is_last } => {
                 let name = shown(path);

@@ -10,6 +10,7 @@ use super::files::{aofLoadManifestFromDisk, aofUpgradePrepare, old_style_manifes
 use super::parse::{ParseError, Parser};
 use crate::commands::replay::{check_replayable, replay};
 use crate::keyspace::db::DbId;
+use crate::persistence::rdb::format::has_rdb_signature;
 use crate::persistence::rdb::{Purpose, READ_BUFFER_SIZE, rdbLoadRio};
 use crate::persistence::{log_load_time, rdbLoadProgressCallback, startLoading, stopLoading};
 use crate::state::Server;
@@ -99,7 +100,7 @@ fn loadSingleAppendOnlyFile(
     let file = server.disk.open(path)?;
     let size = file.size()?;
     let mut input = BufReader::with_capacity(READ_BUFFER_SIZE, file);
-    let preamble = match input.fill_buf()?.starts_with(b"REDIS") {
+    let preamble = match has_rdb_signature(input.fill_buf()?) {
         true => rdbLoadRio(server, &mut input, size, Purpose::AofBase)?,
         false => 0,
     };

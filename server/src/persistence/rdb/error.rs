@@ -4,7 +4,7 @@ use std::{fmt, io};
 
 use anet::strerror;
 
-use super::format::RdbError;
+use super::format::{Cause, READABLE_VERSIONS, RdbError};
 
 /// The most bytes of a key that a message shows.
 const SHOWN_KEY_LEN: usize = 64;
@@ -23,10 +23,32 @@ pub(crate) enum RdbLoadError {
     DuplicateKey { offset: u64, key: Vec<u8> },
 }
 
+impl RdbLoadError {
+    /// Whether the file's bytes are at fault, and not the disk or a limit of this server.
+    pub(crate) fn is_damage(&self) -> bool {
+        match self {
+            Self::Format(error) => matches!(error.cause, Cause::ShortRead | Cause::Corrupt(_)),
+            Self::DuplicateKey { .. } => true,
+            Self::Io(_) | Self::NoSuchDb { .. } => false,
+        }
+    }
+
+    /// Whether the file may well be sound, and needs something that this server lacks.
+    pub(crate) fn is_unbuilt(&self) -> bool {
+        matches!(
+            self,
+            Self::Format(RdbError { cause: Cause::Unsupported(_) | Cause::TooNew { .. }, .. })
+        )
+    }
+}
+
 impl fmt::Display for RdbLoadError {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Io(error) => write!(out, "{}", strerror(error)),
+            Self::Format(error @ RdbError { cause: Cause::TooNew { .. }, .. }) => {
+                write!(out, "{error}. {READABLE_VERSIONS}")
+            }
             Self::Format(error) => write!(out, "{error}"),
             Self::NoSuchDb { offset, number, count } => write!(
                 out,

@@ -2,6 +2,10 @@
 
 use std::{fmt, io};
 
+/// What to tell the user after [`Cause::TooNew`].
+pub(crate) const READABLE_VERSIONS: &str =
+    "aewalk reads versions 1 to 10, which are those of Redis 7.0 and earlier";
+
 #[derive(Debug)]
 pub(crate) struct RdbError {
     /// Where the field at fault begins.
@@ -18,6 +22,11 @@ pub(crate) enum Cause {
     Corrupt(String),
     /// The bytes may be valid for Redis, but this server lacks the feature that they need.
     Unsupported(String),
+    /// The whole file is in a later `format`. `writer` is the program that it names as its writer.
+    TooNew {
+        format: String,
+        writer: Option<String>,
+    },
     Io(io::Error),
 }
 
@@ -28,7 +37,11 @@ impl fmt::Display for RdbError {
             Cause::ShortRead => write!(out, "unexpected end of file"),
             Cause::Corrupt(fault) => write!(out, "{fault}"),
             Cause::Unsupported(what) => write!(out, "{what} is not supported"),
-            Cause::Io(error) => write!(out, "{error}"),
+            Cause::TooNew { format, writer: None } => write!(out, "{format} is not supported"),
+            Cause::TooNew { format, writer: Some(writer) } => {
+                write!(out, "{format}, written by {writer}, is not supported")
+            }
+            Cause::Io(error) => write!(out, "{}", anet::strerror(error)),
         }
     }
 }

@@ -158,10 +158,13 @@ impl<R: BufRead> Input<R> {
         }
     }
 
-    /// Makes an error whose offset is the start of the field that the last byte read belongs to.
+    /// The start of the field that the last byte read belongs to.
+    pub(super) fn field_at_fault(&self) -> u64 {
+        if self.offset > self.field { self.field } else { self.previous_field }
+    }
+
     pub(super) fn error(&self, cause: Cause) -> RdbError {
-        let offset = if self.offset > self.field { self.field } else { self.previous_field };
-        RdbError { offset, cause }
+        RdbError { offset: self.field_at_fault(), cause }
     }
 
     pub(super) fn corrupt<T>(&self, fault: impl Into<String>) -> Result<T, RdbError> {

@@ -6,6 +6,7 @@
 
 mod error;
 mod explain;
+mod header;
 mod input;
 mod lzf;
 mod object;
@@ -18,8 +19,9 @@ mod writer;
 
 use crc::{CRC_64_REDIS, Crc, Table};
 
-pub(crate) use error::RdbError;
+pub(crate) use error::{Cause, READABLE_VERSIONS, RdbError};
 pub use explain::{RdbField, explain_rdb};
+pub(crate) use header::has_rdb_signature;
 pub(crate) use reader::{RdbReader, Record};
 pub(crate) use writer::{Options, RdbWriter};
 

@@ -3,7 +3,6 @@
 use std::io::BufRead;
 
 use super::error::RdbError;
-use super::explain::quoted;
 use super::input::Input;
 use super::object::type_name;
 use super::*;
@@ -63,20 +62,7 @@ impl<R: BufRead> RdbReader<R> {
     }
 
     pub(super) fn read_header(&mut self) -> Result<(), RdbError> {
-        let input = &mut self.input;
-        if input.array()? != *b"REDIS" {
-            return input.corrupt("wrong signature: an RDB file begins with \"REDIS\"");
-        }
-        input.explain(|| "signature: \"REDIS\"".into());
-        let digits: [u8; 4] = input.array()?;
-        let Some(version) = str::from_utf8(&digits).ok().and_then(|text| text.parse().ok()) else {
-            return input.corrupt(format!("the version {} is not a number", quoted(&digits)));
-        };
-        input.explain(|| format!("version: {version}"));
-        if !(1..=RDB_VERSION).contains(&version) {
-            return input.unsupported(format!("RDB format version {version}"));
-        }
-        self.version = version;
+        self.version = self.input.read_header()?;
         Ok(())
     }
 
