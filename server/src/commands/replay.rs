@@ -43,7 +43,7 @@ impl fmt::Display for NotReplayable {
 
 /// Looks up the command, and checks that it belongs in an AOF or a replication stream.
 pub(crate) fn check_replayable(server: &Server, argv: &Argv) -> Result<CommandId, NotReplayable> {
-    let shown = |word: &[u8]| trace::printable(&word[..word.len().min(64)]);
+    let shown = |word: &[u8]| trace::printable(trace::clip(word, 64));
     let name = || shown(&argv[0]);
     let Some(id) = server.commands.lookupCommand(argv) else {
         return Err(NotReplayable::NotBuilt(match server.commands.lookupCommand(&argv[..1]) {

@@ -84,7 +84,7 @@ pub(crate) fn listen_to_replica(server: &mut Server, client: ClientId, argv: &Ar
         return processCommand(server, client, argv);
     }
     let name = server.replicationGetSlaveName(client);
-    let command = trace::printable(&argv[0][..argv[0].len().min(64)]);
+    let command = trace::printable(trace::clip(&argv[0], 64));
     serverLog!(
         server.log,
         Warning,

@@ -128,6 +128,6 @@ impl Socket {
 }
 
 pub(super) fn bad_protocol(line: &[u8]) -> Fault {
-    let start = trace::printable(&line[..line.len().min(128)]);
+    let start = trace::printable(trace::clip(line, 128));
     format!("Bad protocol from MASTER (we received '{start}'). Are the host and port right?")
 }

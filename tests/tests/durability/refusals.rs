@@ -54,7 +54,7 @@ fn only_a_damaged_aof_is_said_to_have_a_bad_format() {
         (command("XADD s 1-1 f v"), "the command 'XADD' is not built", false),
         (command("SCRIPT NEW"), "the command 'SCRIPT NEW' is not built", false),
         (command("SELECT 16"), "allows only 16", false),
-        (b"REDIS0010\x13\x01s".to_vec(), "a stream", false),
+        ("REDIS0010\x13\x03名".into(), "a stream (type 19, key \"名\")", false),
         (command("SET k"), "wrong number of arguments", true),
         (b"*1\r\n:1\r\n".to_vec(), "expected '$'", true),
         (b"REDIS0010\x64".to_vec(), "unknown type 100", true),

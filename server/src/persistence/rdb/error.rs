@@ -56,7 +56,7 @@ impl fmt::Display for RdbLoadError {
                  'databases' allows only {count}"
             ),
             Self::DuplicateKey { offset, key } => {
-                let key = trace::printable(&key[..key.len().min(SHOWN_KEY_LEN)]);
+                let key = trace::printable(trace::clip(key, SHOWN_KEY_LEN));
                 write!(out, "at offset {offset}: the key '{key}' comes twice")
             }
         }

@@ -81,5 +81,5 @@ fn with_advice(error: RdbError) -> String {
 pub(super) fn quoted(string: &[u8]) -> String {
     const SHOWN: usize = 48;
     let more = if string.len() > SHOWN { "..." } else { "" };
-    format!("\"{}\"{more}", trace::escape_bytes(&string[..string.len().min(SHOWN)]))
+    format!("\"{}\"{more}", trace::readable(trace::clip(string, SHOWN)))
 }
