@@ -14,6 +14,7 @@ use networking::{CT_SOCKET, ClientId, ConnectionType};
 
 use crate::config::Config;
 use crate::init::StartupError;
+use crate::persistence::ChildFile;
 use crate::persistence::bio::Worker;
 use crate::persistence::child::{Outcome, Work};
 use crate::persistence::disk::Volume;
@@ -160,14 +161,18 @@ pub(crate) trait Os: Any {
     /// A background thread of that name.
     fn bio_worker(&self, name: &'static str) -> Box<dyn Worker>;
 
-    /// Starts a child process that does `work` and exits. Returns its process id.
-    fn fork(&self, server: &mut Server, work: Work) -> io::Result<u32>;
+    /// Starts a child process that does `work` on `file` and exits. Returns its process id.
+    fn fork(&self, server: &mut Server, work: Work, file: io::Result<ChildFile>)
+    -> io::Result<u32>;
 
     /// How the child has ended, or `None` if it is still running. It never blocks.
     fn try_wait(&self, pid: u32) -> io::Result<Option<Outcome>>;
 
-    /// Ends the child, and returns once it is gone.
+    /// Sends the child the signal that ends it. It must still be reaped.
     fn kill(&self, pid: u32);
+
+    /// Returns once the child has ended.
+    fn reap(&self, pid: u32);
 
     /// The server's own process id.
     fn pid(&self) -> u32;
@@ -189,7 +194,7 @@ pub(crate) trait Os: Any {
     }
 
     /// Lets the child that `fork` has just started run. A real one runs by itself.
-    fn yield_to_child(&self, _server: &Server, _work: Work, _pid: u32) {}
+    fn yield_to_child(&self, _server: &Server, _pid: u32) {}
 
     /// Whether a command may change a setting that reaches the process, the network or files.
     fn permit_outside_access(&self) -> Result<(), &'static str> {

@@ -128,7 +128,7 @@ fn save_before_exit(server: &mut Server, flags: ShutdownFlags) -> Result<(), Shu
     if server.aof.awaits_first_base() {
         unless_forced(server, "Writing initial AOF")?;
     }
-    // A child process left running could overwrite the final snapshot with an older one.
+    // A child's data is older than the final snapshot's, and both use one temporary file.
     kill_child(server, ChildType::Rdb);
     kill_child(server, ChildType::Aof);
     aof::sync_now(server);

@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGPIPE, SIGTERM, SIGXFSZ};
 
 use crate::init::StartupError;
+use crate::persistence::rdb::rdbRemoveTempFile;
 use crate::process::debug;
 use crate::process::log::Logger;
 
@@ -23,13 +24,15 @@ pub enum ShutdownSignal {
 pub struct SignalHandler {
     shutdown_asap: Arc<AtomicBool>,
     log: Arc<Logger>,
+    /// Does nothing unless the server has the process, and so its working directory, to itself.
+    remove_temp_file: fn(),
     /// Must run no destructor or exit hook: they might need a lock that the signal interrupted.
     exit_now: fn(i32) -> !,
 }
 
 impl SignalHandler {
     pub(crate) fn new(log: Arc<Logger>, exit_now: fn(i32) -> !) -> Self {
-        SignalHandler { shutdown_asap: Arc::default(), log, exit_now }
+        SignalHandler { shutdown_asap: Arc::default(), log, remove_temp_file: || {}, exit_now }
     }
 
     /// Sets the flag `shutdown_asap`, which the next `serverCron` acts on. If it is set already, a
@@ -42,6 +45,7 @@ impl SignalHandler {
         let already_asked = self.shutdown_asap.swap(true, Ordering::Relaxed);
         if already_asked && signal == ShutdownSignal::Int {
             self.log.serverLogFromHandler("You insist... exiting now.");
+            (self.remove_temp_file)();
             (self.exit_now)(1);
         }
         self.log.serverLogFromHandler(match signal {
@@ -71,9 +75,13 @@ pub(crate) fn setupSignalHandlers(handler: &SignalHandler) -> Result<(), Startup
         unsafe { libc::signal(signal, libc::SIG_IGN) };
     }
     for (number, signal) in [(SIGTERM, ShutdownSignal::Term), (SIGINT, ShutdownSignal::Int)] {
-        let handler = SignalHandler { exit_now: signal_hook::low_level::exit, ..handler.clone() };
+        let handler = SignalHandler {
+            remove_temp_file: rdbRemoveTempFile,
+            exit_now: signal_hook::low_level::exit,
+            ..handler.clone()
+        };
         let action = move || handler.sigShutdownHandler(signal);
-        // SAFETY: the action uses only an atomic, `open`, `write`, `close` and `_exit`.
+        // SAFETY: the action uses only an atomic, `open`, `write`, `close`, `unlink` and `_exit`.
         let registered = unsafe { signal_hook::low_level::register(number, action) };
         registered.map_err(|error| StartupError(format!("Can't handle signals: {error}")))?;
     }

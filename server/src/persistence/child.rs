@@ -2,6 +2,7 @@
 
 use std::io;
 use std::os::unix::process::ExitStatusExt;
+use std::path::Path;
 use std::process::{self, ExitStatus};
 use std::rc::Rc;
 use std::time::Duration;
@@ -10,6 +11,7 @@ use ae::syscall_result;
 use networking::serverLog;
 
 use crate::clients::latency::{Event, latencyAddSampleIfNeeded};
+use crate::persistence::ChildFile;
 use crate::persistence::aof::backgroundRewriteDoneHandler;
 use crate::persistence::rdb::{backgroundSaveDoneHandler, transient_done};
 use crate::replication::replicationStartPendingFork;
@@ -47,8 +49,9 @@ pub(crate) struct Children {
     pub(crate) latest_fork: Duration,
 }
 
-/// What a child does before it exits. It is given its process id, to name its files by.
-pub(crate) type Work = fn(&Server, u32) -> io::Result<()>;
+/// What a child does before it exits. It is given its file, or the error from creating that, so
+/// that the job fails in the same way wherever the disk's fault appears.
+pub(crate) type Work = fn(&Server, io::Result<ChildFile>) -> io::Result<()>;
 
 impl Server {
     /// Whether a child is saving a snapshot or rewriting the AOF.
@@ -63,13 +66,20 @@ impl Server {
     }
 }
 
-/// Starts a child that does `work` and exits. There must be no other.
+/// Creates the file `temp`, and starts a child that fills it by `work`. There must be no other child.
 ///
 /// C: server.c:6412-6480
-pub(crate) fn redisFork(server: &mut Server, kind: ChildType, work: Work) -> io::Result<()> {
+pub(crate) fn redisFork(
+    server: &mut Server,
+    kind: ChildType,
+    temp: &Path,
+    work: Work,
+) -> io::Result<()> {
     let _call = trace::call!();
+    let file = server.disk.create(temp).map(ChildFile::new);
     let start = server.net.el.clock().getMonotonicUs();
-    let pid = Rc::clone(&server.os).fork(server, work)?;
+    let forked = Rc::clone(&server.os).fork(server, work, file);
+    let pid = forked.inspect_err(|_| _ = server.disk.unlink(temp))?;
     server.children.total_forks += 1;
     server.children.latest_fork = server.net.el.clock().getMonotonicUs() - start;
     latencyAddSampleIfNeeded(server, Event::Fork, server.children.latest_fork);
@@ -79,20 +89,26 @@ pub(crate) fn redisFork(server: &mut Server, kind: ChildType, work: Work) -> io:
         ChildType::Aof => "append only file rewriting",
     };
     serverLog!(server.log, Notice, "Background {job} started by pid {pid}");
-    server.os.yield_to_child(server, work, pid);
+    server.os.yield_to_child(server, pid);
     server.children.active = Some(Child { kind, pid, started: server.net.unixtime });
     updateDictResizePolicy(server);
     Ok(())
 }
 
 /// Returns only in the parent.
-pub(crate) fn fork(server: &mut Server, work: Work) -> io::Result<u32> {
+pub(crate) fn fork(
+    server: &mut Server,
+    work: Work,
+    file: io::Result<ChildFile>,
+) -> io::Result<u32> {
+    let parent = process::id();
     // SAFETY: the child has only this thread, and uses no lock but the allocator's, which the C
     // library hands over unlocked. It never touches a queue of `bio`.
     let result = syscall_result(unsafe { libc::fork() }).map(|pid| pid as u32);
     if let Ok(0) = result {
         become_child(server);
-        let failed = trace::muted(|| work(server, process::id())).is_err();
+        let file = file.map(|file| file.while_child_of(parent));
+        let failed = trace::muted(|| work(server, file)).is_err();
         // Destructors would write to every page, and so have them all copied.
         signal_hook::low_level::exit(failed.into());
     }
@@ -104,8 +120,12 @@ fn become_child(server: &mut Server) {
     server.log.set_role(b'C');
     // If the parent dies, the next server needs the port. The poller is shared, and is left alone.
     server.net.listeners.clear();
-    // SAFETY: the default action runs no code of ours.
-    unsafe { libc::signal(libc::SIGUSR1, libc::SIG_DFL) };
+    // Ctrl-C reaches the child too, and the parent's handler would delete a file by its name.
+    // SAFETY: neither action runs any code of ours.
+    unsafe {
+        libc::signal(libc::SIGUSR1, libc::SIG_DFL);
+        libc::signal(libc::SIGINT, libc::SIG_IGN);
+    }
 }
 
 /// Discourages the tables from resizing while there is a child. A rehash writes to every page of a
@@ -142,12 +162,16 @@ pub(crate) fn kill_child(server: &mut Server, kind: ChildType) {
     let Some(child) = server.children.active.filter(|child| child.kind == kind) else { return };
     let _call = trace::call!(pid = child.pid);
     server.os.kill(child.pid);
+    server.os.reap(child.pid);
     child_ended(server, child, Outcome::Cancelled);
 }
 
-pub(crate) fn kill_and_reap(pid: u32) {
+pub(crate) fn kill(pid: u32) {
     // SAFETY: the call takes no pointer. The id is still the child's, since it is not reaped.
     unsafe { libc::kill(pid as libc::pid_t, libc::SIGUSR1) };
+}
+
+pub(crate) fn reap(pid: u32) {
     while waitpid(pid, 0).is_err_and(|error| error.kind() == io::ErrorKind::Interrupted) {}
 }
 
@@ -155,7 +179,7 @@ fn child_ended(server: &mut Server, child: Child, outcome: Outcome) {
     server.children.active = None;
     updateDictResizePolicy(server);
     match child.kind {
-        ChildType::Rdb if server.rdb.transient => transient_done(server, child, outcome),
+        ChildType::Rdb if server.rdb.transient => transient_done(server, outcome),
         ChildType::Rdb => backgroundSaveDoneHandler(server, child, outcome),
         ChildType::Aof => backgroundRewriteDoneHandler(server, child, outcome),
     }

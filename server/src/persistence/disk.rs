@@ -77,9 +77,21 @@ impl Disk {
         self.open_with(path, File::options().append(true).create(true))
     }
 
-    /// As [`Disk::append`], but whatever the file held is gone.
+    /// Makes a new, empty file. One that has the name already is deleted, not emptied: a child of an
+    /// earlier server may still have it open, and would write into the new content.
     pub(crate) fn create(&self, path: &Path) -> io::Result<DiskFile> {
-        self.open_with(path, File::options().append(true).create(true).custom_flags(libc::O_TRUNC))
+        let create_new = || self.open_with(path, File::options().append(true).create_new(true));
+        match create_new() {
+            Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {
+                self.unlink(path).and_then(|()| create_new())
+            }
+            result => result,
+        }
+    }
+
+    /// A path to the same file that stays right when the directive `dir` changes.
+    pub(crate) fn absolute(&self, path: &Path) -> io::Result<PathBuf> {
+        std::path::absolute(self.volume.locate(path)?)
     }
 
     /// The file's length.

@@ -4,11 +4,13 @@
 pub(crate) mod aof;
 pub(crate) mod bio;
 pub(crate) mod child;
+mod child_file;
 pub(crate) mod disk;
 mod info;
 mod loading;
 pub(crate) mod rdb;
 
+use std::io;
 use std::path::Path;
 
 use crate::commands::CommandResult;
@@ -17,6 +19,7 @@ use crate::persistence::rdb::save_if_due;
 use crate::state::Server;
 use child::checkChildrenDone;
 pub(crate) use child::{Child, ChildType, Children, Outcome, Work, kill_child, redisFork};
+pub(crate) use child_file::ChildFile;
 pub(crate) use disk::{Disk, DiskFile};
 pub(crate) use info::info_section;
 pub use loading::loadDataFromDisk;
@@ -67,4 +70,15 @@ pub(crate) fn bg_unlink(server: &mut Server, path: &Path) {
     {
         server.bio.bioCreateCloseJob(file);
     }
+}
+
+/// Renames a file without waiting for the blocks of the one that it replaces to be freed. The old
+/// file is kept open, and a thread closes it.
+pub(crate) fn bg_rename(server: &mut Server, from: &Path, to: &Path) -> io::Result<()> {
+    let old = server.disk.open(to);
+    server.disk.rename(from, to)?;
+    if let Ok(old) = old {
+        server.bio.bioCreateCloseJob(old);
+    }
+    Ok(())
 }

@@ -11,6 +11,7 @@ use super::zmalloc::zmalloc_used_memory;
 use crate::config::Config;
 use crate::environment::Os;
 use crate::init::StartupError;
+use crate::persistence::ChildFile;
 use crate::persistence::bio::{Thread, Worker};
 use crate::persistence::child::{self, Outcome, Work};
 use crate::persistence::disk::{Volume, WorkingDirectory};
@@ -51,8 +52,13 @@ impl Os for RealOs {
         Box::new(Thread::new(name))
     }
 
-    fn fork(&self, server: &mut Server, work: Work) -> io::Result<u32> {
-        child::fork(server, work)
+    fn fork(
+        &self,
+        server: &mut Server,
+        work: Work,
+        file: io::Result<ChildFile>,
+    ) -> io::Result<u32> {
+        child::fork(server, work, file)
     }
 
     fn try_wait(&self, pid: u32) -> io::Result<Option<Outcome>> {
@@ -60,7 +66,11 @@ impl Os for RealOs {
     }
 
     fn kill(&self, pid: u32) {
-        child::kill_and_reap(pid);
+        child::kill(pid);
+    }
+
+    fn reap(&self, pid: u32) {
+        child::reap(pid);
     }
 
     fn pid(&self) -> u32 {

@@ -25,6 +25,7 @@ mod wait;
 
 use networking::{ClientId, ClientType, ConnectionType, freeClientAsync};
 
+use crate::persistence::rdb::keep_destination;
 use crate::persistence::{ChildType, kill_child};
 use crate::state::Server;
 pub(crate) use bookmark::{Bookmark, resume_from_bookmark};
@@ -151,11 +152,12 @@ pub(crate) fn release_link(server: &mut Server, client: ClientId) {
 
 /// Cancels the snapshot transfers that depend on the file's path, when `dir` or `dbfilename`
 /// changes. A transfer would look for its file at the new path, and might find an older snapshot
-/// there. The replica then asks to sync again.
+/// there. The replica then asks to sync again. A background save goes on, to its old path.
 pub(crate) fn abandon_transfers(server: &mut Server) {
     if server.rdb.transient {
         kill_child(server, ChildType::Rdb);
     }
+    keep_destination(server);
     for client in server.replicas_where(Replica::awaits_child) {
         freeClientAsync(&mut server.net, client);
     }

@@ -20,7 +20,7 @@ use crate::clients::multi::touchAllWatchedKeysInDb;
 use crate::keyspace::db::DbId;
 use crate::persistence::aof::restartAOFAfterSYNC;
 use crate::persistence::rdb::{Purpose, RdbLoadError, rdbLoad};
-use crate::persistence::{ChildType, DiskFile, bg_unlink, kill_child};
+use crate::persistence::{ChildType, DiskFile, bg_rename, bg_unlink, kill_child};
 use crate::state::Server;
 
 const SYNC: &str = "MASTER <-> REPLICA sync";
@@ -166,7 +166,7 @@ impl Transfer {
 fn replace_data(server: &mut Server, path: &Path) -> Result<DbId, Fault> {
     serverLog!(server.log, Notice, "{SYNC}: Loading DB in memory");
     let file = server.disk.open(path).map_err(disk_fault)?;
-    // A child that is still saving would overwrite the new snapshot with one of the old data.
+    // A save that is under way would replace the new snapshot with one of the old data.
     kill_child(server, ChildType::Rdb);
     touchAllWatchedKeysInDb(server, None);
     let old_data = server.keyspace.set_data_aside();
@@ -184,16 +184,10 @@ fn replace_data(server: &mut Server, path: &Path) -> Result<DbId, Fault> {
 }
 
 fn keep_as_snapshot(server: &mut Server, path: &Path) -> io::Result<()> {
-    let target = &server.config.rdb.filename;
-    // Keep the old file open, so that the rename does not free its disk blocks. That can be slow,
-    // and happens when a background thread closes the file.
-    let old = server.disk.open(target);
-    server.disk.rename(path, target)?;
-    if let Err(error) = server.disk.fsyncFileDir(target) {
+    let target = server.config.rdb.filename.clone();
+    bg_rename(server, path, &target)?;
+    if let Err(error) = server.disk.fsyncFileDir(&target) {
         serverLog!(server.log, Warning, "{SYNC}: can't sync the folder: {}", strerror(&error));
-    }
-    if let Ok(old) = old {
-        server.bio.bioCreateCloseJob(old);
     }
     Ok(())
 }

@@ -5,6 +5,7 @@ use networking::{ClientId, freeClient, link, serverLog};
 use super::bulk::Bulk;
 use crate::commands::propagate::select_if_needed;
 use crate::keyspace::db::DbId;
+use crate::persistence::rdb::stop_transient;
 use crate::state::Server;
 
 pub(super) struct Replica {
@@ -114,6 +115,9 @@ pub(super) fn feedReplicationBuffer(server: &mut Server, bytes: &[u8]) {
 pub(super) fn forget_replica(server: &mut Server, client: ClientId) {
     let name = server.replicationGetSlaveName(client);
     serverLog!(server.log, Warning, "Connection with replica {name} lost.");
+    if server.replicas_where(Replica::awaits_child) == [client] {
+        stop_transient(server);
+    }
     server.repl.replicas.retain(|replica| replica.client != client);
     if server.repl.replicas.is_empty() {
         server.repl.no_replicas_since = server.net.unixtime;

@@ -10,6 +10,8 @@ mod fixtures;
 mod generate;
 mod interchange;
 mod lifecycle;
+#[cfg(target_os = "linux")]
+mod orphans;
 mod propagation;
 mod refusals;
 

@@ -8,12 +8,12 @@ use networking::{ClientId, addReplyStatus, serverLog};
 
 use super::State;
 use super::append::{flushAppendOnlyFile, write_buffer};
-use super::base::{self, rewriteAppendOnlyFile};
+use super::base;
 use super::error::{AofError, cannot};
 use super::files::{aofDelHistoryFiles, aofLoadManifestFromDisk, create_folder};
 use super::files::{names_in_folder, openNewIncrAofForAppend, persistAofManifest, temp_incr_path};
 use crate::commands::{Argv, CommandResult};
-use crate::persistence::{Child, ChildType, Outcome, bg_unlink, redisFork};
+use crate::persistence::{Child, ChildFile, ChildType, Outcome, bg_unlink, redisFork};
 use crate::state::Server;
 
 /// After this many failed rewrites in a row, retries are delayed, since each failure leaves one
@@ -100,15 +100,20 @@ fn start_child(server: &mut Server) -> Result<(), AofError> {
     // Those changes' replies are unsent, and the next `beforeSleep` syncs only the new increment.
     flushAppendOnlyFile(server);
     openNewIncrAofForAppend(server)?;
-    redisFork(server, ChildType::Aof, write_base).map_err(AofError::Fork)
+    redisFork(server, ChildType::Aof, &temp_base(server), fill_base).map_err(AofError::Fork)
 }
 
-fn finished_base(pid: u32) -> PathBuf {
-    format!("temp-rewriteaof-bg-{pid}.aof").into()
+fn temp_base(server: &Server) -> PathBuf {
+    base::temp_file(server.os.pid())
 }
 
-fn write_base(server: &Server, pid: u32) -> io::Result<()> {
-    rewriteAppendOnlyFile(server, &finished_base(pid), pid).inspect_err(|error| {
+fn fill_base(server: &Server, file: io::Result<ChildFile>) -> io::Result<()> {
+    let _call = trace::call!();
+    let written = file.and_then(|mut file| {
+        base::write_base(server, &mut file)?;
+        file.sync_all()
+    });
+    written.inspect_err(|error| {
         let cause = anet::strerror(error);
         serverLog!(server.log, Warning, "Write error writing append only file on disk: {cause}");
     })
@@ -121,7 +126,7 @@ pub(crate) fn backgroundRewriteDoneHandler(server: &mut Server, child: Child, ou
     let _call = trace::call!();
     server.aof.rewrites.last_duration = Some(server.net.unixtime.saturating_sub(child.started));
     match outcome {
-        Outcome::Success => match install_base(server, child.pid) {
+        Outcome::Success => match install_base(server) {
             Ok(()) => {
                 serverLog!(server.log, Notice, "Background AOF rewrite finished successfully")
             }
@@ -134,17 +139,16 @@ pub(crate) fn backgroundRewriteDoneHandler(server: &mut Server, child: Child, ou
             start_over_if_first(server);
         }
     }
-    bg_unlink(server, &base::temp_file(child.pid));
-    bg_unlink(server, &finished_base(child.pid));
+    bg_unlink(server, &temp_base(server));
 }
 
 /// Moves the child's file into the AOF folder as the new base, and writes a manifest that lists it.
 /// Until the new manifest is in place, the old manifest and its files stay intact.
-fn install_base(server: &mut Server, pid: u32) -> Result<(), AofError> {
+fn install_base(server: &mut Server) -> Result<(), AofError> {
     let (config, mut manifest) = (&server.config.aof, server.aof.manifest.clone());
     let in_folder = names_in_folder(server)?;
     let base = manifest.getNewBaseFileNameAndMarkPreAsHistory(config, &in_folder);
-    server.disk.rename(&finished_base(pid), &base).map_err(cannot("put in place", &base))?;
+    server.disk.rename(&temp_base(server), &base).map_err(cannot("put in place", &base))?;
     if let (State::WaitRewrite, Some(incr)) = (server.aof.state, &mut server.aof.incr) {
         let path = manifest.getNewIncrAofName(config, &in_folder);
         server.disk.rename(incr.file.path(), &path).map_err(cannot("put in place", &path))?;

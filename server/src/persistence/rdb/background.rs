@@ -1,17 +1,28 @@
 //! Saving a snapshot in a child process: when to start the child, and what to do when it has ended.
 
 use std::io;
+use std::path::PathBuf;
 
 use networking::serverLog;
 
-use super::save::{temp_file, write_snapshot};
+use super::Purpose;
+use super::save::{log_write_error, rdbSaveRio, temp_file};
 use crate::config::SavePoint;
-use crate::persistence::{Child, ChildType, Outcome, Work, bg_unlink, redisFork};
+use crate::persistence::{
+    Child, ChildFile, ChildType, Outcome, Work, bg_rename, bg_unlink, redisFork,
+};
 use crate::replication::updateSlavesWaitingBgsave;
 use crate::state::Server;
 
 /// Seconds to wait before retrying a failed background save, since each attempt costs a `fork`.
 const CONFIG_BGSAVE_RETRY_DELAY: u64 = 5;
+
+/// The file that the child writes, and the name that it is to get. Both are fixed at the fork.
+#[derive(Clone, Default)]
+pub(super) struct Destination {
+    pub(super) temp: PathBuf,
+    target: PathBuf,
+}
 
 /// Starts a background save if a save point has been reached, or if `BGSAVE` has scheduled one. No
 /// child process may be running.
@@ -38,24 +49,50 @@ pub(super) fn rdbSaveBackground(server: &mut Server) -> io::Result<()> {
     server.rdb.saves += 1;
     server.rdb.dirty_at_fork = server.dirty;
     server.rdb.last_try = server.net.unixtime;
-    fork_to_save(server, write_snapshot).inspect_err(|_| server.rdb.failed = true)?;
+    fork_to_save(server, write_and_sync).inspect_err(|_| server.rdb.failed = true)?;
     server.rdb.scheduled = false;
     Ok(())
 }
 
+fn write_and_sync(server: &Server, file: io::Result<ChildFile>) -> io::Result<()> {
+    let _call = trace::call!();
+    let written = file.and_then(|mut file| {
+        rdbSaveRio(server, &mut file, Purpose::Snapshot)?;
+        file.sync_all()
+    });
+    written.inspect_err(|error| log_write_error(server, &server.config.rdb.filename, error))
+}
+
 /// Forks a child process to do `work`. If `fork` fails, logs the cause.
 pub(super) fn fork_to_save(server: &mut Server, work: Work) -> io::Result<()> {
-    redisFork(server, ChildType::Rdb, work).inspect_err(|error| {
+    let (temp, target) = (temp_file(server.os.pid()), server.config.rdb.filename.clone());
+    server.rdb.destination = Destination { temp: temp.clone(), target };
+    redisFork(server, ChildType::Rdb, &temp, work).inspect_err(|error| {
         let cause = anet::strerror(error);
         serverLog!(server.log, Warning, "Can't save in background: fork: {cause}");
     })
 }
 
-/// Records how a background save ended, and passes the outcome on to replicas that wait for it.
+/// Lets a background save that is under way end in the present folder, when `dir` is about to change.
+pub(crate) fn keep_destination(server: &mut Server) {
+    let Destination { temp, target } = &mut server.rdb.destination;
+    for path in [temp, target] {
+        if let Ok(absolute) = server.disk.absolute(path) {
+            *path = absolute;
+        }
+    }
+}
+
+/// Puts the child's file in place if it is whole, records how the save ended, and passes the outcome
+/// on to replicas that wait for it.
 ///
 /// C: rdb.c:3329-3349
-pub(crate) fn backgroundSaveDoneHandler(server: &mut Server, child: Child, outcome: Outcome) {
+pub(crate) fn backgroundSaveDoneHandler(server: &mut Server, child: Child, mut outcome: Outcome) {
     let _call = trace::call!();
+    let destination = server.rdb.destination.clone();
+    if outcome == Outcome::Success && install_snapshot(server, &destination).is_err() {
+        outcome = Outcome::Failure;
+    }
     let now = server.net.unixtime;
     server.rdb.last_duration = Some(now.saturating_sub(child.started));
     match outcome {
@@ -76,7 +113,16 @@ pub(crate) fn backgroundSaveDoneHandler(server: &mut Server, child: Child, outco
         Outcome::Cancelled => serverLog!(server.log, Notice, "Background saving cancelled"),
     }
     if outcome != Outcome::Success {
-        bg_unlink(server, &temp_file(child.pid));
+        bg_unlink(server, &destination.temp);
     }
-    updateSlavesWaitingBgsave(server, outcome, &server.config.rdb.filename.clone());
+    updateSlavesWaitingBgsave(server, outcome, &destination.target);
+}
+
+/// In Redis the child does this. Here it may use no name: see [`ChildFile`].
+fn install_snapshot(server: &mut Server, destination: &Destination) -> io::Result<()> {
+    let Destination { temp, target } = destination;
+    let result = bg_rename(server, temp, target).and_then(|()| server.disk.fsyncFileDir(target));
+    result.inspect_err(|error| log_write_error(server, target, error))?;
+    serverLog!(server.log, Notice, "DB saved on disk");
+    Ok(())
 }

@@ -13,12 +13,12 @@ use crate::commands::{Argv, CommandResult, OK, SYNTAX_ERROR};
 use crate::persistence::{ChildType, kill_child};
 use crate::state::Server;
 use crate::util::is;
-use background::rdbSaveBackground;
-pub(crate) use background::{backgroundSaveDoneHandler, save_if_due};
+use background::{Destination, rdbSaveBackground};
+pub(crate) use background::{backgroundSaveDoneHandler, keep_destination, save_if_due};
 pub(crate) use error::RdbLoadError;
 pub(crate) use load::{READ_BUFFER_SIZE, rdbLoad, rdbLoadRio};
-pub(crate) use save::{rdbSave, rdbSaveRio};
-pub(crate) use transient::{save_for_replicas, transient_done};
+pub(crate) use save::{rdbRemoveTempFile, rdbSave, rdbSaveRio};
+pub(crate) use transient::{save_for_replicas, stop_transient, transient_done};
 
 const IN_PROGRESS: &str = "Background save already in progress";
 
@@ -40,6 +40,7 @@ pub(crate) struct Rdb {
     scheduled: bool,
     /// The child process is writing a temporary snapshot that is only for replicas.
     pub(crate) transient: bool,
+    destination: Destination,
     pub(crate) last_duration: Option<u64>,
     pub(crate) saves: u64,
     pub(crate) last_load_keys_loaded: u64,

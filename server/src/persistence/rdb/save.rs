@@ -1,7 +1,8 @@
 //! Writing a snapshot, either in the server's own process or in a child process.
 
 use std::io::{self, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::process;
 
 use anet::strerror;
 use networking::serverLog;
@@ -13,8 +14,19 @@ use crate::replication::Bookmark;
 use crate::state::Server;
 use crate::util::shown;
 
+/// Where a snapshot is written until it is whole. `pid` is the server's, also if a child writes it.
 pub(super) fn temp_file(pid: u32) -> PathBuf {
     format!("temp-{pid}.rdb").into()
+}
+
+/// Deletes this process's [`temp_file`]. It allocates nothing, so a signal handler may call it.
+///
+/// C: rdb.c:1506-1525
+pub(crate) fn rdbRemoveTempFile() {
+    let mut name = [0; 32];
+    let _ = write!(&mut name[..], "temp-{}.rdb", process::id());
+    // SAFETY: the name is shorter than the array, so a zero ends it.
+    unsafe { libc::unlink(name.as_ptr().cast()) };
 }
 
 /// Saves a snapshot in the server's own process, which serves no client meanwhile.
@@ -22,7 +34,7 @@ pub(super) fn temp_file(pid: u32) -> PathBuf {
 /// C: rdb.c:1393-1464
 pub(crate) fn rdbSave(server: &mut Server) -> io::Result<()> {
     let _call = trace::call!();
-    write_snapshot(server, server.os.pid())?;
+    write_snapshot(server)?;
     server.rdb.dirty_at_save = server.dirty;
     server.rdb.lastsave = server.updateCachedTime().as_secs();
     server.rdb.failed = false;
@@ -30,20 +42,19 @@ pub(crate) fn rdbSave(server: &mut Server) -> io::Result<()> {
 }
 
 /// Replaces the snapshot file atomically. On failure, the old file is kept and the cause is logged.
-pub(super) fn write_snapshot(server: &Server, pid: u32) -> io::Result<()> {
+fn write_snapshot(server: &Server) -> io::Result<()> {
     let _call = trace::call!();
-    let target = &server.config.rdb.filename;
-    let result = server
-        .disk
-        .replace(target, &temp_file(pid), |file| rdbSaveRio(server, file, Purpose::Snapshot));
-    if let Err(error) = &result {
-        let (path, cause) = (shown(target), strerror(error));
-        let folder = shown(server.disk.name(&server.config.dir));
-        serverLog!(server.log, Warning, "Write error saving DB on disk ({folder}/{path}): {cause}");
-        return result;
-    }
+    let (target, temp) = (&server.config.rdb.filename, temp_file(server.os.pid()));
+    let result =
+        server.disk.replace(target, &temp, |file| rdbSaveRio(server, file, Purpose::Snapshot));
+    result.inspect_err(|error| log_write_error(server, target, error))?;
     serverLog!(server.log, Notice, "DB saved on disk");
     Ok(())
+}
+
+pub(super) fn log_write_error(server: &Server, target: &Path, error: &io::Error) {
+    let path = shown(&server.disk.name(&server.config.dir).join(target));
+    serverLog!(server.log, Warning, "Write error saving DB on disk ({path}): {}", strerror(error));
 }
 
 /// Writes every key of every database, expired or not, to `out` in the RDB format.

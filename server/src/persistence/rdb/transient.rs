@@ -8,8 +8,8 @@ use networking::serverLog;
 
 use super::Purpose;
 use super::background::{fork_to_save, rdbSaveBackground};
-use super::save::{rdbSaveRio, temp_file};
-use crate::persistence::{Child, Outcome, bg_unlink};
+use super::save::rdbSaveRio;
+use crate::persistence::{ChildFile, Outcome, bg_unlink};
 use crate::replication::updateSlavesWaitingBgsave;
 use crate::state::Server;
 use crate::util::shown;
@@ -26,27 +26,39 @@ pub(crate) fn save_for_replicas(server: &mut Server) -> io::Result<()> {
 }
 
 /// The file need not survive a crash, so it is neither synced nor renamed.
-fn write_transient(server: &Server, pid: u32) -> io::Result<()> {
+fn write_transient(server: &Server, file: io::Result<ChildFile>) -> io::Result<()> {
     let _call = trace::call!();
-    let path = temp_file(pid);
-    let file = server.disk.create(&path);
     file.and_then(|mut file| rdbSaveRio(server, &mut file, Purpose::Snapshot)).inspect_err(
         |error| {
-            let (path, cause) = (shown(&path), strerror(error));
+            let (path, cause) = (shown(&server.rdb.destination.temp), strerror(error));
             serverLog!(server.log, Warning, "Write error saving DB for replicas ({path}): {cause}");
         },
     )
 }
 
+/// Kills the child if it is writing such a snapshot, when no replica waits for it any more. The cron
+/// reaps it, since a large process takes long to end.
+pub(crate) fn stop_transient(server: &Server) {
+    if let Some(child) = server.children.active.filter(|_| server.rdb.transient) {
+        serverLog!(
+            server.log,
+            Notice,
+            "No replica needs the snapshot. Killing child {}",
+            child.pid
+        );
+        server.os.kill(child.pid);
+    }
+}
+
 /// Handles the end of the child: the file is opened for each waiting replica, and then unlinked.
 /// This doesn't count as a save.
-pub(crate) fn transient_done(server: &mut Server, child: Child, outcome: Outcome) {
+pub(crate) fn transient_done(server: &mut Server, outcome: Outcome) {
     let _call = trace::call!();
     server.rdb.transient = false;
     if outcome == Outcome::Success {
         serverLog!(server.log, Notice, "Background saving for replicas terminated with success");
     }
-    let path = temp_file(child.pid);
+    let path = server.rdb.destination.temp.clone();
     updateSlavesWaitingBgsave(server, outcome, &path);
     bg_unlink(server, &path);
 }

@@ -23,6 +23,7 @@ use super::log::Logger;
 use crate::config::Config;
 use crate::environment::{Connect, DiskCondition, Os};
 use crate::init::StartupError;
+use crate::persistence::ChildFile;
 use crate::persistence::bio::Worker;
 use crate::persistence::child::{Outcome, Work};
 use crate::persistence::disk::Volume;
@@ -47,6 +48,8 @@ pub(crate) struct Sandbox {
     /// Without one, no file can be opened.
     pub(crate) folder: Option<PathBuf>,
     pub(crate) disk_condition: fn() -> DiskCondition,
+    /// What the child that has just been forked is to do.
+    child_work: Cell<Option<(Work, io::Result<ChildFile>)>>,
     /// How the latest child's work went.
     child_outcome: Cell<Outcome>,
 }
@@ -59,6 +62,7 @@ impl Sandbox {
             port: None,
             folder: None,
             disk_condition: DiskCondition::default,
+            child_work: Cell::new(None),
             child_outcome: Cell::new(Outcome::Success),
         }
     }
@@ -107,14 +111,22 @@ impl Os for Sandbox {
     }
 
     /// Makes up an id. The work is done in `yield_to_child`.
-    fn fork(&self, server: &mut Server, _work: Work) -> io::Result<u32> {
+    fn fork(
+        &self,
+        server: &mut Server,
+        work: Work,
+        file: io::Result<ChildFile>,
+    ) -> io::Result<u32> {
+        self.child_work.set(Some((work, file)));
         let pid = PID + server.children.total_forks + 1;
         trace::syscall!(Origin::Scripted, fork() = io::Result::Ok(pid));
         Ok(pid)
     }
 
-    fn yield_to_child(&self, server: &Server, work: Work, pid: u32) {
-        self.child_outcome.set(act_out_child(server, work, pid));
+    fn yield_to_child(&self, server: &Server, pid: u32) {
+        if let Some((work, file)) = self.child_work.take() {
+            self.child_outcome.set(act_out_child(server, work, file, pid));
+        }
     }
 
     /// While the disk is slow, the child seems to be still at work.
@@ -126,6 +138,8 @@ impl Os for Sandbox {
     }
 
     fn kill(&self, _pid: u32) {}
+
+    fn reap(&self, _pid: u32) {}
 
     fn pid(&self) -> u32 {
         PID
@@ -172,7 +186,7 @@ impl Os for Sandbox {
 }
 
 /// Does a child's work in this process, at once, so that it sees the data as it was at the fork.
-fn act_out_child(server: &Server, work: Work, pid: u32) -> Outcome {
+fn act_out_child(server: &Server, work: Work, file: io::Result<ChildFile>, pid: u32) -> Outcome {
     let _call = trace::call!(pid);
-    if work(server, pid).is_ok() { Outcome::Success } else { Outcome::Failure }
+    if work(server, file).is_ok() { Outcome::Success } else { Outcome::Failure }
 }
