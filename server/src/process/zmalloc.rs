@@ -23,6 +23,19 @@ pub(crate) fn peak_memory() -> u64 {
     PEAK.load(Relaxed) as u64
 }
 
+/// Tells glibc's allocator to merge each freed block with its free neighbours at once.
+///
+/// By default it sets small blocks aside unmerged, in its "fast bins", and merges all of them when a
+/// large block is next wanted. After a million frees, that stalls whichever command comes next. The
+/// setting covers every thread. Other allocators have no such bins, and this does nothing there.
+pub(crate) fn merge_freed_blocks_at_once() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: the call takes no pointer.
+    unsafe {
+        libc::mallopt(libc::M_MXFAST, 0);
+    }
+}
+
 /// Notes that a block has gone from one size to another, unless the allocator failed.
 fn counted(block: *mut u8, from: usize, to: usize) -> *mut u8 {
     if !block.is_null() {
