@@ -18,6 +18,7 @@ use crate::persistence::loadDataFromDisk;
 use crate::process::daemon::{createPidFile, daemonize};
 use crate::process::listen::checkTcpBacklogSettings;
 use crate::process::log::Logger;
+use crate::process::zmalloc::merge_freed_blocks_at_once;
 use crate::state::Server;
 use crate::{REDIS_VERSION, util};
 
@@ -76,6 +77,7 @@ pub fn main() -> ExitCode {
 /// Reads the configuration, and then daemonizes. In that order, errors still reach the terminal.
 fn prepare_process(sources: &Sources) -> Result<Config, String> {
     let config = config::loadServerConfig(sources).map_err(|error| error.to_string())?;
+    merge_freed_blocks_at_once();
     start_trace(&config)?;
     if config.daemonize {
         daemonize().map_err(|error| format!("Can't daemonize: {}", strerror(&error)))?;

@@ -9,7 +9,7 @@ use crate::clients::slowlog::slowlogPushEntryIfNeeded;
 use crate::commands::propagate::{Grouping, afterCommand, propagatePendingCommands};
 use crate::commands::{Argv, CommandFlags};
 use crate::keyspace::db::{DbId, Keyspace, UnixMs};
-use crate::keyspace::t_list::End;
+use crate::keyspace::quicklist::End;
 use crate::keyspace::t_list::ends::serveClientBlockedOnList;
 use crate::state::Server;
 use crate::util::roster::Ticket;

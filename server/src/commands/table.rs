@@ -11,7 +11,7 @@ use crate::clients::{monitor, multi, pause, slowlog};
 use crate::keyspace::db::{commands as db, scan};
 use crate::keyspace::expire::commands as expire;
 use crate::keyspace::t_list::{self, ends};
-use crate::keyspace::t_set::{self, algebra};
+use crate::keyspace::t_set::{self, algebra, random};
 use crate::keyspace::t_string::{self, counter, range};
 use crate::keyspace::{t_hash, t_zset};
 use crate::persistence::{aof, rdb};
@@ -287,9 +287,9 @@ pub(crate) static COMMANDS: &[Command] = commands! {
         Set, "1.0.0", "key", "Lists the members.";
     "scard" => t_set::scardCommand, 2, [READONLY FAST], ONE_KEY,
         Set, "1.0.0", "key", "Counts the members.";
-    "spop" => t_set::spopCommand, -2, [WRITE FAST], ONE_KEY,
+    "spop" => random::spopCommand, -2, [WRITE FAST], ONE_KEY,
         Set, "1.0.0", "key [count]", "Takes random members.";
-    "srandmember" => t_set::srandmemberCommand, -2, [READONLY], ONE_KEY,
+    "srandmember" => random::srandmemberCommand, -2, [READONLY], ONE_KEY,
         Set, "1.0.0", "key [count]", "Reads random members. A negative count allows repeats.";
     "sinter" => algebra::sinterCommand, -2, [READONLY], ALL_KEYS,
         Set, "1.0.0", "key [key ...]", "Lists what is in all of the sets.";
@@ -315,9 +315,9 @@ pub(crate) static COMMANDS: &[Command] = commands! {
         SortedSet, "1.2.0",
         "key start stop [BYSCORE|BYLEX] [REV] [LIMIT offset count] [WITHSCORES]",
         "Reads a run of members.";
-    "zpopmin" => t_zset::zpopminCommand, -2, [WRITE FAST], ONE_KEY,
+    "zpopmin" => t_zset::pop::zpopminCommand, -2, [WRITE FAST], ONE_KEY,
         SortedSet, "5.0.0", "key [count]", "Takes the members with the lowest scores.";
-    "zpopmax" => t_zset::zpopmaxCommand, -2, [WRITE FAST], ONE_KEY,
+    "zpopmax" => t_zset::pop::zpopmaxCommand, -2, [WRITE FAST], ONE_KEY,
         SortedSet, "5.0.0", "key [count]", "Takes the members with the highest scores.";
 
     "multi" => multi::multiCommand, 1, [NOSCRIPT LOADING STALE FAST ALLOW_BUSY NEVER_QUEUED],

@@ -147,6 +147,18 @@ pub(super) static DIRECTIVES: &[Directive] = directives! {
     "lazyfree-lazy-user-del" => lazyfree.user_del, YesNo, [];
     "lazyfree-lazy-user-flush" => lazyfree.user_flush, YesNo, [];
 
+    "hash-max-listpack-entries" => limits.hash_max_listpack_entries, Integer(0, i64::MAX), [];
+    "hash-max-ziplist-entries" => limits.hash_max_listpack_entries, Integer(0, i64::MAX), [];
+    "hash-max-listpack-value" => limits.hash_max_listpack_value, Memory(0, LONG_MAX), [];
+    "hash-max-ziplist-value" => limits.hash_max_listpack_value, Memory(0, LONG_MAX), [];
+    "zset-max-listpack-entries" => limits.zset_max_listpack_entries, Integer(0, i64::MAX), [];
+    "zset-max-ziplist-entries" => limits.zset_max_listpack_entries, Integer(0, i64::MAX), [];
+    "zset-max-listpack-value" => limits.zset_max_listpack_value, Memory(0, LONG_MAX), [];
+    "zset-max-ziplist-value" => limits.zset_max_listpack_value, Memory(0, LONG_MAX), [];
+    "set-max-intset-entries" => limits.set_max_intset_entries, Integer(0, i64::MAX), [];
+    "list-max-listpack-size" => limits.list_max_listpack_size, Integer(-INT_MAX - 1, INT_MAX), [];
+    "list-max-ziplist-size" => limits.list_max_listpack_size, Integer(-INT_MAX - 1, INT_MAX), [];
+
     "daemonize" => daemonize, YesNo, [IMMUTABLE OUTSIDE];
     "pidfile" => pidfile, Text, [IMMUTABLE OUTSIDE];
     "dir" => dir, Folder, [PROTECTED OUTSIDE DENY_LOADING], apply_dir;

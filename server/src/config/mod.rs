@@ -22,6 +22,7 @@ use std::path::PathBuf;
 use networking::{ClientId, LogLevel, Networking, ReplyPath, Settings, islocalClient};
 
 use crate::environment::PollerKind;
+use crate::keyspace::encoding::Limits;
 use crate::sentinel::REDIS_SENTINEL_PORT;
 use crate::state::Server;
 pub(crate) use command::{configGetCommand, configResetStatCommand, configSetCommand};
@@ -85,6 +86,7 @@ pub struct Config {
     /// `None` turns the barrier on only when the append-only file uses `appendfsync always`.
     pub(crate) write_barrier: Option<bool>,
 
+    pub(crate) limits: Limits,
     pub(crate) rdb: RdbConfig,
     pub(crate) aof: AofConfig,
     pub(crate) repl: ReplConfig,
@@ -137,6 +139,7 @@ impl Default for Config {
             trace: TraceTarget::Off,
             trace_format: trace::Format::Text,
             write_barrier: None,
+            limits: Limits::default(),
             rdb: RdbConfig::default(),
             aof: AofConfig::default(),
             repl: ReplConfig::default(),

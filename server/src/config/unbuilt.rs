@@ -15,24 +15,21 @@ const NAMES: &str = "
     cluster-node-timeout cluster-port cluster-preferred-endpoint-type cluster-replica-no-failover
     cluster-replica-validity-factor cluster-require-full-coverage cluster-slave-no-failover
     cluster-slave-validity-factor crash-log-enabled crash-memcheck-enabled disable-thp
-    enable-module-command hash-max-listpack-entries hash-max-listpack-value hash-max-ziplist-entries
-    hash-max-ziplist-value hll-sparse-max-bytes ignore-warnings io-threads io-threads-do-reads
-    jemalloc-bg-thread key-load-delay     latency-tracking-info-percentiles         list-compress-depth list-max-listpack-size list-max-ziplist-entries
-    list-max-ziplist-size list-max-ziplist-value loadmodule lua-replicate-commands maxmemory-clients
-    notify-keyspace-events oom-score-adj
-    oom-score-adj-values proc-title-template propagation-error-behavior rdb-del-sync-files
-    rdb-key-save-delay rdb-save-incremental-fsync repl-disable-tcp-nodelay repl-diskless-load
-    repl-diskless-sync repl-diskless-sync-delay repl-diskless-sync-max-replicas
-    replica-ignore-disk-write-errors replica-ignore-maxmemory replica-lazy-flush
-    sanitize-dump-payload server_cpulist set-max-intset-entries set-proc-title shutdown-on-sigint
+    enable-module-command hll-sparse-max-bytes ignore-warnings io-threads io-threads-do-reads
+    jemalloc-bg-thread key-load-delay latency-tracking-info-percentiles list-compress-depth
+    list-max-ziplist-entries list-max-ziplist-value loadmodule lua-replicate-commands
+    maxmemory-clients notify-keyspace-events oom-score-adj oom-score-adj-values proc-title-template
+    propagation-error-behavior rdb-del-sync-files rdb-key-save-delay rdb-save-incremental-fsync
+    repl-disable-tcp-nodelay repl-diskless-load repl-diskless-sync repl-diskless-sync-delay
+    repl-diskless-sync-max-replicas replica-ignore-disk-write-errors replica-ignore-maxmemory
+    replica-lazy-flush sanitize-dump-payload server_cpulist set-proc-title shutdown-on-sigint
     shutdown-on-sigterm shutdown-timeout slave-ignore-maxmemory slave-lazy-flush socket-mark-id
     stream-node-max-bytes stream-node-max-entries supervised tls-auth-clients tls-ca-cert-dir
     tls-ca-cert-file tls-cert-file tls-ciphers tls-ciphersuites tls-client-cert-file
     tls-client-key-file tls-client-key-file-pass tls-cluster tls-dh-params-file tls-key-file
     tls-key-file-pass tls-port tls-prefer-server-ciphers tls-protocols tls-replication
     tls-session-cache-size tls-session-cache-timeout tls-session-caching tracking-table-max-keys
-    use-exit-on-panic zset-max-listpack-entries zset-max-listpack-value zset-max-ziplist-entries
-    zset-max-ziplist-value
+    use-exit-on-panic
 ";
 
 pub(super) fn names() -> impl Iterator<Item = &'static str> {

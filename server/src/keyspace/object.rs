@@ -3,22 +3,38 @@
 use networking::string2ll;
 
 use crate::commands::ErrorReply;
+use crate::keyspace::quicklist::List;
 use crate::keyspace::sds::Sds;
 use crate::keyspace::t_hash::Hash;
-use crate::keyspace::t_list::List;
 use crate::keyspace::t_set::Set;
 use crate::keyspace::t_zset::SortedSet;
 use crate::util::{string2d, string2ld};
 
-/// A key's value. The collections are boxed, so that a hash table entry is no larger than a string
-/// needs. A collection in the database is never empty.
+/// A key's value. No variant is larger than a string, so that the entries of a database stay
+/// small. A collection in the database is never empty.
 #[derive(Clone)]
 pub(crate) enum Object {
     String(Sds),
     List(Box<List>),
-    Hash(Box<Hash>),
-    Set(Box<Set>),
-    SortedSet(Box<SortedSet>),
+    Hash(Hash),
+    Set(Set),
+    SortedSet(SortedSet),
+}
+
+const _: () = assert!(size_of::<Object>() == size_of::<Sds>());
+
+impl Object {
+    /// Roughly how many allocations must be freed to drop the value, as Redis counts them.
+    pub(crate) fn free_effort(&self) -> usize {
+        match self {
+            Object::List(list) => list.blocks.len(),
+            Object::Hash(hash @ Hash::Table(_)) => hash.len(),
+            // Redis has a table for any set that is not an intset.
+            Object::Set(set @ (Set::Packed(_) | Set::Table(_))) => set.len(),
+            Object::SortedSet(zset @ SortedSet::Indexed(_)) => zset.len(),
+            Object::String(_) | Object::Hash(_) | Object::Set(_) | Object::SortedSet(_) => 1,
+        }
+    }
 }
 
 impl Object {

@@ -43,6 +43,20 @@ impl Sds {
         argument.shared_buffer().map_or_else(|| Sds::new(argument), Sds::Shared)
     }
 
+    /// The bytes that the string has allocated, which are none if it is inline.
+    pub(crate) fn allocated(&self) -> usize {
+        match self {
+            Sds::Inline { .. } => 0,
+            Sds::Heap(bytes) => bytes.capacity(),
+            Sds::Shared(bytes) => bytes.capacity(),
+        }
+    }
+
+    /// The bytes that [`Sds::new`] allocates for this string.
+    pub(crate) fn allocated_for(source: &[u8]) -> usize {
+        if source.len() > INLINE_CAPACITY { source.len() } else { 0 }
+    }
+
     /// Writes `bytes` at `offset`, after padding the string with zeros up to there.
     pub(crate) fn write_at(&mut self, offset: usize, bytes: &[u8]) -> Result<(), TryReserveError> {
         let end = offset + bytes.len();

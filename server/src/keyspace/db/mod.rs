@@ -105,6 +105,8 @@ pub(crate) struct Keyspace {
     pub(crate) stats: KeyStats,
     /// The keys of lists that the running command has created, and that a client is blocked on.
     pub(crate) ready_keys: IndexSet<(DbId, Vec<u8>)>,
+    /// The secret key of the hash function.
+    pub(super) seed: [u8; 16],
     cron_cursor: usize,
     clock: Clock,
 }
@@ -142,6 +144,7 @@ impl Keyspace {
             freeing: config.lazyfree,
             stats: KeyStats::default(),
             ready_keys: IndexSet::new(),
+            seed,
             cron_cursor: 0,
             clock,
         })

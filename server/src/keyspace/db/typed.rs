@@ -4,7 +4,7 @@ use super::{DbId, Keyspace};
 use crate::clients::multi::touchWatchedKey;
 use crate::commands::ErrorReply;
 use crate::config::Freeing;
-use crate::keyspace::object::Type;
+use crate::keyspace::object::{Object, Type};
 use crate::state::Server;
 
 impl Keyspace {
@@ -20,6 +20,11 @@ impl Keyspace {
         key: &[u8],
     ) -> Result<Option<&mut T>, ErrorReply> {
         self.lookupKeyWrite(db, key).map(T::of_mut).transpose()
+    }
+
+    /// The key's value, unless it has expired. Unlike a lookup, this changes and counts nothing.
+    pub(crate) fn peek(&self, db: DbId, key: &[u8]) -> Option<&Object> {
+        self[db].dict.peek(key).filter(|_| !self.keyIsExpired(db, key))
     }
 
     /// As [`Keyspace::write`], but a missing key gets an empty value, which the caller must fill.

@@ -7,6 +7,7 @@
 mod rehash;
 mod sample;
 mod scan;
+mod size;
 #[cfg(test)]
 mod tests;
 
@@ -26,6 +27,7 @@ struct Entry<V> {
     next: Bucket<V>,
 }
 
+#[derive(Clone)]
 pub(crate) struct Dict<V> {
     /// Where new entries go. Its length is zero or a power of two.
     table: Vec<Bucket<V>>,

@@ -19,6 +19,10 @@ const MAX_SHRINK_FACTOR: usize = 16;
 /// Even while `avoid_resize` is set, a table grows if it has more entries per bucket than this.
 const DICT_FORCE_RESIZE_RATIO: usize = 5;
 
+/// How many extra chains a deletion moves while a collection's table is too empty. With fewer, the
+/// entries could run out before the buckets, and drawing a random one would search them all.
+const CHAINS_PER_DELETION: usize = 4;
+
 impl<V: Clone> Dict<V> {
     /// Whether a resize is in progress, with buckets of the old table still to move.
     ///
@@ -60,6 +64,17 @@ impl<V: Clone> Dict<V> {
         if !self.dictIsRehashing() {
             self.dictExpand(self.len.max(self.table.len() / MAX_SHRINK_FACTOR));
         }
+    }
+
+    /// As [`Dict::dictDelete`], but it also keeps the table from becoming mostly empty. This is for
+    /// a collection, since the cron looks after only the databases' own tables.
+    pub(crate) fn delete_and_shrink(&mut self, key: &[u8]) -> Option<V> {
+        let value = self.dictDelete(key)?;
+        if self.htNeedsResize() {
+            self.dictResize();
+            self.dictRehash(CHAINS_PER_DELETION);
+        }
+        Some(value)
     }
 
     /// Starts a rehash: allocates a new table of at least `size` buckets, but moves no entries yet.

@@ -47,15 +47,30 @@ impl<V: Clone> Dict<V> {
     ///
     /// C: dict.c:649-687
     pub(crate) fn dictGetRandomKey(&self, random: &mut fastrand::Rng) -> Option<&[u8]> {
+        self.random_key(random, 1)
+    }
+
+    /// Picks a random key, with the same chance for all but the few that are in very long chains.
+    ///
+    /// C: dict.c:803-813
+    pub(crate) fn dictGetFairRandomKey(&self, random: &mut fastrand::Rng) -> Option<&[u8]> {
+        self.random_key(random, 4)
+    }
+
+    /// Tries a random place in a random chain, until it finds an entry there. Every chain is taken
+    /// to have at least `places` places.
+    fn random_key(&self, random: &mut fastrand::Rng, places: usize) -> Option<&[u8]> {
         if self.len == 0 {
             return None;
         }
         loop {
             let slot = random.usize(..self.dictSlots());
             let bucket = self.old.get(slot).unwrap_or_else(|| &self.table[slot - self.old.len()]);
-            if bucket.is_some() {
-                let position = random.usize(..chain(bucket).count());
-                return chain(bucket).nth(position).map(|entry| &*entry.key);
+            if bucket.is_some()
+                && let Some(entry) =
+                    chain(bucket).nth(random.usize(..chain(bucket).count().max(places)))
+            {
+                return Some(&entry.key);
             }
         }
     }

@@ -1,6 +1,7 @@
 //! Hashes: a key that holds fields, each with a value.
 
-use indexmap::IndexMap;
+mod hash;
+
 use networking::{ClientId, Networking, addReply, addReplyArrayLen, addReplyBulk};
 use networking::{addReplyLongLong, addReplyMapLen, addReplyNull, string2ll};
 
@@ -9,24 +10,20 @@ use crate::keyspace::object::getLongLongFromObject;
 use crate::keyspace::sds::Sds;
 use crate::state::Server;
 use crate::util::keyword;
-
-pub(crate) type Hash = IndexMap<Sds, Sds>;
-
-/// Up to this many fields, Redis stores a hash as a list, so the fields stay in insertion order.
-const ORDERED_FIELDS: usize = 512;
+pub(crate) use hash::Hash;
 
 /// Stores the pairs that follow the key, and counts the fields that are new.
 fn set_fields(server: &mut Server, client: ClientId, argv: &Argv) -> Result<i64, ErrorReply> {
     let (db, key) = (server.db_of(client), &argv[1]);
     let (pairs, []) = argv[2..].as_chunks() else { return Err(arity_error(&keyword(&argv[0]))) };
+    let policy = server.encoding_policy();
     let hash = server.keyspace.write_or_create::<Hash>(db, key)?;
-    let before = hash.len();
+    let mut created = 0;
     for [field, value] in pairs {
-        hash.insert(Sds::keep(field), Sds::keep(value));
+        created += i64::from(hash.hashTypeSet(field, Sds::keep(value), &policy));
     }
-    let created = hash.len() - before;
     server.signalModifiedKey(db, key, pairs.len());
-    Ok(created as i64)
+    Ok(created)
 }
 
 /// `HSET key field value ...`: sets fields of a hash, and replies with how many were new.
@@ -52,7 +49,7 @@ pub(crate) fn hmset_command(server: &mut Server, client: ClientId, argv: &Argv) 
 pub(crate) fn hsetnxCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     let hash = server.keyspace.write::<Hash>(server.db_of(client), &argv[1])?;
-    let present = hash.is_some_and(|hash| hash.contains_key(&*argv[2]));
+    let present = hash.is_some_and(|hash| hash.get(&argv[2]).is_some());
     let created = if present { 0 } else { set_fields(server, client, argv)? };
     addReplyLongLong(&mut server.net, client, created);
     Ok(())
@@ -64,13 +61,14 @@ pub(crate) fn hsetnxCommand(server: &mut Server, client: ClientId, argv: &Argv) 
 pub(crate) fn hincrbyCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     let (db, key) = (server.db_of(client), &argv[1]);
+    let policy = server.encoding_policy();
     let incr = getLongLongFromObject(&argv[3])?;
     // Neither error below can occur for a new hash, so an error never leaves an empty hash.
     let hash = server.keyspace.write_or_create::<Hash>(db, key)?;
-    let old = hash.get(&*argv[2]).map_or(Some(0), |value| string2ll(value));
+    let old = hash.get(&argv[2]).map_or(Some(0), string2ll);
     let old = old.ok_or("hash value is not an integer")?;
     let new = old.checked_add(incr).ok_or("increment or decrement would overflow")?;
-    hash.insert(Sds::keep(&argv[2]), Sds::from_integer(new));
+    hash.hashTypeSet(&argv[2], Sds::from_integer(new), &policy);
     server.signalModifiedKey(db, key, 1);
     addReplyLongLong(&mut server.net, client, new);
     Ok(())
@@ -82,18 +80,10 @@ pub(crate) fn hincrbyCommand(server: &mut Server, client: ClientId, argv: &Argv)
 pub(crate) fn hdelCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     let (db, key) = (server.db_of(client), &argv[1]);
+    let policy = server.encoding_policy();
     let mut deleted = 0;
     if let Some(hash) = server.keyspace.write::<Hash>(db, key)? {
-        for field in &argv[2..] {
-            let value = match hash.len() {
-                ..=ORDERED_FIELDS => hash.shift_remove(&**field),
-                _ => hash.swap_remove(&**field),
-            };
-            deleted += usize::from(value.is_some());
-        }
-        if hash.len() < hash.capacity() / 4 {
-            hash.shrink_to(hash.len() * 2);
-        }
+        deleted = argv[2..].iter().filter(|field| hash.hashTypeDelete(field, &policy)).count();
         if deleted > 0 {
             let remaining = hash.len();
             server.signal_removal(db, key, deleted, remaining);
@@ -147,7 +137,7 @@ pub(crate) fn hmgetCommand(server: &mut Server, client: ClientId, argv: &Argv) -
 pub(crate) fn hexistsCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     let hash = server.keyspace.read::<Hash>(server.db_of(client), &argv[1])?;
-    let present = hash.is_some_and(|hash| hash.contains_key(&*argv[2]));
+    let present = hash.is_some_and(|hash| hash.get(&argv[2]).is_some());
     addReplyLongLong(&mut server.net, client, present.into());
     Ok(())
 }
@@ -184,7 +174,7 @@ fn genericHgetallCommand(
         Part::Both => addReplyMapLen(net, client, len),
         _ => addReplyArrayLen(net, client, len),
     }
-    for (field, value) in hash.into_iter().flatten() {
+    for (field, value) in hash.into_iter().flat_map(Hash::iter) {
         if part != Part::Values {
             addReplyBulk(net, client, field);
         }

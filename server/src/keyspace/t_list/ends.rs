@@ -3,13 +3,13 @@
 use networking::{ClientId, addReplyArrayLen, addReplyBulk, addReplyLongLong};
 use networking::{addReplyNull, addReplyNullArray};
 
-use super::{End, List, release_spare_room};
 use crate::clients::blocked::blockForKeys;
 use crate::clients::timeout::getTimeoutFromObjectOrReply;
 use crate::commands::propagate::{Target, alsoPropagate};
 use crate::commands::{Argv, CommandResult, ErrorReply, SYNTAX_ERROR, arity_error};
 use crate::keyspace::db::DbId;
 use crate::keyspace::object::getPositiveLongFromObjectOrReply;
+use crate::keyspace::quicklist::{End, List};
 use crate::keyspace::sds::Sds;
 use crate::state::Server;
 use crate::util::keyword;
@@ -26,7 +26,7 @@ fn pushGenericCommand(
     let (db, key) = (server.db_of(client), &argv[1]);
     let list = server.keyspace.write_or_create::<List>(db, key)?;
     for element in &argv[2..] {
-        end.push(list, Sds::keep(element));
+        list.push(end, element, &server.config.limits);
     }
     addReplyLongLong(&mut server.net, client, list.len() as i64);
     server.signalModifiedKey(db, key, argv.len() - 2);
@@ -52,8 +52,8 @@ pub(crate) fn rpushCommand(server: &mut Server, client: ClientId, argv: &Argv) -
 /// Takes one element, if the key exists.
 fn pop(server: &mut Server, db: DbId, key: &[u8], end: End) -> Result<Option<Sds>, ErrorReply> {
     let Some(list) = server.keyspace.write::<List>(db, key)? else { return Ok(None) };
-    let element = end.pop(list);
-    let remaining = release_spare_room(list);
+    let element = list.pop(end);
+    let remaining = list.len();
     server.signal_removal(db, key, 1, remaining);
     Ok(element)
 }
@@ -81,11 +81,11 @@ fn popGenericCommand(
             };
             let count = count.min(list.len());
             addReplyArrayLen(&mut server.net, client, count);
-            for element in (0..count).map_while(|_| end.pop(list)) {
+            for element in (0..count).map_while(|_| list.pop(end)) {
                 addReplyBulk(&mut server.net, client, element);
             }
             if count > 0 {
-                let remaining = release_spare_room(list);
+                let remaining = list.len();
                 server.signal_removal(db, key, count, remaining);
             }
         }
@@ -128,12 +128,13 @@ fn lmoveGenericCommand(
     server.keyspace.write_or_create::<List>(db, destination)?;
 
     let list = server.keyspace.write_or_create::<List>(db, source)?;
-    let element = from.pop(list).expect("a stored list is not empty");
+    let element = list.pop(from).expect("a stored list is not empty");
     // If the source is also the destination, the element goes back in. The list must then not be
     // deleted as empty, or it would lose its deadline.
-    let remaining = release_spare_room(list) + usize::from(**source == **destination);
+    let remaining = list.len() + usize::from(**source == **destination);
     addReplyBulk(&mut server.net, client, &element);
-    to.push(server.keyspace.write_or_create(db, destination)?, element);
+    let list = server.keyspace.write_or_create::<List>(db, destination)?;
+    list.push(to, &element, &server.config.limits);
     server.signalModifiedKey(db, destination, 0);
     server.signal_removal(db, source, 1, remaining);
     Ok(())

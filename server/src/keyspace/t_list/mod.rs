@@ -2,19 +2,15 @@
 
 pub(crate) mod ends;
 
-use std::collections::VecDeque;
-
 use networking::{
     ClientId, addReply, addReplyArrayLen, addReplyBulk, addReplyLongLong, addReplyNull,
 };
 
 use crate::commands::{Argv, CommandResult, ErrorReply, OK};
 use crate::keyspace::object::getLongLongFromObject;
-use crate::keyspace::sds::Sds;
+use crate::keyspace::quicklist::{End, List};
 use crate::state::Server;
 use crate::util::index_range;
-
-pub(crate) type List = VecDeque<Sds>;
 
 /// The position that an index argument refers to, if any. A negative index counts from the end.
 fn position(list: &List, index: &[u8]) -> Result<Option<usize>, ErrorReply> {
@@ -39,7 +35,7 @@ pub(crate) fn llenCommand(server: &mut Server, client: ClientId, argv: &Argv) ->
 pub(crate) fn lindexCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     let element = match server.keyspace.read::<List>(server.db_of(client), &argv[1])? {
-        Some(list) => position(list, &argv[2])?.map(|position| &list[position]),
+        Some(list) => position(list, &argv[2])?.map(|at| list.range(at..at + 1)[0]),
         None => None,
     };
     match element {
@@ -55,7 +51,7 @@ pub(crate) fn lindexCommand(server: &mut Server, client: ClientId, argv: &Argv) 
 pub(crate) fn lrangeCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     let (start, end) = (getLongLongFromObject(&argv[2])?, getLongLongFromObject(&argv[3])?);
-    let empty = List::new();
+    let empty = List::default();
     let list = server.keyspace.read::<List>(server.db_of(client), &argv[1])?.unwrap_or(&empty);
     let range = index_range(start, end, list.len());
     addReplyArrayLen(&mut server.net, client, range.len());
@@ -73,7 +69,7 @@ pub(crate) fn lsetCommand(server: &mut Server, client: ClientId, argv: &Argv) ->
     let (db, key) = (server.db_of(client), &argv[1]);
     let list = server.keyspace.write::<List>(db, key)?.ok_or("no such key")?;
     let position = position(list, &argv[2])?.ok_or("index out of range")?;
-    list[position] = Sds::keep(&argv[3]);
+    list.set(position, &argv[3]);
     server.signalModifiedKey(db, key, 1);
     addReply(&mut server.net, client, OK);
     Ok(())
@@ -89,10 +85,9 @@ pub(crate) fn ltrimCommand(server: &mut Server, client: ClientId, argv: &Argv) -
     if let Some(list) = server.keyspace.write::<List>(db, key)? {
         let kept = index_range(start, end, list.len());
         let removed = list.len() - kept.len();
-        list.truncate(kept.end);
-        list.drain(..kept.start);
-        let remaining = release_spare_room(list);
-        server.signal_removal(db, key, removed, remaining);
+        list.trim(End::Tail, list.len() - kept.end);
+        list.trim(End::Head, kept.start);
+        server.signal_removal(db, key, removed, kept.len());
     }
     addReply(&mut server.net, client, OK);
     Ok(())
@@ -110,54 +105,13 @@ pub(crate) fn lremCommand(server: &mut Server, client: ClientId, argv: &Argv) ->
     let mut removed = 0;
     if let Some(list) = server.keyspace.write::<List>(db, key)? {
         let from = if count < 0 { End::Tail } else { End::Head };
-        let most = if count == 0 { u64::MAX } else { count.unsigned_abs() };
-        // Only the part that is searched moves, so removing near an end of a long list is quick.
-        let mut passed = Vec::new();
-        while removed < most
-            && let Some(element) = from.pop(list)
-        {
-            if *element == *unwanted {
-                removed += 1;
-            } else {
-                passed.push(element);
-            }
-        }
-        passed.into_iter().rev().for_each(|element| from.push(list, element));
+        let most = if count == 0 { list.len() } else { count.unsigned_abs() as usize };
+        removed = list.remove_copies(from, unwanted, most);
         if removed > 0 {
-            let remaining = release_spare_room(list);
-            server.signal_removal(db, key, removed as usize, remaining);
+            let remaining = list.len();
+            server.signal_removal(db, key, removed, remaining);
         }
     }
     addReplyLongLong(&mut server.net, client, removed as i64);
     Ok(())
-}
-
-#[derive(Clone, Copy)]
-pub(crate) enum End {
-    Head,
-    Tail,
-}
-
-impl End {
-    fn push(self, list: &mut List, element: Sds) {
-        match self {
-            End::Head => list.push_front(element),
-            End::Tail => list.push_back(element),
-        }
-    }
-
-    fn pop(self, list: &mut List) -> Option<Sds> {
-        match self {
-            End::Head => list.pop_front(),
-            End::Tail => list.pop_back(),
-        }
-    }
-}
-
-/// Frees the spare capacity of a list that has become much shorter. Returns the list's length.
-fn release_spare_room(list: &mut List) -> usize {
-    if list.len() < list.capacity() / 4 {
-        list.shrink_to(list.len() * 2);
-    }
-    list.len()
 }

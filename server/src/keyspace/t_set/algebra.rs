@@ -4,15 +4,12 @@ use indexmap::IndexSet;
 use networking::{ClientId, Networking, addReplyBulk, addReplyDeferredLen, addReplySetLen};
 use networking::{setDeferredSetLen, string2ll};
 
-use super::Set;
+use super::{Member, Set};
 use crate::commands::{Argv, CommandResult, ErrorReply};
 use crate::keyspace::db::{DbId, Keyspace};
+use crate::keyspace::encoding::Limits;
 use crate::keyspace::object::Type;
-use crate::keyspace::sds::Sds;
 use crate::state::Server;
-
-/// Up to this size Redis stores a set of integers sorted, and so lists it sorted.
-const SORTED_INTEGERS: usize = 512;
 
 fn lookup_sets<'a>(
     keyspace: &'a mut Keyspace,
@@ -24,14 +21,23 @@ fn lookup_sets<'a>(
         keyspace.read::<Set>(db, key)?;
     }
     let keyspace = &*keyspace;
-    let live = |key| keyspace[db].dict.peek(key).filter(|_| !keyspace.keyIsExpired(db, key));
-    keys.iter().map(|key| live(key).map(|it| Set::of(&it.object)).transpose()).collect()
+    keys.iter().map(|key| keyspace.peek(db, key).map(Set::of).transpose()).collect()
 }
 
-fn add_members(net: &mut Networking<Server>, client: ClientId, mut members: Vec<&Sds>) {
-    if members.len() <= SORTED_INTEGERS && members.iter().all(|it| string2ll(it).is_some()) {
+/// Replies with a union or a difference. Redis builds it as a set, so a few integers come sorted.
+fn add_result(
+    net: &mut Networking<Server>,
+    client: ClientId,
+    set: IndexSet<Member>,
+    limits: &Limits,
+) {
+    let mut members = Vec::from_iter(set);
+    if members.len() <= limits.set_max_intset_entries
+        && members.iter().all(|member| string2ll(member).is_some())
+    {
         members.sort_by_cached_key(|member| string2ll(member));
     }
+    addReplySetLen(net, client, members.len());
     for member in members {
         addReplyBulk(net, client, member);
     }
@@ -54,13 +60,15 @@ pub(crate) fn sinterCommand(server: &mut Server, client: ClientId, argv: &Argv) 
     // Iterate over the smallest set. Test the others from small to large, since a small set is the
     // likeliest to rule a member out.
     sets.sort_by_key(|set| set.len());
-    let in_all = |member: &&Sds| sets[1..].iter().all(|set| set.contains(*member));
-    let members: Vec<&Sds> = sets[0].iter().filter(in_all).collect();
+    let in_all = |member: &Member| sets[1..].iter().all(|set| set.contains(member));
 
     // Redis counts the members as it adds them, so it defers the length. We do the same, because a
     // deferred length decides whether the reply is sent by `write` or `writev`.
-    let (length, count) = (addReplyDeferredLen(net, client), members.len());
-    add_members(net, client, members);
+    let (length, mut count) = (addReplyDeferredLen(net, client), 0);
+    for member in sets[0].iter().filter(in_all) {
+        addReplyBulk(net, client, member);
+        count += 1;
+    }
     setDeferredSetLen(net, length, count);
     Ok(())
 }
@@ -72,9 +80,8 @@ pub(crate) fn sunionCommand(server: &mut Server, client: ClientId, argv: &Argv) 
     let _call = trace::call!(client);
     let db = server.db_of(client);
     let sets = lookup_sets(&mut server.keyspace, db, &argv[1..])?;
-    let members: IndexSet<&Sds> = sets.into_iter().flatten().flatten().collect();
-    addReplySetLen(&mut server.net, client, members.len());
-    add_members(&mut server.net, client, members.into_iter().collect());
+    let members = sets.into_iter().flatten().flat_map(Set::iter).collect();
+    add_result(&mut server.net, client, members, &server.config.limits);
     Ok(())
 }
 
@@ -85,16 +92,15 @@ pub(crate) fn sdiffCommand(server: &mut Server, client: ClientId, argv: &Argv) -
     let _call = trace::call!(client);
     let db = server.db_of(client);
     let sets = lookup_sets(&mut server.keyspace, db, &argv[1..])?;
-    let mut members: IndexSet<&Sds> = sets[0].into_iter().flatten().collect();
+    let mut members: IndexSet<Member> = sets[0].into_iter().flat_map(Set::iter).collect();
     for &other in sets[1..].iter().flatten() {
         // Iterate over whichever of the two sets is smaller.
         if other.len() < members.len() {
-            other.iter().for_each(|member| _ = members.swap_remove(member));
+            other.iter().for_each(|member| _ = members.swap_remove(&member));
         } else {
-            members.retain(|member| !other.contains(*member));
+            members.retain(|member| !other.contains(member));
         }
     }
-    addReplySetLen(&mut server.net, client, members.len());
-    add_members(&mut server.net, client, members.into_iter().collect());
+    add_result(&mut server.net, client, members, &server.config.limits);
     Ok(())
 }

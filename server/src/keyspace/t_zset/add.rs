@@ -2,10 +2,9 @@
 
 use networking::{Argument, ClientId, addReplyDouble, addReplyLongLong, addReplyNull};
 
-use super::SortedSet;
+use super::{Entry, SortedSet};
 use crate::commands::{Argv, CommandResult, ErrorReply, SYNTAX_ERROR};
 use crate::keyspace::object::getDoubleFromObject;
-use crate::keyspace::sds::Sds;
 use crate::state::Server;
 use crate::util::is;
 
@@ -79,13 +78,13 @@ fn zaddGenericCommand(
 
     let (mut added, mut updated, mut last_score) = (0, 0, None);
     if !options.xx || server.keyspace.write::<SortedSet>(db, key)?.is_some() {
+        let policy = server.encoding_policy();
         let zset = server.keyspace.write_or_create::<SortedSet>(db, key)?;
         for (given, [_, member]) in scores.into_iter().zip(pairs) {
             let old = zset.score(member);
             last_score = new_score(old, given, options)?;
             if let Some(score) = last_score.filter(|&score| old != Some(score)) {
-                // Adding zero turns -0 into 0, as storing it in a small set does in Redis.
-                zset.insert(Sds::keep(member), score + 0.0);
+                zset.insert(Entry { score, member }, &policy);
                 *(if old.is_none() { &mut added } else { &mut updated }) += 1;
             }
         }

@@ -1,6 +1,8 @@
 //! Sorted sets: members in the order of their scores.
 
 pub(crate) mod add;
+mod indexed;
+pub(crate) mod pop;
 pub(crate) mod range;
 mod ranking;
 mod sorted_set;
@@ -8,11 +10,9 @@ mod sorted_set;
 use networking::{ClientId, Networking, Resp, addReplyArrayLen, addReplyBulk, addReplyDouble};
 use networking::{addReplyLongLong, addReplyNull};
 
-use crate::commands::{Argv, CommandResult, SYNTAX_ERROR};
-use crate::keyspace::object::getPositiveLongFromObjectOrReply;
+use crate::commands::{Argv, CommandResult};
 use crate::state::Server;
-use sorted_set::Entry;
-pub(crate) use sorted_set::SortedSet;
+pub(crate) use sorted_set::{Entry, SortedSet};
 
 /// How a reply lists entries.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -33,11 +33,11 @@ impl Layout {
         if self == Layout::Flat { entries * 2 } else { entries }
     }
 
-    fn add(self, net: &mut Networking<Server>, client: ClientId, entry: &Entry) {
+    fn add(self, net: &mut Networking<Server>, client: ClientId, entry: Entry) {
         if self == Layout::Pairs {
             addReplyArrayLen(net, client, 2);
         }
-        addReplyBulk(net, client, &entry.member);
+        addReplyBulk(net, client, entry.member);
         if self != Layout::Members {
             addReplyDouble(net, client, entry.score);
         }
@@ -86,9 +86,15 @@ pub(crate) fn zrankCommand(server: &mut Server, client: ClientId, argv: &Argv) -
 pub(crate) fn zremCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     let (db, key) = (server.db_of(client), &argv[1]);
+    let policy = server.encoding_policy();
     let mut removed = 0;
     if let Some(zset) = server.keyspace.write::<SortedSet>(db, key)? {
-        removed = argv[2..].iter().filter_map(|member| zset.remove(zset.rank(member)?)).count();
+        for member in &argv[2..] {
+            if let Some(rank) = zset.rank(member) {
+                zset.remove(rank..rank + 1, &policy);
+                removed += 1;
+            }
+        }
         if removed > 0 {
             let remaining = zset.len();
             server.signal_removal(db, key, removed, remaining);
@@ -96,53 +102,4 @@ pub(crate) fn zremCommand(server: &mut Server, client: ClientId, argv: &Argv) ->
     }
     addReplyLongLong(&mut server.net, client, removed as i64);
     Ok(())
-}
-
-/// Implements `ZPOPMIN` and `ZPOPMAX`: removes members from one end, and replies with them.
-///
-/// Given the size of the set, `rank_to_pop` returns the rank of the next member to remove.
-///
-/// C: t_zset.c:3956-3971
-fn zpopMinMaxCommand(
-    server: &mut Server,
-    client: ClientId,
-    argv: &Argv,
-    rank_to_pop: fn(usize) -> usize,
-) -> CommandResult {
-    let (db, key, net) = (server.db_of(client), &argv[1], &mut server.net);
-    let (count, layout) = match &argv[2..] {
-        [] => (1, Layout::Flat),
-        [count] => (
-            getPositiveLongFromObjectOrReply(count)?,
-            Layout::with_scores(net.clients[client].resp),
-        ),
-        _ => return Err(SYNTAX_ERROR),
-    };
-    let zset = server.keyspace.write::<SortedSet>(db, key)?;
-    let count = count.min(zset.as_deref().map_or(0, SortedSet::len));
-    addReplyArrayLen(net, client, layout.array_len(count));
-    if let Some(zset) = zset.filter(|_| count > 0) {
-        for entry in (0..count).filter_map(|_| zset.remove(rank_to_pop(zset.len()))) {
-            layout.add(net, client, &entry);
-        }
-        let remaining = zset.len();
-        server.signal_removal(db, key, count, remaining);
-    }
-    Ok(())
-}
-
-/// `ZPOPMIN key [count]`: removes the members with the lowest scores, and replies with them.
-///
-/// C: t_zset.c:3974-3976
-pub(crate) fn zpopminCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
-    let _call = trace::call!(client);
-    zpopMinMaxCommand(server, client, argv, |_| 0)
-}
-
-/// `ZPOPMAX key [count]`: removes the members with the highest scores, and replies with them.
-///
-/// C: t_zset.c:3979-3981
-pub(crate) fn zpopmaxCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
-    let _call = trace::call!(client);
-    zpopMinMaxCommand(server, client, argv, |len| len - 1)
 }

@@ -85,7 +85,7 @@ impl<'a> Cut<'a> {
             Cut::End => true,
             Cut::Score { score, after } => entry.score < score || (after && entry.score == score),
             Cut::Member { member, after } => {
-                *entry.member < *member || (after && *entry.member == *member)
+                entry.member < member || (after && entry.member == member)
             }
         })
     }

@@ -52,6 +52,11 @@ impl<T> Ranking<T> {
         (rank < size(&self.0)).then(|| remove(&mut self.0, rank))
     }
 
+    /// The bytes that are allocated for each item.
+    pub(super) fn node_size(&self) -> usize {
+        size_of::<Node<T>>()
+    }
+
     /// The items at these ranks, in order.
     pub(super) fn slice(&self, ranks: Range<usize>) -> Vec<&T> {
         let mut items = Vec::with_capacity(ranks.len());

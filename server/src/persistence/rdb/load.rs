@@ -45,6 +45,7 @@ pub(crate) fn rdbLoadRio(
     let _call = trace::call!();
     let checksum = server.config.rdb.checksum;
     let mut rdb = RdbReader::new(input, size, checksum)?;
+    rdb.policy = server.encoding_policy();
     // Expired keys are kept if commands will follow, from an AOF or a master: those may need them.
     let drop_before =
         (purpose == Purpose::Snapshot && !server.is_replica()).then_some(server.keyspace.now);

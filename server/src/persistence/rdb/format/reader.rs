@@ -38,6 +38,8 @@ pub(crate) enum Record {
 
 pub(crate) struct RdbReader<R> {
     pub(super) input: Input<R>,
+    /// How to store the collections that are read.
+    pub(crate) policy: Policy,
     version: u32,
     finished: bool,
     unchecked: bool,
@@ -58,7 +60,8 @@ impl<R: BufRead> RdbReader<R> {
         if verify_checksum {
             input.start_checksum();
         }
-        RdbReader { input, version: 0, finished: false, unchecked: false, announced: 0 }
+        let policy = Policy::default();
+        RdbReader { input, policy, version: 0, finished: false, unchecked: false, announced: 0 }
     }
 
     pub(super) fn read_header(&mut self) -> Result<(), RdbError> {

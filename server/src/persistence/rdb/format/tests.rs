@@ -3,10 +3,11 @@ use std::io::{BufReader, Read};
 use super::error::{Cause, RdbError};
 use super::explain::explain_rdb;
 use super::*;
+use crate::keyspace::encoding::Policy;
 use crate::keyspace::object::{Object, Type};
+use crate::keyspace::quicklist::List;
 use crate::keyspace::sds::Sds;
 use crate::keyspace::t_hash::Hash;
-use crate::keyspace::t_list::List;
 use crate::keyspace::t_set::Set;
 use crate::keyspace::t_zset::SortedSet;
 
@@ -19,12 +20,12 @@ fn text(bytes: &[u8]) -> String {
 fn words(value: &Object) -> String {
     let words: Vec<String> = match value {
         Object::String(string) => vec![text(string)],
-        Object::List(list) => list.iter().map(|element| text(element)).collect(),
-        Object::Set(set) => set.iter().map(|member| text(member)).collect(),
+        Object::List(list) => list.iter().map(text).collect(),
+        Object::Set(set) => set.iter().map(|member| text(&member)).collect(),
         Object::Hash(hash) => hash.iter().map(|(f, v)| text(f) + "=" + &text(v)).collect(),
         Object::SortedSet(zset) => {
             let entries = zset.entries(0..zset.len());
-            entries.iter().map(|entry| format!("{}={}", text(&entry.member), entry.score)).collect()
+            entries.iter().map(|entry| format!("{}={}", text(entry.member), entry.score)).collect()
         }
     };
     words.join(" ")
@@ -94,17 +95,23 @@ fn listpack(entries: &[&[u8]]) -> Vec<u8> {
 
 fn sample(options: Options) -> Vec<u8> {
     let strings = |words: &'static str| words.split(' ').map(|word| Sds::new(word.as_bytes()));
-    let mut zset = SortedSet::default();
-    zset.insert(Sds::new(b"top"), f64::INFINITY);
-    zset.insert(Sds::new(b"low"), -1.5);
+    let policy = Policy::default();
+    let (mut list, mut set, mut hash, mut zset): (List, Set, Hash, SortedSet) = Default::default();
+    list.add_all(&Vec::from_iter(strings("-128 128 -32769 2147483648 007")), &policy.limits);
+    assert!(set.add_all(strings("x y").collect(), &policy).is_ok());
+    assert!(
+        hash.add_all(strings("b a").zip(strings("1 2")).map(Into::into).collect(), &policy).is_ok()
+    );
+    let scores = [f64::INFINITY, -1.5];
+    assert!(zset.add_all(scores.into_iter().zip(strings("top low")).collect(), &policy).is_ok());
     let mut writer = RdbWriter::new(Vec::new(), options);
     writer.rdbSaveAuxField("redis-bits", "64").unwrap();
     writer.select_db(3, 5, 1).unwrap();
     for (key, value, expiry) in [
         ("string", Sds::new(&[b'a'; 30]).into_object(), Some(1 << 40)),
-        ("list", strings("-128 128 -32769 2147483648 007").collect::<List>().into_object(), None),
-        ("set", strings("x y").collect::<Set>().into_object(), None),
-        ("hash", strings("b a").zip(strings("1 2")).collect::<Hash>().into_object(), None),
+        ("list", list.into_object(), None),
+        ("set", set.into_object(), None),
+        ("hash", hash.into_object(), None),
         ("zset", zset.into_object(), None),
     ] {
         writer.rdbSaveKeyValuePair(key.as_bytes(), &value, expiry, None).unwrap();

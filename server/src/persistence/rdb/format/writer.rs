@@ -131,7 +131,7 @@ impl<W: Write> RdbWriter<W> {
             }
             Object::Set(set) => {
                 self.rdbSaveLen(set.len())?;
-                set.iter().try_for_each(|member| self.rdbSaveRawString(member))
+                set.iter().try_for_each(|member| self.rdbSaveRawString(&member))
             }
             Object::Hash(hash) => {
                 self.rdbSaveLen(hash.len())?;
@@ -144,7 +144,7 @@ impl<W: Write> RdbWriter<W> {
                 self.rdbSaveLen(zset.len())?;
                 // Highest score first, so that Redis can insert each at the head of its skip list.
                 zset.entries(0..zset.len()).iter().rev().try_for_each(|entry| {
-                    self.rdbSaveRawString(&entry.member)?;
+                    self.rdbSaveRawString(entry.member)?;
                     self.rdbWriteRaw(&entry.score.to_le_bytes())
                 })
             }
