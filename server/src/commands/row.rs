@@ -4,6 +4,7 @@ use super::KeyRange;
 
 pub(super) const NO_KEYS: KeyRange = KeyRange { first: 0, last: 0, step: 0 };
 pub(super) const ONE_KEY: KeyRange = KeyRange { first: 1, last: 1, step: 1 };
+pub(super) const SUBCOMMAND_KEY: KeyRange = KeyRange { first: 2, last: 2, step: 1 };
 pub(super) const TWO_KEYS: KeyRange = KeyRange { first: 1, last: 2, step: 1 };
 pub(super) const ALL_KEYS: KeyRange = KeyRange { first: 1, last: -1, step: 1 };
 pub(super) const ALL_BUT_LAST: KeyRange = KeyRange { first: 1, last: -2, step: 1 };

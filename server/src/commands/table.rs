@@ -2,7 +2,8 @@
 
 use super::introspect::{commandCountCommand, commandDocsCommand, commandGetKeysCommand};
 use super::introspect::{commandInfoCommand, commandListCommand, container_help};
-use super::row::{ALL_BUT_LAST, ALL_KEYS, KEY_VALUE_PAIRS, NO_KEYS, ONE_KEY, TWO_KEYS, commands};
+use super::row::{ALL_BUT_LAST, ALL_KEYS, KEY_VALUE_PAIRS, NO_KEYS, ONE_KEY, TWO_KEYS};
+use super::row::{SUBCOMMAND_KEY, commands};
 use super::{Command, CommandFlags, Group};
 use super::{auth, client, info, ping, quit};
 use crate::clients::latency::command as latency;
@@ -10,10 +11,10 @@ use crate::clients::pubsub::{self, subscribe};
 use crate::clients::{monitor, multi, pause, slowlog};
 use crate::keyspace::db::{commands as db, scan};
 use crate::keyspace::expire::commands as expire;
-use crate::keyspace::t_list::{self, ends};
+use crate::keyspace::t_list::{self, ends, moves};
 use crate::keyspace::t_set::{self, algebra, random};
 use crate::keyspace::t_string::{self, counter, range};
-use crate::keyspace::{t_hash, t_zset};
+use crate::keyspace::{inspect, t_hash, t_zset};
 use crate::persistence::{aof, rdb};
 use crate::process::debug;
 use crate::scripting::{eval, script};
@@ -218,6 +219,21 @@ pub(crate) static COMMANDS: &[Command] = commands! {
         Generic, "7.0.0", "key", "Gives a deadline as a date in milliseconds.";
     "persist" => expire::persistCommand, 2, [WRITE FAST], ONE_KEY,
         Generic, "2.2.0", "key", "Removes a deadline.";
+    "object" => container_help, -2, [CONTAINER], NO_KEYS,
+        Generic, "2.2.3", "", "Looks at how a value is kept.";
+    "object|encoding" => inspect::object_encoding, 3, [READONLY], SUBCOMMAND_KEY,
+        Generic, "2.2.3", "key", "Names the form in which a value is stored.";
+    "object|refcount" => inspect::object_refcount, 3, [READONLY], SUBCOMMAND_KEY,
+        Generic, "2.2.3", "key", "Counts a value's owners, which is always one.";
+    "object|help" => container_help, 2, [LOADING STALE], NO_KEYS,
+        Generic, "6.2.0", "", "Lists the subcommands.";
+    "memory" => container_help, -2, [CONTAINER], NO_KEYS,
+        Server, "4.0.0", "", "Looks at the use of memory.";
+    "memory|usage" => inspect::memory_usage, -3, [READONLY], SUBCOMMAND_KEY,
+        Server, "4.0.0", "key [SAMPLES count]",
+        "Estimates a key's bytes from 5 elements, or so many, or all for 0.";
+    "memory|help" => container_help, 2, [LOADING STALE], NO_KEYS,
+        Server, "4.0.0", "", "Lists the subcommands.";
 
     "lpush" => ends::lpushCommand, -3, [WRITE DENYOOM FAST], ONE_KEY,
         List, "1.0.0", "key element [element ...]", "Adds elements at the head.";
@@ -233,11 +249,17 @@ pub(crate) static COMMANDS: &[Command] = commands! {
     "brpop" => ends::brpopCommand, -3, [WRITE NOSCRIPT BLOCKING], ALL_BUT_LAST,
         List, "2.0.0", "key [key ...] seconds",
         "Takes an element from a tail, and waits if there is none.";
-    "lmove" => ends::lmoveCommand, 5, [WRITE DENYOOM], TWO_KEYS,
+    "lmove" => moves::lmoveCommand, 5, [WRITE DENYOOM], TWO_KEYS,
         List, "6.2.0", "source destination LEFT|RIGHT LEFT|RIGHT",
         "Moves an element from an end of one list to an end of another.";
-    "rpoplpush" => ends::rpoplpushCommand, 3, [WRITE DENYOOM], TWO_KEYS,
+    "rpoplpush" => moves::rpoplpushCommand, 3, [WRITE DENYOOM], TWO_KEYS,
         List, "1.2.0", "source destination", "Moves one list's tail to another's head.";
+    "blmove" => moves::blmoveCommand, 6, [WRITE DENYOOM NOSCRIPT BLOCKING], TWO_KEYS,
+        List, "6.2.0", "source destination LEFT|RIGHT LEFT|RIGHT seconds",
+        "Moves an element as LMOVE does, and waits if there is none.";
+    "brpoplpush" => moves::brpoplpushCommand, 4, [WRITE DENYOOM NOSCRIPT BLOCKING], TWO_KEYS,
+        List, "2.2.0", "source destination seconds",
+        "Moves an element as RPOPLPUSH does, and waits if there is none.";
     "llen" => t_list::llenCommand, 2, [READONLY FAST], ONE_KEY,
         List, "1.0.0", "key", "Counts the elements.";
     "lrange" => t_list::lrangeCommand, 4, [READONLY], ONE_KEY,
@@ -274,6 +296,9 @@ pub(crate) static COMMANDS: &[Command] = commands! {
         Hash, "2.0.0", "key", "Lists the fields' values.";
     "hgetall" => t_hash::hgetallCommand, 2, [READONLY], ONE_KEY,
         Hash, "2.0.0", "key", "Lists the fields with their values.";
+    "hscan" => scan_value::hscanCommand, -3, [READONLY], ONE_KEY,
+        Hash, "2.8.0", "key cursor [MATCH pattern] [COUNT count]",
+        "Lists the fields with their values, a few at a time.";
     "hincrby" => t_hash::hincrbyCommand, 4, [WRITE DENYOOM FAST], ONE_KEY,
         Hash, "2.0.0", "key field increment", "Adds an integer to a field.";
 
@@ -285,6 +310,9 @@ pub(crate) static COMMANDS: &[Command] = commands! {
         Set, "1.0.0", "key member", "Says whether this is a member.";
     "smembers" => algebra::sinterCommand, 2, [READONLY], ONE_KEY,
         Set, "1.0.0", "key", "Lists the members.";
+    "sscan" => scan_value::sscanCommand, -3, [READONLY], ONE_KEY,
+        Set, "2.8.0", "key cursor [MATCH pattern] [COUNT count]",
+        "Lists the members a few at a time.";
     "scard" => t_set::scardCommand, 2, [READONLY FAST], ONE_KEY,
         Set, "1.0.0", "key", "Counts the members.";
     "spop" => random::spopCommand, -2, [WRITE FAST], ONE_KEY,
@@ -315,10 +343,27 @@ pub(crate) static COMMANDS: &[Command] = commands! {
         SortedSet, "1.2.0",
         "key start stop [BYSCORE|BYLEX] [REV] [LIMIT offset count] [WITHSCORES]",
         "Reads a run of members.";
+    "zrevrange" => t_zset::range::zrevrangeCommand, -4, [READONLY], ONE_KEY,
+        SortedSet, "1.2.0", "key start stop [WITHSCORES]",
+        "Reads a run of members, from the highest score down.";
+    "zrangebyscore" => t_zset::range::zrangebyscoreCommand, -4, [READONLY], ONE_KEY,
+        SortedSet, "1.0.5", "key min max [WITHSCORES] [LIMIT offset count]",
+        "Reads the members whose scores are in a range.";
+    "zremrangebyscore" => t_zset::range::zremrangebyscoreCommand, 4, [WRITE], ONE_KEY,
+        SortedSet, "1.2.0", "key min max", "Removes the members whose scores are in a range.";
+    "zscan" => scan_value::zscanCommand, -3, [READONLY], ONE_KEY,
+        SortedSet, "2.8.0", "key cursor [MATCH pattern] [COUNT count]",
+        "Lists the members with their scores, a few at a time.";
     "zpopmin" => t_zset::pop::zpopminCommand, -2, [WRITE FAST], ONE_KEY,
         SortedSet, "5.0.0", "key [count]", "Takes the members with the lowest scores.";
     "zpopmax" => t_zset::pop::zpopmaxCommand, -2, [WRITE FAST], ONE_KEY,
         SortedSet, "5.0.0", "key [count]", "Takes the members with the highest scores.";
+    "bzpopmin" => t_zset::pop::bzpopminCommand, -3, [WRITE NOSCRIPT BLOCKING FAST], ALL_BUT_LAST,
+        SortedSet, "5.0.0", "key [key ...] seconds",
+        "Takes the member with the lowest score, and waits if there is none.";
+    "bzpopmax" => t_zset::pop::bzpopmaxCommand, -3, [WRITE NOSCRIPT BLOCKING FAST], ALL_BUT_LAST,
+        SortedSet, "5.0.0", "key [key ...] seconds",
+        "Takes the member with the highest score, and waits if there is none.";
 
     "multi" => multi::multiCommand, 1, [NOSCRIPT LOADING STALE FAST ALLOW_BUSY NEVER_QUEUED],
         NO_KEYS,

@@ -7,6 +7,7 @@ pub(crate) mod encoding;
 pub(crate) mod evict;
 pub(crate) mod expire;
 pub(crate) mod lazyfree;
+pub(crate) mod inspect;
 pub(crate) mod intset;
 pub(crate) mod listpack;
 pub(crate) mod object;

@@ -37,6 +37,13 @@ impl Roster {
         self.lines.get(name)?.values().next().copied()
     }
 
+    /// The first client that joined this name's queue after the holder of `ticket`, who may have
+    /// left. The default ticket is before all others.
+    pub(crate) fn next_after(&self, name: &[u8], ticket: Ticket) -> Option<(Ticket, ClientId)> {
+        let (&ticket, &client) = self.lines.get(name)?.range(Ticket(ticket.0 + 1)..).next()?;
+        Some((ticket, client))
+    }
+
     pub(crate) fn clients(&self, name: &[u8]) -> impl Iterator<Item = ClientId> {
         self.lines.get(name).into_iter().flat_map(|line| line.values().copied())
     }

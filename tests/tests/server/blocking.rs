@@ -1,4 +1,4 @@
-//! `BLPOP` and `BRPOP` among several clients.
+//! The blocking commands among several clients.
 
 use tests::{Client, Launch, Program, Server, test_both, wait_until};
 
@@ -9,6 +9,9 @@ test_both! {
     a_list_that_comes_and_goes_within_a_transaction_wakes_nobody
     a_list_wakes_its_waiter_however_it_gets_there
     a_waiter_is_not_idle_and_can_be_killed
+    a_moved_element_wakes_the_next_in_a_chain
+    a_move_to_the_wrong_type_fails_and_leaves_the_element_for_the_next
+    waiters_for_another_type_are_passed_over_and_keep_their_place
 }
 
 /// A new client that is blocked in this command.
@@ -64,4 +67,33 @@ fn a_waiter_is_not_idle_and_can_be_killed(program: Program) {
     assert_eq!([field(&list, "flags"), field(&list, "cmd")], ["b", "blpop"]);
     assert_eq!(other.pipeline(["CLIENT KILL TYPE normal", "RPUSH k x", "LLEN k"]), ["1", "1", "1"]);
     waiter.expect_close();
+}
+
+fn a_moved_element_wakes_the_next_in_a_chain(program: Program) {
+    let server = Launch::new(program).start();
+    let chain =
+        ["BLPOP c 0", "BRPOPLPUSH b c 0", "BLMOVE a a LEFT LEFT 0", "BLMOVE a b LEFT LEFT 0"];
+    let mut waiters = chain.map(|it| waiter(&server, it));
+    assert_eq!(server.client().pipeline(["RPUSH a x", "DBSIZE"]), ["1", "0"]);
+    let replies = waiters.each_mut().map(Client::receive);
+    assert_eq!(replies, [r#"["c" "x"]"#, r#""x""#, r#""x""#, r#""x""#]);
+}
+
+fn a_move_to_the_wrong_type_fails_and_leaves_the_element_for_the_next(program: Program) {
+    let server = Launch::new(program).start();
+    let mut waiters = ["BRPOPLPUSH a text 0", "BRPOPLPUSH a b 0"].map(|it| waiter(&server, it));
+    let mut other = server.client();
+    assert_eq!(other.pipeline(["SET text v", "RPUSH a x", "LPOP b"]), ["+OK", "1", r#""x""#]);
+    assert!(waiters[0].receive().starts_with("-WRONGTYPE"));
+    assert_eq!(waiters[1].receive(), r#""x""#);
+    assert_eq!(field(&other.info("cmdstat_brpoplpush").replace(',', " "), "failed_calls"), "1");
+}
+
+fn waiters_for_another_type_are_passed_over_and_keep_their_place(program: Program) {
+    let server = Launch::new(program).start();
+    let line = ["BLPOP k 0", "BZPOPMAX k 0", "BLPOP k 0", "BZPOPMIN other k 0"];
+    let mut waiters = line.map(|it| waiter(&server, it));
+    assert_eq!(server.client().pipeline(["ZADD k 1 a 2 b", "RPUSH k x y"]), ["2", "2"]);
+    let replies = waiters.each_mut().map(Client::receive);
+    assert_eq!(replies, [r#"["k" "x"]"#, r#"["k" "b" "2"]"#, r#"["k" "y"]"#, r#"["k" "a" "1"]"#]);
 }

@@ -3,6 +3,7 @@
 mod auth;
 mod blocking;
 mod client;
+mod collections;
 mod config_file;
 mod config_set;
 mod crash;

@@ -44,6 +44,18 @@ fn redis_cli_runs_a_command() {
 
 #[test]
 #[ignore = "needs redis-cli"]
+fn redis_cli_finds_big_keys() {
+    let server = start("");
+    let keys = ["SET s v", "RPUSH l a b", "HSET h f v", "SADD t a", "ZADD z 1 a", "RPUSH short a"];
+    server.client().pipeline(keys);
+    let usage = server.client().run("MEMORY USAGE h");
+    let run = |option: &str| output(&server, tool("redis-cli", &server).arg(option));
+    assert_contains(&run("--bigkeys"), "list found '\"l\"' has 2 items");
+    assert_contains(&run("--memkeys"), &format!("hash found '\"h\"' has {usage} bytes"));
+}
+
+#[test]
+#[ignore = "needs redis-cli"]
 fn redis_cli_pipes_a_file() {
     let server = start("");
     let set = |index: usize| redisFormatCommandArgv(&["SET", &index.to_string(), "v"]);

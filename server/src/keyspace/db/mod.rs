@@ -4,6 +4,7 @@ pub(crate) mod commands;
 mod delete;
 mod lookup;
 pub(crate) mod scan;
+pub(crate) mod scan_value;
 mod typed;
 
 use std::ops::{Index, IndexMut};
@@ -53,7 +54,7 @@ pub(crate) struct Db {
     pub(crate) expires_cursor: u64,
     /// A running estimate of the keys' average time to live, in milliseconds, for `INFO`.
     pub(crate) avg_ttl: i64,
-    /// For each key, the clients that are blocked until it holds a list.
+    /// For each key, the clients that are blocked until it holds a list or a sorted set.
     pub(crate) blocking_keys: Roster,
     /// For each key, the clients that watch it with `WATCH`.
     pub(crate) watched_keys: Roster,
@@ -103,7 +104,7 @@ pub(crate) struct Keyspace {
     pub(crate) lazyfree: Lazyfree,
     pub(crate) freeing: LazyfreeConfig,
     pub(crate) stats: KeyStats,
-    /// The keys of lists that the running command has created, and that a client is blocked on.
+    /// The keys that the running command has created, and that a client is blocked on.
     pub(crate) ready_keys: IndexSet<(DbId, Vec<u8>)>,
     /// The secret key of the hash function.
     pub(super) seed: [u8; 16],

@@ -27,6 +27,18 @@ impl Keyspace {
         self[db].dict.peek(key).filter(|_| !self.keyIsExpired(db, key))
     }
 
+    /// As [`Keyspace::lookupKeyRead`], but it does not count as a use of the key.
+    ///
+    /// C: object.c:1416-1418
+    pub(crate) fn objectCommandLookup(&mut self, db: DbId, key: &[u8]) -> Option<&Object> {
+        self.expire_for_reader(db, key);
+        match self.is_live(db, key) {
+            true => self.stats.keyspace_hits += 1,
+            false => self.stats.keyspace_misses += 1,
+        }
+        self.peek(db, key)
+    }
+
     /// As [`Keyspace::write`], but a missing key gets an empty value, which the caller must fill.
     pub(crate) fn write_or_create<T: Type>(
         &mut self,

@@ -3,10 +3,10 @@
 use networking::{ClientId, addReplyArrayLen, addReplyBulk, addReplyLongLong};
 use networking::{addReplyNull, addReplyNullArray};
 
-use crate::clients::blocked::blockForKeys;
+use crate::clients::blocked::{Wanted, blockForKeys};
 use crate::clients::timeout::getTimeoutFromObjectOrReply;
 use crate::commands::propagate::{Target, alsoPropagate};
-use crate::commands::{Argv, CommandResult, ErrorReply, SYNTAX_ERROR, arity_error};
+use crate::commands::{Argv, CommandResult, ErrorReply, arity_error};
 use crate::keyspace::db::DbId;
 use crate::keyspace::object::getPositiveLongFromObjectOrReply;
 use crate::keyspace::quicklist::{End, List};
@@ -110,61 +110,6 @@ pub(crate) fn rpopCommand(server: &mut Server, client: ClientId, argv: &Argv) ->
     popGenericCommand(server, client, argv, End::Tail)
 }
 
-/// Pops an element from one list, pushes it onto another or the same one, and replies with it.
-///
-/// C: t_list.c:845-886
-fn lmoveGenericCommand(
-    server: &mut Server,
-    client: ClientId,
-    argv: &Argv,
-    (from, to): (End, End),
-) -> CommandResult {
-    let (db, source, destination) = (server.db_of(client), &argv[1], &argv[2]);
-    if server.keyspace.write::<List>(db, source)?.is_none() {
-        addReplyNull(&mut server.net, client);
-        return Ok(());
-    }
-    // Check the destination's type before popping, so that an error leaves the source unchanged.
-    server.keyspace.write_or_create::<List>(db, destination)?;
-
-    let list = server.keyspace.write_or_create::<List>(db, source)?;
-    let element = list.pop(from).expect("a stored list is not empty");
-    // If the source is also the destination, the element goes back in. The list must then not be
-    // deleted as empty, or it would lose its deadline.
-    let remaining = list.len() + usize::from(**source == **destination);
-    addReplyBulk(&mut server.net, client, &element);
-    let list = server.keyspace.write_or_create::<List>(db, destination)?;
-    list.push(to, &element, &server.config.limits);
-    server.signalModifiedKey(db, destination, 0);
-    server.signal_removal(db, source, 1, remaining);
-    Ok(())
-}
-
-/// `LMOVE source destination from to`: moves an element between the given ends of two lists.
-///
-/// C: t_list.c:889-896
-pub(crate) fn lmoveCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
-    let _call = trace::call!(client);
-    let end = |argument| match keyword(argument).as_str() {
-        "left" => Ok(End::Head),
-        "right" => Ok(End::Tail),
-        _ => Err(SYNTAX_ERROR),
-    };
-    lmoveGenericCommand(server, client, argv, (end(&argv[3])?, end(&argv[4])?))
-}
-
-/// `RPOPLPUSH source destination`: moves the last element of one list to the head of another.
-///
-/// C: t_list.c:913-915
-pub(crate) fn rpoplpushCommand(
-    server: &mut Server,
-    client: ClientId,
-    argv: &Argv,
-) -> CommandResult {
-    let _call = trace::call!(client);
-    lmoveGenericCommand(server, client, argv, (End::Tail, End::Head))
-}
-
 /// Pops an element for `BLPOP` or `BRPOP`, and replies with the key and the element.
 ///
 /// Returns false, without a reply, if the list does not exist.
@@ -209,7 +154,7 @@ fn blockingPopGenericCommand(
         // No other client can push before the transaction ends, so waiting would be in vain.
         addReplyNullArray(&mut server.net, client);
     } else {
-        blockForKeys(server, client, argv, end, deadline);
+        blockForKeys(server, client, argv, Wanted::Element(end), deadline);
     }
     Ok(())
 }

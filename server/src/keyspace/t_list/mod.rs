@@ -1,6 +1,7 @@
 //! Lists: the commands that read one or change it in place.
 
 pub(crate) mod ends;
+pub(crate) mod moves;
 
 use networking::{
     ClientId, addReply, addReplyArrayLen, addReplyBulk, addReplyLongLong, addReplyNull,

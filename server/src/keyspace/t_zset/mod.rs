@@ -1,6 +1,7 @@
 //! Sorted sets: members in the order of their scores.
 
 pub(crate) mod add;
+mod cut;
 mod indexed;
 pub(crate) mod pop;
 pub(crate) mod range;

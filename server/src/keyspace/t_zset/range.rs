@@ -1,21 +1,17 @@
-//! `ZRANGE`. A range by score or by member is first converted to ranks: positions in the set.
+//! The commands on a range of members. A range by score or by member is first converted to ranks:
+//! positions in the set.
 
 use std::ops::Range;
 
-use networking::{ClientId, addReplyArrayLen, addReplyDeferredLen, setDeferredArrayLen};
+use networking::{ClientId, addReplyArrayLen, addReplyLongLong};
+use networking::{addReplyDeferredLen, setDeferredArrayLen};
 
+use super::cut::{By, Cut};
 use super::{Layout, SortedSet};
 use crate::commands::{Argv, CommandResult, ErrorReply, SYNTAX_ERROR};
 use crate::keyspace::object::getLongLongFromObject;
 use crate::state::Server;
-use crate::util::{c_str, index_range, keyword, strtod};
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum By {
-    Rank,
-    Score,
-    Lex,
-}
+use crate::util::{index_range, keyword};
 
 struct Options {
     by: By,
@@ -26,13 +22,15 @@ struct Options {
     limit: i64,
 }
 
-fn parse_options(mut arguments: &Argv) -> Result<Options, ErrorReply> {
-    let mut options =
-        Options { by: By::Rank, reverse: false, with_scores: false, offset: 0, limit: -1 };
+/// `fixed` is the kind of range and whether it is reversed, if the command's name decides those.
+fn parse_options(mut arguments: &Argv, fixed: Option<(By, bool)>) -> Result<Options, ErrorReply> {
+    let (by, reverse) = fixed.unwrap_or((By::Rank, false));
+    let mut options = Options { by, reverse, with_scores: false, offset: 0, limit: -1 };
     while let [option, rest @ ..] = arguments {
         arguments = rest;
         match (keyword(option).as_str(), rest) {
             ("withscores", _) => options.with_scores = true,
+            ("rev" | "byscore" | "bylex", _) if fixed.is_some() => return Err(SYNTAX_ERROR),
             ("rev", _) if !options.reverse => options.reverse = true,
             ("byscore", _) if options.by == By::Rank => options.by = By::Score,
             ("bylex", _) if options.by == By::Rank => options.by = By::Lex,
@@ -51,43 +49,6 @@ fn parse_options(mut arguments: &Argv) -> Result<Options, ErrorReply> {
         Err("syntax error, WITHSCORES not supported in combination with BYLEX".into())
     } else {
         Ok(options)
-    }
-}
-
-/// One end of a range: a position just before or just after the entries that equal a value.
-enum Cut<'a> {
-    Start,
-    End,
-    Score { score: f64, after: bool },
-    Member { member: &'a [u8], after: bool },
-}
-
-impl<'a> Cut<'a> {
-    /// Parses one end of a range. A leading `(` makes the bound exclusive, which moves the cut to
-    /// the other side of the entries that equal it.
-    fn parse(bound: &'a [u8], by: By, is_max: bool) -> Result<Self, ErrorReply> {
-        let after = is_max != bound.starts_with(b"(");
-        if by == By::Score {
-            let score = strtod(c_str(bound.strip_prefix(b"(").unwrap_or(bound)));
-            return Ok(Cut::Score { score: score.ok_or("min or max is not a float")?, after });
-        }
-        match (c_str(bound), bound) {
-            (b"-", _) => Ok(Cut::Start),
-            (b"+", _) => Ok(Cut::End),
-            (_, [b'(' | b'[', member @ ..]) => Ok(Cut::Member { member, after }),
-            _ => Err("min or max not valid string range item".into()),
-        }
-    }
-
-    fn rank(&self, zset: &SortedSet) -> usize {
-        zset.count_before(|entry| match *self {
-            Cut::Start => false,
-            Cut::End => true,
-            Cut::Score { score, after } => entry.score < score || (after && entry.score == score),
-            Cut::Member { member, after } => {
-                entry.member < member || (after && entry.member == member)
-            }
-        })
     }
 }
 
@@ -128,12 +89,16 @@ impl<'a> Bounds<'a> {
     }
 }
 
-/// `ZRANGE key start stop [option ...]`: replies with a range of members, by rank, score or name.
+/// Implements `ZRANGE` and its older forms. `fixed` is as for [`parse_options`].
 ///
-/// C: t_zset.c:3139-3143
-pub(crate) fn zrangeCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
-    let _call = trace::call!(client);
-    let options = parse_options(&argv[4..])?;
+/// C: t_zset.c:3571-3717
+fn zrangeGenericCommand(
+    server: &mut Server,
+    client: ClientId,
+    argv: &Argv,
+    fixed: Option<(By, bool)>,
+) -> CommandResult {
+    let options = parse_options(&argv[4..], fixed)?;
     let bounds = Bounds::parse(&argv[2], &argv[3], &options)?;
     let (db, net) = (server.db_of(client), &mut server.net);
     let Some(zset) = server.keyspace.read::<SortedSet>(db, &argv[1])? else {
@@ -162,5 +127,63 @@ pub(crate) fn zrangeCommand(server: &mut Server, client: ClientId, argv: &Argv) 
     if let Some(place) = deferred {
         setDeferredArrayLen(net, place, len);
     }
+    Ok(())
+}
+
+/// `ZRANGE key start stop [option ...]`: replies with a range of members, by rank, score or name.
+///
+/// C: t_zset.c:3139-3143
+pub(crate) fn zrangeCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
+    let _call = trace::call!(client);
+    zrangeGenericCommand(server, client, argv, None)
+}
+
+/// `ZREVRANGE key start stop [WITHSCORES]`: the same as `ZRANGE` with `REV`.
+///
+/// C: t_zset.c:3146-3150
+pub(crate) fn zrevrangeCommand(
+    server: &mut Server,
+    client: ClientId,
+    argv: &Argv,
+) -> CommandResult {
+    let _call = trace::call!(client);
+    zrangeGenericCommand(server, client, argv, Some((By::Rank, true)))
+}
+
+/// `ZRANGEBYSCORE key min max [option ...]`: the same as `ZRANGE` with `BYSCORE`.
+///
+/// C: t_zset.c:3267-3271
+pub(crate) fn zrangebyscoreCommand(
+    server: &mut Server,
+    client: ClientId,
+    argv: &Argv,
+) -> CommandResult {
+    let _call = trace::call!(client);
+    zrangeGenericCommand(server, client, argv, Some((By::Score, false)))
+}
+
+/// `ZREMRANGEBYSCORE key min max`: removes the members with these scores, and replies with how many.
+///
+/// C: t_zset.c:1948-1950
+pub(crate) fn zremrangebyscoreCommand(
+    server: &mut Server,
+    client: ClientId,
+    argv: &Argv,
+) -> CommandResult {
+    let _call = trace::call!(client);
+    let (db, key, policy) = (server.db_of(client), &argv[1], server.encoding_policy());
+    let min = Cut::parse(&argv[2], By::Score, false)?;
+    let max = Cut::parse(&argv[3], By::Score, true)?;
+    let mut removed = 0;
+    if let Some(zset) = server.keyspace.write::<SortedSet>(db, key)? {
+        let ranks = min.rank(zset)..max.rank(zset);
+        removed = ranks.len();
+        if removed > 0 {
+            zset.remove(ranks, &policy);
+            let remaining = zset.len();
+            server.signal_removal(db, key, removed, remaining);
+        }
+    }
+    addReplyLongLong(&mut server.net, client, removed as i64);
     Ok(())
 }

@@ -4,7 +4,7 @@ use fastrand::Rng;
 use hiredis::Reply;
 use tests::{show, words};
 
-use super::generate::any_request;
+use super::generate::{any_request, request};
 use super::peer::{Answer, Peer};
 use super::{assert_alike, both, excerpt, seeds};
 
@@ -38,7 +38,11 @@ fn essence(command: &str, reply: &Reply) -> Option<String> {
             | "sdiff" | "spop" | "srandmember",
             Reply::Array(names) | Reply::Set(names),
         ) => sorted(names, 1),
-        ("scan", Reply::Array(parts)) => show(&parts[0]) + &essence("keys", &parts[1])?,
+        ("hscan" | "zscan", Reply::Array(parts)) => {
+            show(&parts[0]) + &essence("hgetall", &parts[1])?
+        }
+        ("memory", Reply::Integer(1..)) => "a size".to_string(),
+        ("scan" | "sscan", Reply::Array(parts)) => show(&parts[0]) + &essence("keys", &parts[1])?,
         ("config get" | "hgetall", Reply::Array(pairs)) => sorted(pairs, 2),
         ("config get" | "hgetall", Reply::Map(pairs)) => {
             let flat: Vec<Reply> = pairs.iter().cloned().flat_map(<[Reply; 2]>::from).collect();
@@ -66,6 +70,10 @@ fn agree(argv: &[Vec<u8>], ours: &Answer, theirs: &Answer) -> bool {
     };
     match (command.as_str(), &ours.reply, &theirs.reply) {
         _ if ours.bytes == theirs.bytes => true,
+        // Redis stores even a short string raw, once it has been changed in place.
+        ("object", Some(Reply::Bulk(ours)), Some(Reply::Bulk(theirs))) => {
+            theirs == b"raw" && (ours == b"int" || ours == b"embstr")
+        }
         (
             "ttl" | "pttl" | "expiretime" | "pexpiretime",
             Some(Reply::Integer(ours @ 1..)),
@@ -81,13 +89,24 @@ fn agree(argv: &[Vec<u8>], ours: &Answer, theirs: &Answer) -> bool {
     }
 }
 
+/// Whether the request lists a collection that Redis has packed, and so has a fixed order.
+fn lists_in_order(redis: &mut Peer, argv: &[Vec<u8>]) -> bool {
+    const LISTING: [&str; 9] =
+        ["HKEYS", "HVALS", "HGETALL", "HSCAN", "SMEMBERS", "SSCAN", "SPOP", "SRANDMEMBER", "ZSCAN"];
+    argv.len() > 1 && LISTING.iter().any(|name| argv[0].eq_ignore_ascii_case(name.as_bytes())) && {
+        let encoding = redis.ask(&[b"OBJECT".into(), b"ENCODING".into(), argv[1].clone()]).bytes;
+        encoding.ends_with(b"listpack\r\n") || encoding.ends_with(b"intset\r\n")
+    }
+}
+
 /// Plays the requests on two new servers.
 fn compare(requests: &[Vec<Vec<u8>>]) -> Result<(), String> {
     let servers = both("--enable-debug-command yes");
     let mut peers = servers.each_ref().map(|server| Peer::with_id(server, 10));
     for (index, argv) in requests.iter().enumerate() {
+        let in_order = lists_in_order(&mut peers[1], argv);
         let [ours, theirs] = peers.each_mut().map(|peer| peer.ask(argv));
-        if !agree(argv, &ours, &theirs) {
+        if !agree(argv, &ours, &theirs) || (in_order && ours.bytes != theirs.bytes) {
             let request: Vec<String> = argv.iter().map(|argument| excerpt(argument)).collect();
             let (ours, theirs) = (excerpt(&ours.bytes), excerpt(&theirs.bytes));
             return Err(format!("request {index}, {request:?}\naewalk: {ours}\n redis: {theirs}"));
@@ -110,6 +129,22 @@ fn random_commands_get_the_same_replies() {
         let mut random = Rng::with_seed(seed);
         let requests: Vec<_> =
             (0..500).flat_map(|_| with_sweep(any_request(&mut random))).collect();
+        assert_alike(&format!("seed {seed}"), || compare(&requests));
+    }
+}
+
+#[test]
+#[ignore = "needs redis-server"]
+fn collections_get_the_same_replies_under_small_limits() {
+    for seed in seeds() {
+        let (mut random, most) = (Rng::with_seed(seed), seed % 6);
+        let longest = [1, 10, 64, 300][seed as usize % 4];
+        let mut requests = vec![words(&format!(
+            "CONFIG SET hash-max-listpack-entries {most} zset-max-listpack-entries {most} \
+             set-max-intset-entries {most} list-max-listpack-size {most} \
+             hash-max-listpack-value {longest} zset-max-listpack-value {longest}"
+        ))];
+        requests.extend((0..400).map(|_| request("collection", &mut random)));
         assert_alike(&format!("seed {seed}"), || compare(&requests));
     }
 }

@@ -22,7 +22,7 @@ pub(super) fn any_request(random: &mut Rng) -> Vec<Vec<u8>> {
     // Redis finds a name that has a NUL in it only if its hash happens to pick the same bucket.
     let names = match argv[0].as_slice() {
         b"CONFIG" | b"COMMAND" => argv.len(),
-        b"CLIENT" => 2,
+        b"CLIENT" | b"OBJECT" | b"MEMORY" => 2,
         _ => 1,
     };
     // With a slip in their count, these would answer at random.
