@@ -5,7 +5,7 @@ use std::mem;
 use std::os::fd::RawFd;
 
 use serde::Serialize;
-use trace::{Bytes, Change, Kind, Value, escape_bytes};
+use trace::{Bytes, Change, Kind, Value, clip, readable};
 
 /// How much of a buffer a panel shows.
 const SHOWN_BYTES: usize = 48;
@@ -126,7 +126,7 @@ impl Panels {
 
 fn sample(bytes: &Bytes) -> String {
     match bytes.full_len() {
-        ..=SHOWN_BYTES => escape_bytes(bytes.head()),
-        len => format!("{}… [{len} B]", escape_bytes(&bytes.head()[..SHOWN_BYTES / 2])),
+        ..=SHOWN_BYTES => readable(bytes.head()),
+        len => format!("{}… [{len} B]", readable(clip(bytes.head(), SHOWN_BYTES / 2))),
     }
 }

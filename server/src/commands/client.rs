@@ -1,13 +1,15 @@
 //! `CLIENT`: looking at the connections, unblocking them and ending them. C has it all in
 //! `clientCommand`.
 
+use std::time::Duration;
+
 use networking::{ClientId, ClientType, Networking, getClientTypeByName, string2ll};
 use networking::{ReplyMode, addReplyError, addReplyNullArray, queueClientForReprocessing};
 use networking::{addReply, addReplyBulk, addReplyLongLong, addReplyNull, addReplyVerbatim};
 use networking::{catClientInfoString, getClientPeerId, getClientSockname};
 use networking::{close_after_reply, freeClient};
 
-use crate::clients::blocked::unblockClientWaitingData;
+use crate::clients::blocked::{unblockClientWaitingData, updateStatsOnUnblock};
 use crate::commands::{Argv, CommandResult, ErrorReply, OK, SYNTAX_ERROR, subcommand_error};
 use crate::keyspace::object::getLongLongFromObject;
 use crate::replication::stop_waiting;
@@ -191,6 +193,7 @@ fn end_blocking(server: &mut Server, target: ClientId, with_error: bool) -> bool
         None => addReplyNullArray(net, target),
     }
     queueClientForReprocessing(net, target);
+    updateStatsOnUnblock(server, target, Duration::ZERO, true);
     true
 }
 

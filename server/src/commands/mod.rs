@@ -246,8 +246,10 @@ impl CommandTable {
     }
 
     /// The command with a name such as `get` or `config|get`.
-    fn by_full_name(&self, name: &[u8]) -> Option<CommandId> {
-        self.ids.iter().copied().find(|id| name.eq_ignore_ascii_case(id.command().name.as_bytes()))
+    pub(crate) fn by_full_name(&self, name: &[u8]) -> Option<CommandId> {
+        let mut words = name.splitn(2, |&byte| byte == b'|');
+        let id = find(&self.by_name, words.next()?)?;
+        words.next().map_or(Some(id), |subcommand| find(self.subcommands.get(&id)?, subcommand))
     }
 
     fn rows(&self) -> impl Iterator<Item = &'static Command> {

@@ -9,7 +9,7 @@ use super::{auth, client, info, ping, quit};
 use crate::clients::latency::command as latency;
 use crate::clients::pubsub::{self, subscribe};
 use crate::clients::{monitor, multi, pause, slowlog};
-use crate::keyspace::db::{commands as db, scan};
+use crate::keyspace::db::{commands as db, scan, scan_value};
 use crate::keyspace::expire::commands as expire;
 use crate::keyspace::t_list::{self, ends, moves};
 use crate::keyspace::t_set::{self, algebra, random};
@@ -225,6 +225,10 @@ pub(crate) static COMMANDS: &[Command] = commands! {
         Generic, "2.2.3", "key", "Names the form in which a value is stored.";
     "object|refcount" => inspect::object_refcount, 3, [READONLY], SUBCOMMAND_KEY,
         Generic, "2.2.3", "key", "Counts a value's owners, which is always one.";
+    "object|idletime" => inspect::object_idletime, 3, [READONLY], SUBCOMMAND_KEY,
+        Generic, "2.2.3", "key", "Gives the seconds since a key was last used.";
+    "object|freq" => inspect::object_freq, 3, [READONLY], SUBCOMMAND_KEY,
+        Generic, "4.0.0", "key", "Gives a key's counter of uses, under an LFU policy.";
     "object|help" => container_help, 2, [LOADING STALE], NO_KEYS,
         Generic, "6.2.0", "", "Lists the subcommands.";
     "memory" => container_help, -2, [CONTAINER], NO_KEYS,

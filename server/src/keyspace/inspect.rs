@@ -4,6 +4,7 @@
 use networking::{ClientId, addReplyBulk, addReplyLongLong, addReplyNull, string2ll};
 
 use crate::commands::{Argv, CommandResult, SYNTAX_ERROR};
+use crate::keyspace::evict::usage::{Usage, UsageTracker};
 use crate::keyspace::object::{Object, getLongLongFromObject};
 use crate::keyspace::sds::Sds;
 use crate::keyspace::t_hash::Hash;
@@ -20,8 +21,8 @@ const OBJ_COMPUTE_SIZE_DEF_SAMPLES: usize = 5;
 /// `OBJECT ENCODING key`: replies with Redis's name for the way in which the value is stored.
 pub(crate) fn object_encoding(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
-    match server.keyspace.objectCommandLookup(server.db_of(client), &argv[2]) {
-        Some(object) => addReplyBulk(&mut server.net, client, strEncoding(object)),
+    match server.keyspace.inspect(server.db_of(client), &argv[2]) {
+        Some(stored) => addReplyBulk(&mut server.net, client, strEncoding(&stored.object)),
         None => addReplyNull(&mut server.net, client),
     }
     Ok(())
@@ -52,8 +53,44 @@ fn strEncoding(object: &Object) -> &'static str {
 /// That is always one, because a key owns its value. Redis shares small integers between keys.
 pub(crate) fn object_refcount(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
-    match server.keyspace.objectCommandLookup(server.db_of(client), &argv[2]) {
+    match server.keyspace.inspect(server.db_of(client), &argv[2]) {
         Some(_) => addReplyLongLong(&mut server.net, client, 1),
+        None => addReplyNull(&mut server.net, client),
+    }
+    Ok(())
+}
+
+/// `OBJECT IDLETIME key`: replies with the seconds since the key was last used.
+pub(crate) fn object_idletime(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
+    let _call = trace::call!(client);
+    reply_with_usage(server, client, &argv[2], |tracker, usage| match tracker.is_lfu() {
+        true => Err("An LFU maxmemory policy is selected, idle time not tracked."),
+        false => Ok(tracker.estimateObjectIdleTime(usage).into()),
+    })
+}
+
+/// `OBJECT FREQ key`: replies with the key's LFU counter, which grows with the logarithm of its uses.
+pub(crate) fn object_freq(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
+    let _call = trace::call!(client);
+    reply_with_usage(server, client, &argv[2], |tracker, usage| match tracker.is_lfu() {
+        true => Ok(tracker.LFUDecrAndReturn(usage).into()),
+        false => Err("An LFU maxmemory policy is not selected, access frequency not tracked."),
+    })
+}
+
+fn reply_with_usage(
+    server: &mut Server,
+    client: ClientId,
+    key: &[u8],
+    read: fn(&UsageTracker, Usage) -> Result<i64, &'static str>,
+) -> CommandResult {
+    const NOTE: &str = "Please note that when switching between policies at runtime LRU and LFU data \
+                        will take some time to adjust.";
+    match server.keyspace.inspect(server.db_of(client), key).map(|stored| stored.usage) {
+        Some(usage) => {
+            let figure = read(&server.keyspace.usage, usage);
+            addReplyLongLong(&mut server.net, client, figure.map_err(|it| format!("{it} {NOTE}"))?);
+        }
         None => addReplyNull(&mut server.net, client),
     }
     Ok(())

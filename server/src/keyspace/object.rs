@@ -37,15 +37,6 @@ impl Object {
     }
 }
 
-impl Object {
-    pub(crate) fn free_effort(&self) -> usize {
-        match self {
-            Object::Set(set) => set.len(),
-            _ => 1,
-        }
-    }
-}
-
 /// One of the types that an [`Object`] can have. Accessing an object as the wrong type gives
 /// Redis's `WRONGTYPE` error.
 pub(crate) trait Type: Default + 'static {

@@ -7,6 +7,8 @@ test_both! {
     lfu_spares_the_keys_that_are_used_and_ttl_those_that_last
     the_timer_evicts_without_any_command_and_fails_a_watcher
     a_replica_that_falls_behind_does_not_count
+    a_table_that_would_not_fit_waits_to_grow
+    a_snapshot_keeps_the_counters_of_use
 }
 
 const VALUE_SIZE: u64 = 20_000;
@@ -107,4 +109,30 @@ fn a_replica_that_falls_behind_does_not_count(program: Program) {
     let command = format!("SET k {}", "x".repeat(100_000));
     (0..300).for_each(|_| client.ok(&command));
     assert!(number(&mut client, "mem_not_counted_for_evict") > 8 << 20);
+}
+
+fn a_table_that_would_not_fit_waits_to_grow(program: Program) {
+    let server = start(program, "allkeys-random");
+    let mut client = server.client();
+    for batch in 0..256 {
+        let pairs: String = (0..64).map(|key| format!(" {batch}:{key} v")).collect();
+        client.ok(&format!("MSET{pairs}"));
+    }
+    // The table is full, and the next one would take 256 KB.
+    client.ok("CONFIG SET latency-tracking no");
+    let limit = number(&mut client, "used_memory") + 100_000;
+    client.ok(&format!("CONFIG SET maxmemory {limit}"));
+    client.pipeline(["SET one more", "SET and another"]);
+    assert_eq!(client.run("DBSIZE"), "16386");
+}
+
+fn a_snapshot_keeps_the_counters_of_use(program: Program) {
+    let lfu = "--maxmemory-policy allkeys-lfu --lfu-log-factor 0 --lfu-decay-time 0";
+    for (writer, reader) in [(program, Program::Aewalk), (Program::Aewalk, program)] {
+        let first = Launch::new(writer).arguments(lfu).start();
+        first.client().pipeline(["SET k v", "GET k", "GET k", "SAVE"]);
+        let folder = format!("--dir {}", first.path("").display());
+        let second = Launch::new(reader).arguments(lfu).arguments(&folder).start();
+        wait_until("the load", || second.client().run("OBJECT FREQ k") == "7");
+    }
 }

@@ -3,12 +3,13 @@
 use std::collections::HashMap;
 
 use super::{Line, Paint};
-use crate::escape::{escape_bytes, printable};
+use crate::escape::printable;
 use crate::event::{Change, Event, Field, Kind, Origin, Outcome};
+use crate::readable::{clip, readable, restore_text};
 use crate::value::{Bytes, Value};
 
-/// How many characters of a byte string a line shows before it gives the length instead.
-const SHOWN_CHARACTERS: usize = 44;
+/// How many columns a byte string may take, before a line cuts it and gives its length.
+const SHOWN_COLUMNS: usize = 44;
 
 /// Remembers the names given to descriptors and clients.
 #[derive(Default)]
@@ -49,7 +50,7 @@ impl Describer {
                 (Paint::Turn, format!("{title:═<60}"))
             }
             Kind::Link { from, to, what, .. } => {
-                (Paint::Outside, printable(format!("» {from} → {to}: {what}")))
+                (Paint::Outside, printable(format!("» {from} → {to}: {}", restore_text(what))))
             }
             Kind::Iteration { number, clock_us } => {
                 let title = format!("── iteration {number}, at {} ", time(*clock_us));
@@ -69,7 +70,8 @@ impl Describer {
             Kind::Log { message } => (Paint::State, format!("log: {}", printable(message))),
             Kind::Action { who, does, bytes } => {
                 let bytes = bytes.as_ref().map(|it| format!(" {}", quoted(it))).unwrap_or_default();
-                (Paint::Outside, format!("» {} {}{bytes}", printable(who), printable(does)))
+                let does = printable(restore_text(does));
+                (Paint::Outside, format!("» {} {does}{bytes}", printable(who)))
             }
             Kind::Clock { now_us } => {
                 (Paint::Outside, format!("» the clock reaches {}", time(*now_us)))
@@ -167,24 +169,42 @@ fn argv(args: &[Bytes], argc: usize, missing: usize) -> String {
 }
 
 fn quoted(bytes: &Bytes) -> String {
-    let whole = escape_bytes(bytes.head());
-    if whole.len() <= SHOWN_CHARACTERS {
+    let whole = readable(bytes.head());
+    if columns(&whole) <= SHOWN_COLUMNS {
         return format!("\"{whole}\"");
     }
-    // Cut between escapes, and early enough that the text still fits with the length appended.
-    let mut start = String::new();
-    for byte in bytes.head().chunks(1).map(escape_bytes) {
-        if start.len() + byte.len() > SHOWN_CHARACTERS - 14 {
-            break;
-        }
-        start += &byte;
-    }
-    format!("\"{start}\"… ({} bytes)", bytes.full_len())
+    // Cut early enough that the text still fits with the length appended.
+    let starts = (0..bytes.head().len()).map(|len| readable(clip(bytes.head(), len)));
+    let start = starts.take_while(|start| columns(start) <= SHOWN_COLUMNS - 14).last();
+    format!("\"{}\"… ({} bytes)", start.unwrap_or_default(), bytes.full_len())
+}
+
+/// The most columns that the text takes in a terminal, where a Chinese character takes two.
+fn columns(text: &str) -> usize {
+    text.chars().map(|character| if character.is_ascii() { 1 } else { 2 }).sum()
 }
 
 fn time(micros: u64) -> String {
     match micros % 1000 {
         0 => format!("{} ms", micros / 1000),
         fraction => format!("{}.{fraction:03} ms", micros / 1000),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::{Kind, Style, capture, emit, render_json, render_text};
+
+    #[test]
+    fn text_is_shown_as_text_and_json_keeps_its_escapes() {
+        let long = "a".to_string() + &"名".repeat(100);
+        let events = capture(|| {
+            let does = format!("sends {}", crate::escape_bytes("名".as_bytes()));
+            let bytes = Some(crate::Bytes::of(long.as_bytes()));
+            emit(Kind::Action { who: "alice".into(), does, bytes });
+        });
+        let line = format!("» alice sends 名 \"a{}\"… (301 bytes)\n", "名".repeat(14));
+        assert_eq!(render_text(&events, Style::default()), line);
+        assert!(render_json(&events).is_ascii());
     }
 }

@@ -46,7 +46,7 @@ fn every_scenario_that_can_be_compared_makes_the_same_function_calls() {
         assert!(output.contains("│  createClient()"), "{name}:\n{output}");
         tolerant.extend(output.contains("Tolerated:").then_some(name));
     }
-    assert_eq!(tolerant, ["maxmemory", "shutdown"]);
+    assert_eq!(tolerant, ["shutdown"]);
 }
 
 /// Our server is made to reply as Redis did before 3.2, so it really makes other calls.

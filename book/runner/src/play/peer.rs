@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use hiredis::redisFormatCommandArgv;
 use socket2::SockRef;
-use trace::{Bytes, Kind, escape_bytes};
+use trace::{Bytes, Kind, clip, readable};
 
 use super::delivery::TIMEOUT;
 use super::host::{Endpoint, Status};
@@ -139,8 +139,8 @@ impl PeerSocket {
             }
             _ => 0,
         };
-        let skipped = agreed.saturating_sub(20);
-        let shown = escape_bytes(&self.inbox[skipped..self.inbox.len().min(skipped + 100)]);
+        let skipped = clip(&self.inbox, agreed.saturating_sub(20)).len();
+        let shown = readable(clip(&self.inbox[skipped..], 100));
         let name = self.endpoint(|endpoint| endpoint.name.clone());
         let state = if self.saw_close { "closed" } else { "open" };
         let received = match (self.inbox.len(), skipped) {

@@ -53,7 +53,7 @@ impl Clients {
             ClientAction::ExpectNothing if client.inbox.is_empty() && !client.saw_close => {}
             ClientAction::ExpectClosed if client.inbox.is_empty() && client.saw_close => {}
             ClientAction::Expect(_) | ClientAction::ExpectNothing | ClientAction::ExpectClosed => {
-                let start = trace::escape_bytes(&client.inbox[..client.inbox.len().min(100)]);
+                let start = trace::readable(trace::clip(&client.inbox, 100));
                 return Err(io::Error::other(format!(
                     "this is not what happened; received \"{start}\""
                 )));

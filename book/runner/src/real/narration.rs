@@ -1,6 +1,6 @@
 //! A line for the reader about each step that has been taken.
 
-use trace::{escape_bytes, printable};
+use trace::{clip, printable, readable};
 
 use crate::scenario::{Action, ClientAction, Hangup, Scenario, Step};
 
@@ -33,8 +33,5 @@ pub(super) fn narrate(scenario: &Scenario, step: &Step) -> Option<String> {
 }
 
 fn show(bytes: &[u8]) -> String {
-    match bytes.get(..SHOWN_BYTES) {
-        Some(start) if bytes.len() > SHOWN_BYTES => format!("{}…", escape_bytes(start)),
-        _ => escape_bytes(bytes),
-    }
+    readable(clip(bytes, SHOWN_BYTES)) + if bytes.len() > SHOWN_BYTES { "…" } else { "" }
 }

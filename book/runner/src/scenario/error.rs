@@ -24,7 +24,7 @@ impl ScenarioError {
 
     pub(crate) fn at(self, number: usize, text: &[u8]) -> Self {
         let text = text.trim_ascii();
-        let quoted = printable(&text[..text.len().min(QUOTED_BYTES)]);
+        let quoted = printable(trace::clip(text, QUOTED_BYTES));
         ScenarioError { line: Some((number, quoted)), ..self }
     }
 

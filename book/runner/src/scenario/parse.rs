@@ -320,7 +320,7 @@ fn is_redis_command(word: &str) -> bool {
 
 /// The words as a line would have them, for a hint.
 fn as_written(words: &[Vec<u8>]) -> String {
-    let word = |word: &Vec<u8>| match trace::escape_bytes(&word[..word.len().min(80)]) {
+    let word = |word: &Vec<u8>| match trace::readable(trace::clip(word, 80)) {
         plain if !plain.is_empty() && !plain.contains([' ', '\\', '#']) => plain,
         escaped => format!("\"{escaped}\""),
     };

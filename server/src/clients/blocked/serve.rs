@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use networking::{Argument, ClientId, addReplyError};
 
-use super::{Wanted, unblockClient};
+use super::{Wanted, unblockClient, updateStatsOnUnblock};
 use crate::clients::slowlog::slowlogPushEntryIfNeeded;
 use crate::commands::propagate::{Grouping, afterCommand, propagatePendingCommands};
 use crate::commands::{CommandFlags, CommandResult};
@@ -96,13 +96,11 @@ fn request_of(server: &Server, client: ClientId) -> Vec<Argument> {
 /// Unblocks a client that has been served, and does for its command what `call` does for others.
 fn finish_command(server: &mut Server, client: ClientId, result: CommandResult, start: Duration) {
     let Some(state) = unblockClient(server, client) else { return };
+    let duration = server.net.el.clock().ustime().saturating_sub(start);
+    updateStatsOnUnblock(server, client, duration, result.is_err());
     if let Err(error) = result {
-        if let Some(id) = server.commands.lookupCommand(&state.argv) {
-            server.stats.commands[id.index()].failed_calls += 1;
-        }
         addReplyError(&mut server.net, client, error);
     }
-    let duration = server.net.el.clock().ustime().saturating_sub(start);
     slowlogPushEntryIfNeeded(server, client, &state.argv, duration);
     afterCommand(server, client, &state.argv, CommandFlags::empty());
 }

@@ -54,7 +54,7 @@ impl Keyspace {
 
     /// As [`Keyspace::setKey`], for a value that comes with its usage, as when a key is renamed.
     pub(super) fn store(&mut self, db: DbId, key: &[u8], new: Stored, expire: Option<UnixMs>) {
-        if let Object::List(_) = new.object {
+        if let Object::List(_) | Object::SortedSet(_) = new.object {
             self.signalKeyAsReady(db, key);
         }
         if let Some(old) = self[db].dict.dictReplace(key, new) {

@@ -203,6 +203,12 @@ impl Db {
         self.expires.dictFind(key).copied()
     }
 
+    /// Discourages the tables from growing by more than so many bytes.
+    pub(crate) fn limit_growth(&mut self, bytes: u64) {
+        let bytes = bytes.try_into().unwrap_or(usize::MAX);
+        (self.dict.spare_memory, self.expires.spare_memory) = (bytes, bytes);
+    }
+
     /// Starts shrinking the database's tables of keys and of deadlines, if they are mostly empty.
     ///
     /// C: server.c:565-570

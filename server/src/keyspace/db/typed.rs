@@ -24,19 +24,7 @@ impl Keyspace {
 
     /// The key's value, unless it has expired. Unlike a lookup, this changes and counts nothing.
     pub(crate) fn peek(&self, db: DbId, key: &[u8]) -> Option<&Object> {
-        self[db].dict.peek(key).filter(|_| !self.keyIsExpired(db, key))
-    }
-
-    /// As [`Keyspace::lookupKeyRead`], but it does not count as a use of the key.
-    ///
-    /// C: object.c:1416-1418
-    pub(crate) fn objectCommandLookup(&mut self, db: DbId, key: &[u8]) -> Option<&Object> {
-        self.expire_for_reader(db, key);
-        match self.is_live(db, key) {
-            true => self.stats.keyspace_hits += 1,
-            false => self.stats.keyspace_misses += 1,
-        }
-        self.peek(db, key)
+        self[db].dict.peek(key).filter(|_| !self.keyIsExpired(db, key)).map(|it| &it.object)
     }
 
     /// As [`Keyspace::write`], but a missing key gets an empty value, which the caller must fill.

@@ -41,6 +41,8 @@ pub(crate) struct Dict<V> {
     /// Set while a forked child process shares the table's memory. The kernel must then copy each
     /// page that is written to, and a resize writes to many.
     pub(crate) avoid_resize: bool,
+    /// How many bytes a larger table may take without passing `maxmemory`.
+    pub(crate) spare_memory: usize,
 }
 
 impl<V: Clone> Dict<V> {
@@ -56,6 +58,7 @@ impl<V: Clone> Dict<V> {
             len: 0,
             hasher,
             avoid_resize: false,
+            spare_memory: usize::MAX,
         }
     }
 

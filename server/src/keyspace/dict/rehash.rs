@@ -5,12 +5,15 @@ use std::time::Duration;
 
 use ae::Clock;
 
-use super::Dict;
+use super::{Bucket, Dict};
 
 const DICT_HT_INITIAL_SIZE: usize = 4;
 
 /// A table that is less full than this, in percent, is worth shrinking.
 const HASHTABLE_MIN_FILL: usize = 10;
+
+/// With this many entries per bucket, a table grows even if that passes `maxmemory`.
+const HASHTABLE_MAX_LOAD_FACTOR: f64 = 1.618;
 
 /// The largest factor by which one rehash shrinks a table. New keys go into the small table while
 /// the large one is being emptied, so without a limit its chains could grow very long.
@@ -36,9 +39,20 @@ impl<V: Clone> Dict<V> {
     /// C: dict.c:1010-1032
     pub(super) fn _dictExpandIfNeeded(&mut self) {
         let most_per_bucket = if self.avoid_resize { DICT_FORCE_RESIZE_RATIO + 1 } else { 1 };
-        if !self.dictIsRehashing() && self.len >= self.table.len() * most_per_bucket {
+        let is_full = self.len >= self.table.len() * most_per_bucket;
+        if is_full && !self.dictIsRehashing() && self.dictExpandAllowed() {
             self.dictExpand(self.len + 1);
         }
+    }
+
+    /// Whether there is memory for a larger table. If not, longer chains are better than evicting
+    /// many keys at once to make room for it, but only up to a point.
+    ///
+    /// C: server.c:363-369
+    fn dictExpandAllowed(&self) -> bool {
+        let bytes = (self.len + 1).next_power_of_two() * size_of::<Bucket<V>>();
+        bytes <= self.spare_memory
+            || self.len as f64 >= self.table.len() as f64 * HASHTABLE_MAX_LOAD_FACTOR
     }
 
     /// Sizes an empty table for the entries that are about to come.

@@ -21,9 +21,15 @@ pub(crate) fn check_memory(
     if server.net.is_busy() {
         return Ok(());
     }
-    let out_of_memory =
-        server.net.settings.maxmemory > 0 && performEvictions(server) == Progress::Failed;
+    if server.net.settings.maxmemory == 0 {
+        server.pre_command_oom_state = false;
+        return Ok(());
+    }
+    let out_of_memory = performEvictions(server) == Progress::Failed;
     server.pre_command_oom_state = out_of_memory;
+    let spare = server.net.settings.maxmemory.saturating_sub(counted_memory(server));
+    let db = server.db_of(client);
+    server.keyspace[db].limit_growth(spare);
     if !out_of_memory {
         return Ok(());
     }
@@ -66,6 +72,7 @@ pub(super) fn getMaxmemoryState(server: &Server) -> u64 {
 pub(crate) fn updateMaxmemory(server: &mut Server) -> Result<(), String> {
     let maxmemory = server.config.net.maxmemory;
     if maxmemory == 0 {
+        server.keyspace.dbs_mut().for_each(|db| db.limit_growth(u64::MAX));
         return Ok(());
     }
     let used = counted_memory(server);

@@ -22,10 +22,14 @@ pub(super) fn temp_file(pid: u32) -> PathBuf {
 /// C: aof.c:2357-2412
 pub(super) fn rewriteAppendOnlyFile(server: &Server, target: &Path, pid: u32) -> io::Result<()> {
     let _call = trace::call!();
-    server.disk.replace(target, &temp_file(pid), |file| match server.config.aof.use_rdb_preamble {
-        true => rdbSaveRio(server, file, Purpose::AofBase),
-        false => rewriteAppendOnlyFileRio(server, file),
-    })
+    server.disk.replace(target, &temp_file(pid), |file| write_base(server, file))
+}
+
+pub(super) fn write_base(server: &Server, out: impl Write) -> io::Result<()> {
+    match server.config.aof.use_rdb_preamble {
+        true => rdbSaveRio(server, out, Purpose::AofBase),
+        false => rewriteAppendOnlyFileRio(server, out),
+    }
 }
 
 /// Writes the commands that would build the data.

@@ -12,6 +12,7 @@ use super::base;
 use super::error::{AofError, cannot};
 use super::files::{aofDelHistoryFiles, aofLoadManifestFromDisk, create_folder};
 use super::files::{names_in_folder, openNewIncrAofForAppend, persistAofManifest, temp_incr_path};
+use crate::clients::latency::{Event, latency_since};
 use crate::commands::{Argv, CommandResult};
 use crate::persistence::{Child, ChildFile, ChildType, Outcome, bg_unlink, redisFork};
 use crate::state::Server;
@@ -148,20 +149,25 @@ fn install_base(server: &mut Server) -> Result<(), AofError> {
     let (config, mut manifest) = (&server.config.aof, server.aof.manifest.clone());
     let in_folder = names_in_folder(server)?;
     let base = manifest.getNewBaseFileNameAndMarkPreAsHistory(config, &in_folder);
+    let start = server.monotonic();
     server.disk.rename(&temp_base(server), &base).map_err(cannot("put in place", &base))?;
     if let (State::WaitRewrite, Some(incr)) = (server.aof.state, &mut server.aof.incr) {
         let path = manifest.getNewIncrAofName(config, &in_folder);
         server.disk.rename(incr.file.path(), &path).map_err(cannot("put in place", &path))?;
         incr.file.renamed(path);
     }
+    latency_since(server, Event::AofRename, start);
     manifest.markRewrittenIncrAofAsHistory(server.aof.is_fed());
     persistAofManifest(server, manifest).inspect_err(|_| delete_unless_listed(server, &base))?;
     aofDelHistoryFiles(server);
 
+    let start = server.monotonic();
+    let base_size = server.disk.size(&base).unwrap_or(0);
+    latency_since(server, Event::AofFstat, start);
     let aof = &mut server.aof;
     if let Some(incr) = &aof.incr {
         aof.state = State::On;
-        aof.current_size = server.disk.size(&base).unwrap_or(0) + incr.size;
+        aof.current_size = base_size + incr.size;
         aof.base_size = aof.current_size;
     }
     (aof.rewrites.consecutive_failures, aof.rewrites.not_before) = (0, 0);

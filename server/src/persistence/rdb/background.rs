@@ -7,6 +7,7 @@ use networking::serverLog;
 
 use super::Purpose;
 use super::save::{log_write_error, rdbSaveRio, temp_file};
+use crate::clients::latency::{Event, latency_since};
 use crate::config::SavePoint;
 use crate::persistence::{
     Child, ChildFile, ChildType, Outcome, Work, bg_rename, bg_unlink, redisFork,
@@ -113,7 +114,9 @@ pub(crate) fn backgroundSaveDoneHandler(server: &mut Server, child: Child, mut o
         Outcome::Cancelled => serverLog!(server.log, Notice, "Background saving cancelled"),
     }
     if outcome != Outcome::Success {
+        let start = server.monotonic();
         bg_unlink(server, &destination.temp);
+        latency_since(server, Event::RdbUnlinkTempFile, start);
     }
     updateSlavesWaitingBgsave(server, outcome, &destination.target);
 }

@@ -20,10 +20,11 @@ pub(super) const TIMED: [&str; 4] = [
 
 /// Our trace shows these only when they have work to do, and gdb sees every call. So Redis must make
 /// each call that we show, in its place, and may make more.
-pub(super) const QUIET: [&str; 8] = [
+pub(super) const QUIET: [&str; 9] = [
     "flushAppendOnlyFile",
     "freeClientsInAsyncFreeQueue",
     "handleClientsBlockedOnKeys",
+    "performEvictions",
     "propagatePendingCommands",
     "replicationFeedMonitors",
     "replicationFeedSlaves",
@@ -39,18 +40,11 @@ pub(super) struct Difference {
     pub(super) reason: &'static str,
 }
 
-pub(super) const DIFFERENCES: [Difference; 2] = [
-    Difference {
-        after: "configSetCommand",
-        call: "aeCreateTimeEvent",
-        reason: "a new maxmemory starts a timer that evicts keys, and aewalk has no eviction",
-    },
-    Difference {
-        after: "shutdownCommand",
-        call: "blockClient",
-        reason: "the client may have to wait for the replicas, and aewalk doesn't wait for them",
-    },
-];
+pub(super) const DIFFERENCES: [Difference; 1] = [Difference {
+    after: "shutdownCommand",
+    call: "blockClient",
+    reason: "the client may have to wait for the replicas, and aewalk doesn't wait for them",
+}];
 
 /// Redis has many reply helpers that we lack, and all of them end in this function. So it is watched,
 /// though we don't trace it.

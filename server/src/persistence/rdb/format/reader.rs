@@ -7,6 +7,7 @@ use super::input::Input;
 use super::object::type_name;
 use super::*;
 use crate::keyspace::db::UnixMs;
+use crate::keyspace::encoding::Policy;
 use crate::keyspace::evict::usage::SavedUsage;
 use crate::keyspace::object::Object;
 use crate::keyspace::sds::Sds;
@@ -145,7 +146,7 @@ impl<R: BufRead> RdbReader<R> {
         };
         input.explain(|| format!("type: {name}"));
         let key = input.rdbGenericLoadStringObject("key")?;
-        Ok(match input.rdbLoadObject(rdbtype, &key)? {
+        Ok(match input.rdbLoadObject(rdbtype, &key, &self.policy)? {
             Some(value) => Record::Key { key, value, expiry, usage },
             None => Record::EmptyKey { key },
         })

@@ -3,8 +3,11 @@
 
 mod serve;
 
+use std::time::Duration;
+
 use networking::{Argument, ClientId, blockClient, queueClientForReprocessing};
 
+use crate::clients::latency::{Event, latencyAddSampleIfNeeded};
 use crate::commands::Argv;
 use crate::keyspace::db::{DbId, Keyspace, UnixMs};
 use crate::keyspace::quicklist::End;
@@ -90,6 +93,28 @@ pub(crate) fn unblockClient(server: &mut Server, client: ClientId) -> Option<Box
     let state = unblockClientWaitingData(server, client);
     queueClientForReprocessing(&mut server.net, client);
     state
+}
+
+/// Counts the end of a blocked command. `duration` is the time that serving it took, not the wait.
+///
+/// C: blocked.c:111-122
+pub(crate) fn updateStatsOnUnblock(
+    server: &mut Server,
+    client: ClientId,
+    duration: Duration,
+    failed: bool,
+) {
+    let command = server.net.clients[client].session.last_command;
+    let Some(id) = command.and_then(|it| server.commands.by_full_name(it.name.as_bytes())) else {
+        return;
+    };
+    let stats = &mut server.stats.commands[id.index()];
+    stats.time += duration;
+    stats.failed_calls += u64::from(failed);
+    if server.config.latency_tracking {
+        stats.histogram.updateCommandLatencyHistogram(duration);
+    }
+    latencyAddSampleIfNeeded(server, Event::CommandUnblocking, duration);
 }
 
 impl Keyspace {
