@@ -1,10 +1,11 @@
 //! Snapshot tests: a scenario's trace, compared with the one that was accepted. `cargo snapshots`
 //! and `aewalk snapshot` both come here.
 //!
-//! The server under test may be broken in any way, so each scenario is played by a `worker` in a
-//! process of its own, which a `watchdog` ends if it is stuck. `child` is this side of that process.
-//! `judge` compares the result with the `file`, and the `report` shows the first failure as an
-//! `excerpt`, in which `points` finds the source of the lines that are missing.
+//! The server under test may be broken in any way, so each scenario is played in a process of its
+//! own, a `worker`. There a `recorder` plays it and counts its `progress`, and a `watchdog` ends it
+//! if it is stuck. In this process, `child` starts the worker, and `judge` compares its answer with
+//! the `file`. The `report` shows the first failure as an `excerpt`, for whose missing lines
+//! `points` finds the source.
 
 mod child;
 mod excerpt;

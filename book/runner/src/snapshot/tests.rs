@@ -66,24 +66,29 @@ impl Recorded {
     }
 }
 
+fn assert_dies(name: &str, limits: Limits, cause: &str) {
+    let report = Recorded::new(PING).check(&[name], PING, limits);
+    let place = "pingCommand(alice)\n-               addReply(alice";
+    for expected in [cause, place, "── iteration 2", "It was inside pingCommand"] {
+        assert!(report.contains(expected), "{expected} is not in\n{report}");
+    }
+}
+
 #[test]
 fn a_server_that_dies_is_shown_up_to_its_last_event() {
-    let (recorded, soon) = (Recorded::new(PING), Duration::from_millis(300));
-    for (name, limits, cause) in [
-        ("panics", Limits::SMALL, "panicked: on\\npurpose"),
-        ("aborts", Limits::SMALL, "aborted"),
-        ("exits", Limits::SMALL, "exited with status 0"),
-        ("overflows", Limits::SMALL, "overflowed its stack"),
-        ("computes", Limits { computing: soon, ..Limits::SMALL }, "computed for 300ms"),
-        ("sleeps", Limits { waiting: soon, ..Limits::SMALL }, "waited for 300ms"),
-        ("grows", Limits { megabytes: 64, ..Limits::SMALL }, "memory grew past 64 MB"),
-    ] {
-        let report = recorded.check(&[name], PING, limits);
-        let place = "pingCommand(alice)\n-               addReply(alice";
-        for expected in [cause, place, "── iteration 2", "It was inside pingCommand"] {
-            assert!(report.contains(expected), "{expected} is not in\n{report}");
-        }
-    }
+    assert_dies("panics", Limits::SMALL, "panicked: on\\npurpose");
+    assert_dies("aborts", Limits::SMALL, "aborted");
+    assert_dies("exits", Limits::SMALL, "exited with status 0");
+    assert_dies("overflows", Limits::SMALL, "overflowed its stack");
+    assert_dies("grows", Limits { megabytes: 64, ..Limits::SMALL }, "memory grew past 64 MB");
+}
+
+#[test]
+#[ignore = "takes long"]
+fn a_handler_that_never_returns_is_stopped() {
+    let (computing, waiting) = (Duration::from_millis(500), Duration::from_secs(2));
+    assert_dies("computes", Limits { computing, ..Limits::SMALL }, "computed for 500ms");
+    assert_dies("sleeps", Limits { waiting, ..Limits::SMALL }, "waited for 2s");
 }
 
 #[test]

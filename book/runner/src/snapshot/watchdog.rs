@@ -62,6 +62,8 @@ pub(super) fn start(
 fn watch(limits: Limits, events: &AtomicUsize) -> String {
     let (mut seen, mut memory, mut computed) = (0, 0, Duration::ZERO);
     let (mut waiting, mut playing) = (Duration::ZERO, Duration::ZERO);
+    // On Linux, a process starts with its parent's peak.
+    let most_memory = launch::own_usage().peak_memory + (limits.megabytes << 20);
     loop {
         thread::sleep(TICK);
         let (count, usage) = (events.load(Relaxed), launch::own_usage());
@@ -73,7 +75,7 @@ fn watch(limits: Limits, events: &AtomicUsize) -> String {
             (computed, waiting) = (usage.processor_time, Duration::ZERO);
         }
 
-        if usage.peak_memory >> 20 > limits.megabytes {
+        if usage.peak_memory > most_memory {
             return format!("its memory grew past {} MB", limits.megabytes);
         } else if usage.processor_time.saturating_sub(computed) > limits.computing {
             return format!(
