@@ -26,7 +26,7 @@ pub(super) fn write(path: &Path, title: &str, lines: &[String], is_new: bool) ->
     let mut builder = tempfile::Builder::new();
     let folder = path.parent().unwrap_or(&path);
     let mut file = builder.permissions(Permissions::from_mode(0o666)).tempfile_in(folder)?;
-    let mut text = format!("---\ndescription: {}\n---\n", serde_json::to_string(title)?);
+    let mut text = header(&path, title)?;
     text.extend(lines.iter().flat_map(|line| [line, "\n"]));
     file.write_all(text.as_bytes())?;
     file.as_file().sync_all()?;
@@ -37,4 +37,16 @@ pub(super) fn write(path: &Path, title: &str, lines: &[String], is_new: bool) ->
         file.persist(&path)?;
     }
     Ok(())
+}
+
+/// The header that the file has, if that has the title, so that only the trace shows in a diff.
+fn header(path: &Path, title: &str) -> io::Result<String> {
+    let (old, quoted) =
+        (fs::read_to_string(path).unwrap_or_default(), serde_json::to_string(title)?);
+    let has_title =
+        |header: &&str| [title, &quoted].iter().any(|it| header.ends_with(&format!(": {it}")));
+    Ok(match old.split_once("\n---\n").map(|(header, _)| header).filter(has_title) {
+        Some(header) => format!("{header}\n---\n"),
+        None => format!("---\ndescription: {quoted}\n---\n"),
+    })
 }
