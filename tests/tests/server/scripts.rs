@@ -1,12 +1,14 @@
 //! Scripts that run long, or that would harm the server.
 
-use tests::{Client, Launch, Program, Server, test_both, wait_until};
+use tests::{Client, Launch, Program, Server, assert_contains, test_both, wait_until};
 
 use crate::{fits, start};
 
 test_both! {
     a_long_script_makes_others_busy_until_it_is_killed
     a_script_that_has_written_yields_only_to_shutdown_nosave
+    the_garbage_of_a_script_does_not_use_up_maxmemory
+    an_error_code_cannot_break_a_line_of_info
 }
 
 /// Sends the script, and returns its client and another once the server says that it is busy.
@@ -89,6 +91,8 @@ fn what_would_crash_or_hang_plain_lua_is_an_error() {
     ] {
         let reply = client.run(&format!("EVAL \"{script}\" 0"));
         assert!(fits(&reply, expected), "{script} => {reply}");
+        let used: u64 = client.info("used_memory").parse().unwrap();
+        assert!(used < 10_000_000, "{script} leaves {used} bytes in use");
     }
 }
 
@@ -111,4 +115,53 @@ fn made_up_error_codes_do_not_pile_up() {
         "EVAL \"local t = {} for i = 1, 999 do t[i] = {err = 'E' .. i .. ' x'} end return t\" 0",
     );
     assert_eq!(client.text("INFO errorstats").matches("errorstat_").count(), 128);
+}
+
+fn an_error_code_cannot_break_a_line_of_info(program: Program) {
+    let server = Launch::new(program).start();
+    let mut client = server.client();
+    client.run("EVAL \"return redis.error_reply('a#b:c x')\" 0");
+    assert_contains(&client.text("INFO errorstats"), "errorstat_a_b_c:count=1\r\n");
+}
+
+fn the_garbage_of_a_script_does_not_use_up_maxmemory(program: Program) {
+    let server = Launch::new(program).arguments("--maxmemory 20mb").start();
+    let mut client = server.client();
+    client.run("SETRANGE big 9000000 x");
+    // Each leaves strings of its own, whether it ends well or not.
+    for (round, ending) in ["return 1", "error('no')"].iter().cycle().take(4).enumerate() {
+        client.run(&format!("EVAL \"local s = redis.call('GET', 'big') .. {round} {ending}\" 0"));
+        client.ok("SET small 1");
+    }
+}
+
+#[test]
+#[ignore = "takes long"]
+fn scripts_run_again_after_one_has_reached_the_memory_limit() {
+    let server = start("");
+    let mut client = server.client();
+    let fill = "local t, s = {}, ('x'):rep(2^20) \
+                for _, size in ipairs({2^20, 2^10, 0}) do \
+                  local piece = s:sub(1, size) \
+                  pcall(function() for i = 1, 1e9 do t = {t, i .. piece} end end) \
+                end return {{}, {}}";
+    assert_contains(&client.run(&format!("EVAL \"{fill}\" 0")), "not enough memory");
+    assert_eq!(client.pipeline(["EVAL 'return {KEYS[1]}' 1 k"; 1000]), [r#"["k"]"#; 1000]);
+}
+
+#[test]
+fn a_script_that_was_to_be_debugged_is_not_run() {
+    let server = start("");
+    let (mut client, mut other) = (server.client(), server.client());
+    let sha = other.text("SCRIPT LOAD \"return redis.call('INCR', 'n')\"");
+    let run = ["EVAL \"return redis.call('INCR', 'n')\" 0".into(), format!("EVALSHA {sha} 0")];
+    for mode in ["yes", "SYNC"] {
+        let debug = format!("SCRIPT DEBUG {mode}");
+        for reply in client.pipeline([&debug, &run[0], &run[1]]) {
+            assert_contains(&reply, "-ERR Lua's debugger is not built");
+        }
+    }
+    assert_eq!(other.run(&run[0]), "1");
+    client.ok("SCRIPT DEBUG NO");
+    assert_eq!(client.pipeline(&run), ["2", "3"]);
 }

@@ -1,5 +1,6 @@
 //! `EVAL` and `SCRIPT`: the scripts that the server has been given, by their SHA-1.
 
+mod debug;
 mod shebang;
 
 use std::collections::HashMap;
@@ -14,6 +15,8 @@ use crate::scripting::script::{ScriptRun, scriptPrepareForRun, scriptResetRun};
 use crate::scripting::script_lua::Interpreter;
 use crate::state::Server;
 use crate::util::{is, keyword};
+use debug::check_not_debugging;
+pub(crate) use debug::script_debug;
 pub(crate) use shebang::ScriptFlags;
 use shebang::evalExtractShebangFlags;
 
@@ -74,7 +77,13 @@ impl Scripting {
 ///
 /// C: eval.c:112-127
 pub(crate) fn sha1hex(bytes: &[u8]) -> String {
-    sha1_smol::Sha1::from(bytes).digest().to_string()
+    // Every `EVAL` comes here, and `format!` would take longer than the hash.
+    let digit = |value: u8| char::from(b"0123456789abcdef"[usize::from(value)]);
+    let mut hex = String::with_capacity(40);
+    for byte in sha1_smol::Sha1::from(bytes).digest().bytes() {
+        hex.extend([digit(byte >> 4), digit(byte & 15)]);
+    }
+    hex
 }
 
 /// Splits a script's arguments into its keys and the rest, by the `numkeys` argument.
@@ -93,6 +102,7 @@ fn evalGenericCommand(
     sha: &str,
     (keys, arguments): (&Argv, &Argv),
 ) -> CommandResult {
+    check_not_debugging(server, client)?;
     let flags = *server.scripting.scripts.get(sha).ok_or(NO_SCRIPT)?;
     let interpreter = server.scripting.interpreter()?;
     scriptPrepareForRun(server, client, sha, flags)?;

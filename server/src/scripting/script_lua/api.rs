@@ -1,11 +1,7 @@
 //! The functions through which a script reaches the server.
 
-use std::any::Any;
-use std::cell::{Cell, RefCell};
-use std::panic::{self, AssertUnwindSafe};
-
 use hiredis::{Reply, redisReaderCreate, redisReaderFeed, redisReaderGetReply};
-use mlua::{Function, IntoLua, Lua, MultiValue, Scope, Table, Value};
+use mlua::{IntoLua, Lua, Value};
 use networking::{Argument, Log, LogLevel, Resp, format_double, serverLog, take_reply};
 
 use super::convert::redisProtocolToLuaType;
@@ -15,10 +11,10 @@ use crate::scripting::script::{scriptCall, scriptInterrupt};
 use crate::state::Server;
 
 /// A string, or a number as text. Any other value is `None`.
-type Word = Option<Vec<u8>>;
+pub(super) type Word = Option<Vec<u8>>;
 
 /// A Rust function that Lua can call. Its `Err` is thrown in Lua as a table with the field `err`.
-type ApiFunction = fn(&Lua, &mut Server, Vec<Word>) -> Result<Value, ErrorReply>;
+pub(super) type ApiFunction = fn(&Lua, &mut Server, Vec<Word>) -> Result<Value, ErrorReply>;
 
 /// The members of the table `redis`.
 pub(super) const FUNCTIONS: [(&str, ApiFunction); 5] = [
@@ -29,61 +25,7 @@ pub(super) const FUNCTIONS: [(&str, ApiFunction); 5] = [
     ("sha1hex", luaRedisSha1hexCommand),
 ];
 
-/// What the functions share during one run.
-pub(super) struct Context<'a> {
-    server: RefCell<&'a mut Server>,
-    /// The `state` table of `sandbox.lua`, which carries errors and the `killed` flag to Lua.
-    state: &'a Table,
-    /// A Rust panic must not become an error that a script can catch, so it is stored here until
-    /// Lua has unwound.
-    panic: Cell<Option<Box<dyn Any + Send>>>,
-}
-
-impl<'a> Context<'a> {
-    pub(super) fn new(server: &'a mut Server, state: &'a Table) -> Self {
-        Context { server: RefCell::new(server), state, panic: Cell::new(None) }
-    }
-
-    pub(super) fn into_panic(self) -> Option<Box<dyn Any + Send>> {
-        self.panic.into_inner()
-    }
-
-    /// Makes a function that Lua can call until the scope ends.
-    pub(super) fn bind<'s>(
-        &'s self,
-        scope: &'s Scope<'s, '_>,
-        function: ApiFunction,
-    ) -> mlua::Result<Function> {
-        scope.create_function(move |lua, arguments| self.enter(lua, function, arguments))
-    }
-
-    fn enter(
-        &self,
-        lua: &Lua,
-        function: ApiFunction,
-        arguments: MultiValue,
-    ) -> mlua::Result<Value> {
-        let words = arguments.into_iter().map(word).collect();
-        let server = &mut **self.server.borrow_mut();
-        let mut error = ErrorReply::from("Script killed by user with SCRIPT KILL...");
-        if !server.running_script().killed {
-            match panic::catch_unwind(AssertUnwindSafe(|| function(lua, server, words))) {
-                Ok(Ok(value)) if !server.running_script().killed => return Ok(value),
-                Ok(Ok(_)) => {}
-                Ok(Err(thrown)) => error = thrown,
-                Err(thrown) => {
-                    self.panic.set(Some(thrown));
-                    server.running_script().killed = true;
-                }
-            }
-        }
-        self.state.raw_set("killed", server.running_script().killed)?;
-        self.state.raw_set("raised", luaPushError(lua, &error)?)?;
-        Err(mlua::Error::runtime("see state.raised"))
-    }
-}
-
-fn word(value: Value) -> Word {
+pub(super) fn word(value: Value) -> Word {
     match value {
         Value::String(text) => Some(text.as_bytes().to_vec()),
         Value::Integer(number) => Some(format_double(number as f64).into()),
@@ -95,7 +37,7 @@ fn word(value: Value) -> Word {
 /// Converts an error reply to its Lua form: a table with the field `err`.
 ///
 /// C: script_lua.c:576-578
-fn luaPushError(lua: &Lua, error: &ErrorReply) -> mlua::Result<Value> {
+pub(super) fn luaPushError(lua: &Lua, error: &ErrorReply) -> mlua::Result<Value> {
     let text = match error.as_ref() {
         [b'-', with_code @ ..] => with_code.to_vec(),
         message => [b"ERR ", message].concat(),

@@ -7,6 +7,7 @@ use networking::{addReplyDeferredLen, addReplyDouble, addReplyError, addReplyLon
 use networking::{addReplyNull, addReplyStatus, addReplyVerbatim};
 use networking::{setDeferredArrayLen, setDeferredMapLen, setDeferredSetLen};
 
+use super::MAX_LUA_MEMORY;
 use crate::commands::Argv;
 use crate::state::Server;
 use crate::util::c_str;
@@ -24,7 +25,11 @@ const BYTES_PER_VALUE: usize = 16;
 ///
 /// C: script_lua.c:1514-1522
 pub(super) fn luaCreateArray(lua: &Lua, arguments: &Argv) -> mlua::Result<Table> {
-    let array = lua.create_table()?;
+    // The memory limit is off here. A table that is too large for Lua would abort the process.
+    if arguments.len() >= MAX_LUA_MEMORY / BYTES_PER_VALUE {
+        return Err(mlua::Error::MemoryError("too many arguments for a script".into()));
+    }
+    let array = lua.create_table_with_capacity(arguments.len(), 0)?;
     for argument in arguments {
         array.raw_push(lua.create_string(&**argument)?)?;
     }

@@ -1,16 +1,20 @@
 //! The Lua interpreter, and running a script in it. What a script can see is in `sandbox.lua`.
 
 mod api;
+mod context;
 mod convert;
+mod garbage;
 
-use std::panic;
+use std::rc::Rc;
 
 use mlua::chunk::ChunkMode;
-use mlua::{BString, Function, HookTriggers, Lua, LuaOptions, StdLib, Table, Value, VmState};
+use mlua::{BString, Function, HookTriggers, Lua, LuaOptions, MultiValue};
+use mlua::{StdLib, Table, Value, VmState};
 
 use crate::commands::{Argv, CommandResult, ErrorReply};
 use crate::state::Server;
-use api::Context;
+use context::Context;
+use garbage::Collector;
 
 /// How many Lua instructions run between two calls of `scriptInterrupt`.
 const INSTRUCTIONS_PER_INTERRUPT: u32 = 100_000;
@@ -19,16 +23,14 @@ const INSTRUCTIONS_PER_INTERRUPT: u32 = 100_000;
 /// when memory ran out.
 const MAX_LUA_MEMORY: usize = 1 << 30;
 
-/// The key in Lua's registry under which the instruction hook finds `luaMaskCountHook`.
-const INTERRUPT: &str = "interrupt";
-
 pub(crate) struct Interpreter {
     lua: Lua,
     /// The compiled scripts, by their SHA-1.
     functions: Table,
-    redis: Table,
-    state: Table,
+    /// The function that `sandbox.lua` returns.
     run: Function,
+    context: Rc<Context>,
+    collector: Collector,
 }
 
 impl From<mlua::Error> for ErrorReply {
@@ -41,26 +43,39 @@ impl Interpreter {
     /// The libraries for files, processes, modules and debugging are never loaded.
     pub(crate) fn new() -> Result<Self, ErrorReply> {
         let lua = Lua::new_with(StdLib::TABLE | StdLib::STRING | StdLib::MATH, LuaOptions::new())?;
-        lua.set_memory_limit(MAX_LUA_MEMORY)?;
         let (functions, redis, state) =
             (lua.create_table()?, lua.create_table()?, lua.create_table()?);
         redis.set("REDIS_VERSION", crate::REDIS_VERSION)?;
         redis.set("REDIS_VERSION_NUM", 0x07_00_0f)?;
+        let context = Rc::new(Context::new(state.clone()));
+        for (name, function) in api::FUNCTIONS {
+            let context = context.clone();
+            let call = move |lua: &Lua, arguments: MultiValue| {
+                context.enter(lua, function, arguments.into_iter().map(api::word).collect())
+            };
+            redis.set(name, lua.create_function(call)?)?;
+        }
 
         let sandbox = lua.load(include_str!("sandbox.lua")).set_name("=sandbox");
-        let run = sandbox.call((&redis, &state, lua.create_function(script_location)?))?;
-        Ok(Interpreter { lua, functions, redis, state, run })
+        let run = sandbox.call((redis, state, lua.create_function(script_location)?))?;
+        set_hook(&lua, context.clone())?;
+        Ok(Interpreter { collector: Collector::new(&lua), lua, functions, run, context })
     }
 
     pub(crate) fn compile(&self, sha: &str, code: &[u8]) -> CommandResult {
+        let before = self.lua.used_memory();
         let chunk = self.lua.load(code).set_name("@user_script").set_mode(ChunkMode::Text);
-        match chunk.into_function() {
-            Ok(function) => Ok(self.functions.raw_set(sha, function)?),
-            Err(mlua::Error::SyntaxError { message, .. }) => {
-                Err(format!("Error compiling script (new function): {message}").into())
-            }
-            Err(error) => Err(error.into()),
+        let kept = self.with_memory_limit(|| self.functions.raw_set(sha, chunk.into_function()?));
+        if kept.is_ok() {
+            self.collector.note_kept(self.lua.used_memory().saturating_sub(before));
         }
+        self.collector.collect_if_due(&self.lua);
+        kept.map_err(|error| match error {
+            mlua::Error::SyntaxError { message, .. } => {
+                format!("Error compiling script (new function): {message}").into()
+            }
+            error => error.into(),
+        })
     }
 
     /// Runs the script that `scriptPrepareForRun` set up, and sends its caller the result.
@@ -73,35 +88,41 @@ impl Interpreter {
         arguments: &Argv,
     ) -> CommandResult {
         let _call = trace::call!();
-        let (lua, sha) = (&self.lua, server.running_script().sha.clone());
-        let script: Function = self.functions.raw_get(&*sha)?;
+        let result = self.run_and_reply(server, keys, arguments);
+        self.collector.collect_if_due(&self.lua);
+        result
+    }
+
+    fn run_and_reply(&self, server: &mut Server, keys: &Argv, arguments: &Argv) -> CommandResult {
+        let lua = &self.lua;
+        let script: Function = self.functions.raw_get(&*server.running_script().sha)?;
         let input =
             (script, convert::luaCreateArray(lua, keys)?, convert::luaCreateArray(lua, arguments)?);
-
-        // The `redis.*` functions borrow the server, so they are valid only for this run.
-        let context = Context::new(server, &self.state);
-        let outcome = lua.scope(|scope| {
-            for (name, function) in api::FUNCTIONS {
-                self.redis.raw_set(name, context.bind(scope, function)?)?;
-            }
-            lua.set_named_registry_value(INTERRUPT, context.bind(scope, api::luaMaskCountHook)?)?;
-            let triggers = HookTriggers::new().every_nth_instruction(INSTRUCTIONS_PER_INTERRUPT);
-            lua.set_global_hook(triggers, |lua, _| {
-                let interrupt: Function = lua.named_registry_value(INTERRUPT)?;
-                interrupt.call::<()>(()).map(|()| VmState::Continue)
-            })?;
-            self.run.call::<(bool, Value)>(input)
-        });
-        if let Some(thrown) = context.into_panic() {
-            panic::resume_unwind(thrown);
-        }
-
-        match outcome? {
+        let run = || self.with_memory_limit(|| self.run.call::<(bool, Value)>(input));
+        match self.context.lend(lua, server, run)? {
             (true, result) => convert::luaReplyToRedisReply(lua, server, result),
-            (false, failure) => return Err(failure_reply(&failure, &sha)?),
+            (false, failure) => return Err(failure_reply(&failure, &server.running_script().sha)?),
         }
         Ok(())
     }
+
+    /// The limit is on only for a user's code. While it is, mlua must guard each allocation that
+    /// Rust asks for, and the guard costs more than the allocation.
+    fn with_memory_limit<T>(&self, work: impl FnOnce() -> mlua::Result<T>) -> mlua::Result<T> {
+        const NO_LIMIT: usize = 0;
+        self.lua.set_memory_limit(MAX_LUA_MEMORY)?;
+        let result = work();
+        self.lua.set_memory_limit(NO_LIMIT)?;
+        result
+    }
+}
+
+/// Has Lua call `luaMaskCountHook` at intervals, also inside a coroutine.
+fn set_hook(lua: &Lua, context: Rc<Context>) -> mlua::Result<()> {
+    let triggers = HookTriggers::new().every_nth_instruction(INSTRUCTIONS_PER_INTERRUPT);
+    lua.set_global_hook(triggers, move |lua, _| {
+        context.enter(lua, api::luaMaskCountHook, Vec::new()).map(|_| VmState::Continue)
+    })
 }
 
 /// The chunk and the line of the innermost Lua function that a user wrote.
