@@ -91,8 +91,9 @@ fn start(config: Config) -> Result<Server, StartupError> {
     createPidFile(&server);
 
     let (port, poller) = (server.config.port, aeGetApiName(&server.net.el));
-    let mode = server.config.mode();
-    serverLog!(server.log, Notice, "Running mode={mode}, port={port}, poller={poller}.");
+    let (mode, pid) = (server.config.mode(), process::id());
+    // Redis's test harness takes " PID: N" as the sign that the server has its port.
+    serverLog!(server.log, Notice, "Running mode={mode}, port={port}, poller={poller}. PID: {pid}");
     checkTcpBacklogSettings(&server);
     serverLog!(server.log, Warning, "Server initialized");
     loadDataFromDisk(&mut server)?;

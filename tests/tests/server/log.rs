@@ -54,3 +54,11 @@ fn a_log_file_that_cannot_be_opened_stops_the_start() {
     let log = refusal(aewalk().arguments("--logfile absent/server.log"));
     assert_contains(&log, "Can't open the log file 'absent/server.log'");
 }
+
+#[test]
+fn the_pid_is_logged_only_once_the_server_listens() {
+    let server = start("");
+    assert_contains(&server.log(), &format!(" PID: {}\n", server.pid()));
+    let log = refusal(aewalk().arguments("--unixsocket absent/s.sock"));
+    assert!(!log.contains(" PID: "), "{log}");
+}
