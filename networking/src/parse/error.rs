@@ -24,6 +24,7 @@ impl From<TryReserveError> for ParseError {
 pub(crate) enum ProtocolError {
     TooBigInline,
     UnbalancedQuotes,
+    InlineFromMaster,
     TooBigCountLine,
     InvalidCount,
     UnauthenticatedCount,
@@ -39,6 +40,7 @@ impl ProtocolError {
         let cause: &[u8] = match self {
             Self::TooBigInline => b"too big inline request",
             Self::UnbalancedQuotes => b"unbalanced quotes in request",
+            Self::InlineFromMaster => b"Master using the inline protocol. Desync?",
             Self::TooBigCountLine => b"too big mbulk count string",
             Self::InvalidCount => b"invalid multibulk length",
             Self::UnauthenticatedCount => b"unauthenticated multibulk length",

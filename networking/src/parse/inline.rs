@@ -1,6 +1,6 @@
 //! The inline request format, for typing by hand: `SET greeting "hello world"`, on one line.
 
-use super::{ParseError, Progress, ProtocolError, Request, find_line_end, sdssplitargs};
+use super::{Limits, ParseError, Progress, ProtocolError, Request, find_line_end, sdssplitargs};
 use crate::query_buffer::QueryBuffer;
 
 /// Parses one inline request, a line of words. Consumes nothing until the whole line has arrived.
@@ -9,6 +9,7 @@ use crate::query_buffer::QueryBuffer;
 pub(super) fn processInlineBuffer(
     querybuf: &mut QueryBuffer,
     request: &mut Request,
+    limits: Limits,
 ) -> Result<Progress, ParseError> {
     let _call = trace::call!();
     let bytes = querybuf.unparsed();
@@ -16,8 +17,14 @@ pub(super) fn processInlineBuffer(
         return Ok(Progress::Incomplete);
     };
     let line = bytes[..newline].strip_suffix(b"\r").unwrap_or(&bytes[..newline]);
+    let arguments = sdssplitargs(line).ok_or(ProtocolError::UnbalancedQuotes)?;
 
-    for argument in sdssplitargs(line).ok_or(ProtocolError::UnbalancedQuotes)? {
+    // A master sends only multibulk requests, and empty lines to keep the link alive. Anything else
+    // means that the stream is being read from the wrong place, such as the middle of a value.
+    if limits.from_master && !line.is_empty() {
+        return Err(ProtocolError::InlineFromMaster.into());
+    }
+    for argument in arguments {
         request.argv_len_sum += argument.len();
         request.argv.push(argument)?;
     }

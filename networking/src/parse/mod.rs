@@ -35,12 +35,14 @@ pub(crate) struct Request {
     pub(crate) argv_len_sum: usize,
 }
 
-/// The size limits on a request.
+/// The limits on a request.
 #[derive(Clone, Copy)]
 pub(crate) struct Limits {
     pub(crate) max_bulk_len: u64,
     /// Whether the client has yet to authenticate. If so, only small requests are allowed.
     pub(crate) auth_required: bool,
+    /// Whether the client is this server's master. If so, inline requests are not allowed.
+    pub(crate) from_master: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -60,7 +62,7 @@ pub(crate) fn parse_request(
     if request.multibulklen > 0 || querybuf.unparsed().starts_with(b"*") {
         processMultibulkBuffer(querybuf, request, limits)
     } else {
-        processInlineBuffer(querybuf, request)
+        processInlineBuffer(querybuf, request, limits)
     }
 }
 

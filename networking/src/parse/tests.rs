@@ -6,7 +6,7 @@ use proptest::test_runner::{Config, RngSeed};
 
 use super::*;
 
-const LIMITS: Limits = Limits { max_bulk_len: 1 << 20, auth_required: false };
+const LIMITS: Limits = Limits { max_bulk_len: 1 << 20, auth_required: false, from_master: false };
 
 type Arguments = Vec<Vec<u8>>;
 
@@ -127,5 +127,15 @@ proptest! {
         let whole = parse([&bytes[..]], LIMITS);
         prop_assert_eq!(&parse(cut(&bytes, &cuts), LIMITS), &whole);
         prop_assert_eq!(&parse(bytes.chunks(1), LIMITS), &whole);
+    }
+}
+
+#[test]
+fn a_master_may_send_empty_lines_but_no_inline_request() {
+    let limits = Limits { from_master: true, ..LIMITS };
+    for line in [&b"PING\r\n"[..], b" \n"] {
+        let (requests, error) = parse([&b"\n\r\n*1\r\n$4\r\nPING\r\n"[..], line], limits);
+        assert_eq!(requests, [vec![], vec![], vec![b"PING".to_vec()]]);
+        assert_eq!(error, Some(ProtocolError::InlineFromMaster.into()));
     }
 }

@@ -129,7 +129,11 @@ fn the_mark_is_found_however_the_reads_fall() {
 
 /// A replica that has been sent the commands in one write with its snapshot.
 fn streaming(commands: &str) -> (Server, Master) {
-    let replica = start(Program::Aewalk, "");
+    streaming_to(Program::Aewalk, commands)
+}
+
+fn streaming_to(program: Program, commands: &str) -> (Server, Master) {
+    let replica = start(program, "");
     let mut master = Master::of(&replica);
     master.send([&full_resync(&snapshot(&[])), commands.as_bytes()].concat());
     (replica, master)
@@ -168,6 +172,19 @@ fn a_stream_that_cannot_be_followed_is_given_up_for_a_snapshot() {
         assert_eq!(replica.client().text("GET n"), "1");
         assert_eq!(Master::greet(master.listener).request, "? -1");
     }
+}
+
+fn an_inline_command_from_the_master_ends_the_link(program: Program) {
+    let (replica, mut master) =
+        streaming_to(program, &format!("\n{INCR}\r\n{INCR}INCR n\r\n{INCR}"));
+    master.expect_close();
+    replica.wait_for_log("inline protocol");
+    assert_eq!(replica.client().text("GET n"), "2");
+    assert_eq!(Master::greet(master.listener).request, "? -1");
+}
+
+tests::test_both! {
+    an_inline_command_from_the_master_ends_the_link
 }
 
 #[test]
