@@ -104,7 +104,8 @@ pub(crate) fn processInputBuffer<S: Host>(server: &mut S, client: ClientId) {
         let auth_required = authRequired(net, client);
         let c = &mut net.clients[client];
         let max_bulk_len = c.input_limit(net.settings.proto_max_bulk_len);
-        let limits = Limits { max_bulk_len, auth_required };
+        let from_master = c.flags.contains(ClientFlags::MASTER);
+        let limits = Limits { max_bulk_len, auth_required, from_master };
         let progress = parse_request(&mut c.querybuf, &mut c.request, limits);
         traced::argv(c);
         match progress {

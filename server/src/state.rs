@@ -99,6 +99,8 @@ pub struct Session {
     /// The replication offset after its latest command, which is what `WAIT` waits for.
     pub(crate) woff: u64,
     pub(crate) announced: Option<Box<Announced>>,
+    /// It has sent `SCRIPT DEBUG YES` or `SYNC`, so its scripts are refused.
+    pub(crate) wants_lua_debugger: bool,
 }
 
 impl LoopOwner for Server {

@@ -86,8 +86,8 @@ fn afterErrorReply<S: Host>(net: &mut Networking<S>, client: ClientId, line: &[u
     }
     let error = &line[1..];
     let length = error.iter().take(31).position(|&byte| byte == b' ');
-    let code =
-        trace::printable(length.map_or(&b"ERR"[..], |length| &error[..length])).replace(':', "_");
+    let code = trace::printable(length.map_or(&b"ERR"[..], |length| &error[..length]))
+        .replace([':', '#'], "_");
     net.stats.total_error_replies += 1;
     if net.stats.errorstats.len() < MAX_ERROR_CODES || net.stats.errorstats.contains_key(&code) {
         *net.stats.errorstats.entry(code).or_default() += 1;

@@ -453,6 +453,8 @@ pub(crate) static COMMANDS: &[Command] = commands! {
         Scripting, "2.6.0", "[ASYNC|SYNC]", "Forgets every script.";
     "script|kill" => script::scriptKill, 2, [NOSCRIPT ALLOW_BUSY], NO_KEYS,
         Scripting, "2.6.0", "", "Stops a long script, unless it has written.";
+    "script|debug" => eval::script_debug, 3, [NOSCRIPT], NO_KEYS,
+        Scripting, "3.2.0", "YES|SYNC|NO", "There is no debugger: scripts are refused until NO.";
     "script|help" => container_help, 2, [LOADING STALE], NO_KEYS,
         Scripting, "5.0.0", "", "Lists the subcommands.";
 };
