@@ -4,7 +4,6 @@
 //! folder of this process's, which goes even if the run is stopped.
 
 use std::io::{self, Read, Write};
-use std::mem::MaybeUninit;
 use std::process::{self, Stdio};
 use std::thread;
 use std::time::Duration;
@@ -71,21 +70,10 @@ fn limit_this_process() {
     // macOS refuses this limit, since a process there starts with more address space than that.
     if !set(libc::RLIMIT_AS, MEMORY) {
         thread::spawn(|| {
-            while peak_memory() < MEMORY {
+            while launch::own_usage().peak_memory < MEMORY {
                 thread::sleep(Duration::from_millis(10));
             }
             process::abort();
         });
     }
-}
-
-/// The most bytes that this process has had in memory.
-fn peak_memory() -> u64 {
-    let mut usage = MaybeUninit::<libc::rusage>::zeroed();
-    // SAFETY: the kernel writes one `rusage`, and all zeros are a valid one.
-    let usage = unsafe {
-        libc::getrusage(libc::RUSAGE_SELF, usage.as_mut_ptr());
-        usage.assume_init()
-    };
-    usage.ru_maxrss as u64 * if cfg!(target_os = "macos") { 1 } else { 1024 }
 }

@@ -18,11 +18,7 @@ pub(crate) fn check_memory(
     flags: CommandFlags,
 ) -> CommandResult {
     // A running script relies on the `pre_command_oom_state` that it started with, so keep it.
-    if server.net.is_busy() {
-        return Ok(());
-    }
-    if server.net.settings.maxmemory == 0 {
-        server.pre_command_oom_state = false;
+    if server.net.settings.maxmemory == 0 || server.net.is_busy() {
         return Ok(());
     }
     let out_of_memory = performEvictions(server) == Progress::Failed;
@@ -72,6 +68,7 @@ pub(super) fn getMaxmemoryState(server: &Server) -> u64 {
 pub(crate) fn updateMaxmemory(server: &mut Server) -> Result<(), String> {
     let maxmemory = server.config.net.maxmemory;
     if maxmemory == 0 {
+        server.pre_command_oom_state = false;
         server.keyspace.dbs_mut().for_each(|db| db.limit_growth(u64::MAX));
         return Ok(());
     }
