@@ -36,7 +36,12 @@ fn refusal(name: &str, content: &[u8]) -> String {
 #[test]
 fn a_later_format_is_named_with_its_writer() {
     for (file, cause) in LATER_FORMATS {
-        let explained = server::explain_rdb(file, file.len() as u64, |_| true).unwrap_err();
+        let mut explained = String::new();
+        let fault = server::explain_rdb(file, file.len() as u64, |field| {
+            explained += &field.meaning;
+            true
+        });
+        explained += &fault.unwrap_err();
         assert_contains(&explained, "for a file to explore");
         let logs = ["dump.rdb", "appendonly.aof"].map(|name| refusal(name, file));
         assert!(logs.iter().all(|log| log.contains(ADVICE) && !log.contains(BAD_FORMAT)));

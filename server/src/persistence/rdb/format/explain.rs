@@ -3,7 +3,6 @@
 use std::io::BufRead;
 use std::mem;
 
-use super::error::{Cause, READABLE_VERSIONS, RdbError};
 use super::input::Input;
 use super::reader::RdbReader;
 
@@ -60,20 +59,10 @@ pub fn explain_rdb(
             first.opens_record = true;
         }
         let wanted = fields.into_iter().all(&mut show);
-        if !(wanted && more.map_err(with_advice)?) {
+        if !(wanted && more.map_err(|error| error.to_string())?) {
             return Ok(reader.offset());
         }
         more = reader.next_record().map(|record| record.is_some());
-    }
-}
-
-fn with_advice(error: RdbError) -> String {
-    match error.cause {
-        Cause::TooNew { .. } => format!(
-            "{error}. {READABLE_VERSIONS}.\n  hint: for a file to explore, start aewalk-server in \
-             an empty folder, and send it some writes and SAVE"
-        ),
-        _ => error.to_string(),
     }
 }
 

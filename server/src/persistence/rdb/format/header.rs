@@ -2,10 +2,13 @@
 
 use std::io::BufRead;
 
-use super::error::{Cause, RdbError};
+use super::error::{Cause, READABLE_VERSIONS, RdbError};
 use super::explain::quoted;
 use super::input::Input;
 use super::{RDB_OPCODE_AUX, RDB_VERSION};
+
+const HOW_TO_GET_A_FILE: &str =
+    "for a file to explore, start aewalk-server in an empty folder, and send it SET k v and SAVE";
 
 /// Whether these first bytes of a file are those of a snapshot, by Redis or by Valkey.
 pub(crate) fn has_rdb_signature(start: &[u8]) -> bool {
@@ -43,6 +46,8 @@ impl<R: BufRead> Input<R> {
 
     fn too_new(&mut self, format: String) -> RdbError {
         let offset = self.field_at_fault();
+        self.explain(|| READABLE_VERSIONS.into());
+        self.explain(|| HOW_TO_GET_A_FILE.into());
         // What follows is only a guess at an unknown format, so it is not explained.
         let explanation = self.explanation.take();
         let writer = self.read_writer();
