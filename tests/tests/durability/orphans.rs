@@ -10,10 +10,12 @@ use tests::{Server, wait_for, wait_until};
 use crate::disk::{Disk, shut_down};
 use crate::{in_background, run_all};
 
-/// A server whose data takes a child a while to write, for little memory.
+/// Enough data to take a child a while to write.
+const DATA_SIZE: u64 = 5_000_000;
+
 fn start_with_data(disk: &Disk, arguments: &str) -> Server {
     let server = disk.start(Aewalk, &format!("--rdbcompression no {arguments}"));
-    run_all(&server, ["SETRANGE big 20000000 x", "SET version old"]);
+    run_all(&server, [&format!("SETRANGE big {DATA_SIZE} x"), "SET version old"]);
     server
 }
 
@@ -21,7 +23,7 @@ fn start_with_data(disk: &Disk, arguments: &str) -> Server {
 struct StoppedChild(libc::pid_t);
 
 impl StoppedChild {
-    /// Has `start` cause a fork, and stops the child before it has written all. If the child is
+    /// Has `start` cause a fork, and stops the child before it has written half. If the child is
     /// quicker than that, it is tried again.
     fn of<T>(server: &Server, disk: &Disk, start: impl Fn() -> T) -> (StoppedChild, T) {
         wait_for("a child to be stopped in time", || {
@@ -33,8 +35,9 @@ impl StoppedChild {
             child.signal(SIGSTOP);
             // A child that is in the middle of a write stops only after it.
             wait_until("the child to stop", || matches!(child.state(), None | Some('T' | 'Z')));
-            let is_short =
-                |name: &String| fs::metadata(disk.path(name)).is_ok_and(|it| it.len() < 20_000_000);
+            let is_short = |name: &String| {
+                fs::metadata(disk.path(name)).is_ok_and(|it| it.len() < DATA_SIZE / 2)
+            };
             if child.state() == Some('T') && temporary_files(disk).iter().any(is_short) {
                 return Some((child, started));
             }

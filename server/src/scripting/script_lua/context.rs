@@ -54,10 +54,10 @@ impl Context {
     ) -> mlua::Result<Value> {
         let lent = self.server.borrow();
         let lent = lent.as_ref().ok_or_else(|| mlua::Error::runtime("no script is running"))?;
-        lent.borrow_mut_scoped(|server| self.call(lua, server, function, words))?
+        lent.borrow_mut_scoped(|server| self.unless_killed(lua, server, function, words))?
     }
 
-    fn call(
+    fn unless_killed(
         &self,
         lua: &Lua,
         server: &mut Server,
