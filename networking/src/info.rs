@@ -45,7 +45,7 @@ pub fn catClientInfoString<S: Host>(net: &Networking<S>, client: ClientId) -> St
     let c = &net.clients[client];
     let session = S::summarize(&c.session);
     let omem = c.reply.getClientOutputBufferMemoryUsage();
-    let total = size_of_val(c) + input_memory(c) + session.queued_bytes + c.reply.buf_size + omem;
+    let total = getClientMemoryUsage(net, client);
     let conn = c.conn.as_ref();
     let fd = conn.map_or(-1, |conn| conn.fd.as_raw_fd());
     let reads = if conn.is_some_and(|conn| conn.read_handler.is_some()) { "r" } else { "" };
@@ -86,6 +86,15 @@ fn flag_letters<S: Host>(c: &Client<S>, session: &SessionSummary) -> String {
     ];
     let letters: String = all.iter().filter_map(|&(letter, set)| set.then_some(letter)).collect();
     if letters.is_empty() { "N".to_string() } else { letters }
+}
+
+/// All the memory that a client takes: itself, its buffers, and the commands that it has queued.
+///
+/// C: networking.c:3688-3710
+pub fn getClientMemoryUsage<S: Host>(net: &Networking<S>, client: ClientId) -> usize {
+    let c = &net.clients[client];
+    let output = c.reply.buf_size + c.reply.getClientOutputBufferMemoryUsage();
+    size_of_val(c) + input_memory(c) + S::summarize(&c.session).queued_bytes + output
 }
 
 /// The memory that the client's input takes: its query buffer and its parsed arguments. A length

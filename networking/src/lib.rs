@@ -51,7 +51,8 @@ pub use clients::Clients;
 pub use cron::clientsCron;
 pub use free::{close_after_reply, freeClient, freeClientAsync, freeClientsInAsyncFreeQueue};
 pub use host::{Host, Networking, SessionSummary, Stats};
-pub use info::{catClientInfoString, getClientPeerId, getClientSockname, getExpansiveClientsInfo};
+pub use info::{catClientInfoString, getClientMemoryUsage, getClientPeerId};
+pub use info::{getClientSockname, getExpansiveClientsInfo};
 pub use log::{Log, LogLevel};
 pub use parse::{Argument, sdssplitargs, string2ll};
 pub use reply::{

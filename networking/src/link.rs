@@ -114,6 +114,18 @@ pub fn output_memory<S: Host>(net: &Networking<S>, client: ClientId) -> usize {
     net.clients[client].reply.getClientOutputBufferMemoryUsage()
 }
 
+/// How many bytes a master has sent that wait behind a postponed command, with that command's own.
+pub fn postponed_input<S: Host>(net: &Networking<S>, client: ClientId) -> usize {
+    let c = &net.clients[client];
+    if !c.flags.contains(ClientFlags::PENDING_COMMAND) {
+        return 0;
+    }
+    let header = |number: usize| format!("*{number}\r\n").len();
+    let argv = c.request.argv.as_slice();
+    let words: usize = argv.iter().map(|word| header(word.len()) + word.len() + 2).sum();
+    header(argv.len()) + words + c.querybuf.unparsed().len()
+}
+
 /// Whether the client is about to be freed. If so, some of its output may have been dropped.
 pub fn is_closing<S: Host>(net: &Networking<S>, client: ClientId) -> bool {
     net.clients[client].flags.intersects(ClientFlags::CLOSING)

@@ -5,7 +5,9 @@ use std::mem::MaybeUninit;
 use std::{env, process};
 
 use ae::aeGetApiName;
-use networking::{ClientId, addReplyVerbatim, getExpansiveClientsInfo};
+use networking::{
+    ClientId, ClientType, addReplyVerbatim, getClientMemoryUsage, getExpansiveClientsInfo,
+};
 
 use crate::REDIS_VERSION;
 use crate::commands::stats::CommandStats;
@@ -126,6 +128,13 @@ fn memory(server: &Server, fields: &mut Fields) {
     fields.add("maxmemory_policy", server.config.eviction.policy.name());
     fields.add("number_of_cached_scripts", server.scripting.count());
     fields.add("mem_not_counted_for_evict", freeMemoryGetNotCountedMemory(server));
+    let clients = &server.net.clients;
+    let (replicas, others): (Vec<_>, Vec<_>) =
+        clients.ids().partition(|&id| clients[id].getClientType() == ClientType::Replica);
+    for (name, ids) in [("mem_clients_slaves", replicas), ("mem_clients_normal", others)] {
+        fields
+            .add(name, ids.iter().map(|&id| getClientMemoryUsage(&server.net, id)).sum::<usize>());
+    }
     fields.add("lazyfree_pending_objects", server.keyspace.lazyfree.pending_objects());
     fields.add("lazyfreed_objects", server.keyspace.lazyfree.freed_objects());
 }

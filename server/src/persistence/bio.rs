@@ -2,7 +2,7 @@
 //! file's blocks, and freeing a big value. A job owns all that it works on, so the data needs no lock.
 
 use std::sync::atomic::{AtomicI32, AtomicUsize, Ordering::SeqCst};
-use std::sync::{Arc, mpsc};
+use std::sync::{Arc, OnceLock, mpsc};
 use std::{io, mem, ptr, thread};
 
 use super::DiskFile;
@@ -28,9 +28,13 @@ pub(crate) struct FsyncStatus {
 
 pub(crate) enum Job {
     Fsync(DiskFile, Arc<FsyncStatus>),
+    SyncFolder(DiskFile, JobResult),
     Close(DiskFile),
     LazyFree(Garbage),
 }
+
+/// Empty until the job has ended.
+pub(crate) type JobResult = Arc<OnceLock<io::Result<()>>>;
 
 /// Runs jobs one after another, away from the loop: a [`Thread`], or a sandbox's stand-in for one.
 pub(crate) trait Worker {
@@ -59,6 +63,13 @@ impl Bio {
         let _call = trace::call!(file = file.path());
         self.fsyncs.pending.fetch_add(1, SeqCst);
         self.fsync_worker.submit(Job::Fsync(file, self.fsyncs.clone()));
+    }
+
+    /// Has a background thread sync a folder. It is not the AOF's thread, which must not be held up.
+    pub(crate) fn sync_folder(&mut self, folder: DiskFile) -> JobResult {
+        let result = JobResult::default();
+        self.close_worker.submit(Job::SyncFolder(folder, result.clone()));
+        result
     }
 
     /// Has a background thread close the file.
@@ -103,6 +114,7 @@ impl Job {
                 drop(file);
                 status.pending.fetch_sub(1, SeqCst);
             }
+            Job::SyncFolder(folder, result) => _ = result.set(folder.sync_folder()),
             // The descriptor is closed when its last holder drops it.
             Job::Close(file) => drop(file),
             Job::LazyFree(garbage) => garbage.free(),

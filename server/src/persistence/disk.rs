@@ -139,14 +139,11 @@ impl Disk {
     ///
     /// C: util.c:1065-1103
     pub(crate) fn fsyncFileDir(&self, file: &Path) -> io::Result<()> {
-        let folder = file.parent().filter(|it| *it != Path::new("")).unwrap_or(Path::new("."));
-        match self.open(folder)?.sync_all() {
-            // Some file systems cannot do it, and do not need to.
-            Err(error) if matches!(error.raw_os_error(), Some(libc::EBADF | libc::EINVAL)) => {
-                Ok(())
-            }
-            result => result,
-        }
+        self.open_folder_of(file)?.sync_folder()
+    }
+
+    pub(crate) fn open_folder_of(&self, file: &Path) -> io::Result<DiskFile> {
+        self.open(file.parent().filter(|it| *it != Path::new("")).unwrap_or(Path::new(".")))
     }
 
     /// Gives `target` the content that `fill` writes. Whenever the power fails, `target` has either
@@ -200,6 +197,17 @@ impl DiskFile {
         let result = self.file.sync_all();
         trace::syscall!(fsync(file = self.path()) = result);
         result
+    }
+
+    /// The same for an open folder.
+    pub(crate) fn sync_folder(&self) -> io::Result<()> {
+        match self.sync_all() {
+            // Some file systems cannot do it, and do not need to.
+            Err(error) if matches!(error.raw_os_error(), Some(libc::EBADF | libc::EINVAL)) => {
+                Ok(())
+            }
+            result => result,
+        }
     }
 
     pub(crate) fn truncate(&self, len: u64) -> io::Result<()> {

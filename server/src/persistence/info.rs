@@ -18,7 +18,10 @@ pub(crate) fn info_section(server: &Server, fields: &mut Fields) {
     fields.add("loading", u8::from(server.loading.is_some()));
     fields.add("async_loading", 0);
     fields.add("rdb_changes_since_last_save", rdb.changes_since_save(server.dirty));
-    fields.add("rdb_bgsave_in_progress", u8::from(server.has_child(ChildType::Rdb)));
+    fields.add(
+        "rdb_bgsave_in_progress",
+        u8::from(server.has_child(ChildType::Rdb) || rdb.is_syncing()),
+    );
     fields.add("rdb_last_save_time", rdb.lastsave);
     fields.add("rdb_last_bgsave_status", status(rdb.failed));
     fields.add("rdb_last_bgsave_time_sec", seconds(rdb.last_duration));

@@ -15,7 +15,7 @@ use std::path::Path;
 
 use crate::commands::CommandResult;
 use crate::persistence::aof::{aof_error, report_fsync_error, rewrite_if_due};
-use crate::persistence::rdb::save_if_due;
+use crate::persistence::rdb::{check_folder_synced, save_if_due};
 use crate::state::Server;
 use child::checkChildrenDone;
 pub(crate) use child::{Child, ChildType, Children, Outcome, Work, kill_child, redisFork};
@@ -36,6 +36,7 @@ const BGSAVE_ERROR: &str = "-MISCONF Redis is configured to save RDB snapshots, 
 pub(crate) fn persistence_cron(server: &mut Server) {
     server.bio.catch_up();
     server.keyspace.lazyfree.catch_up();
+    check_folder_synced(server);
     report_fsync_error(server);
     if server.hasActiveChildProcess() {
         return checkChildrenDone(server);

@@ -92,7 +92,8 @@ fn describe_link(server: &Server, master: &MasterAddress, fields: &mut Fields) {
     fields.add("master_link_status", if heard.is_some() { "up" } else { "down" });
     fields.add("master_last_io_seconds_ago", ago(heard));
     fields.add("master_sync_in_progress", u8::from(matches!(repl.link, Link::Transferring(_))));
-    fields.add("slave_read_repl_offset", offset + repl.unapplied.len() as u64);
+    let postponed = repl.master().map_or(0, |master| link::postponed_input(&server.net, master));
+    fields.add("slave_read_repl_offset", offset + (repl.unapplied.len() + postponed) as u64);
     fields.add("slave_repl_offset", offset);
     if let Link::Transferring(transfer) = &repl.link {
         let (total, read) = (transfer.size().unwrap_or(0), transfer.received);

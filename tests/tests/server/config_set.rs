@@ -53,10 +53,10 @@ fn a_new_limit_applies_to_the_next_request() {
 }
 
 #[test]
-fn what_is_not_built_can_be_turned_off_but_not_on() {
+fn what_is_not_built_is_refused() {
     let server = start("--save 60 1");
     let mut client = server.client();
-    for setting in ["maxmemory-policy allkeys-lru", "io-threads 2"] {
+    for setting in ["maxmemory-clients 1gb", "io-threads 2"] {
         assert_contains(&client.run(&format!("CONFIG SET {setting}")), "not built");
     }
     client.ok("CONFIG SET save '' appendonly no maxmemory 0mb");

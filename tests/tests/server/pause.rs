@@ -88,6 +88,9 @@ fn a_paused_replica_postpones_its_masters_commands(program: Program) {
     reader.ok("CLIENT PAUSE 100000 WRITE");
     writer.pipeline(["INCR n", "INCR n"]);
     wait_for_blocked(&mut reader, 1);
+    wait_until("both commands to be read", || {
+        reader.info("slave_read_repl_offset") == writer.info("master_repl_offset")
+    });
     assert_eq!(reader.run("GET n"), "nil");
     reader.ok("CLIENT UNPAUSE");
     wait_until("the writes", || reader.run("GET n") == r#""2""#);

@@ -9,6 +9,7 @@ use super::Purpose;
 use super::save::{log_write_error, rdbSaveRio, temp_file};
 use crate::clients::latency::{Event, latency_since};
 use crate::config::SavePoint;
+use crate::persistence::bio::JobResult;
 use crate::persistence::{
     Child, ChildFile, ChildType, Outcome, Work, bg_rename, bg_unlink, redisFork,
 };
@@ -25,10 +26,20 @@ pub(super) struct Destination {
     target: PathBuf,
 }
 
+/// A snapshot that has its name, while a thread syncs its folder. A power cut could still undo the
+/// rename, so the save counts as in progress.
+pub(super) struct Unsynced {
+    result: JobResult,
+    dirty_at_fork: u64,
+}
+
 /// Starts a background save if a save point has been reached, or if `BGSAVE` has scheduled one. No
 /// child process may be running.
 pub(crate) fn save_if_due(server: &mut Server) {
     let (rdb, now) = (&server.rdb, server.net.unixtime);
+    if rdb.is_syncing() {
+        return;
+    }
     if rdb.failed && now.saturating_sub(rdb.last_try) <= CONFIG_BGSAVE_RETRY_DELAY {
         return;
     }
@@ -97,12 +108,7 @@ pub(crate) fn backgroundSaveDoneHandler(server: &mut Server, child: Child, mut o
     let now = server.net.unixtime;
     server.rdb.last_duration = Some(now.saturating_sub(child.started));
     match outcome {
-        Outcome::Success => {
-            serverLog!(server.log, Notice, "Background saving terminated with success");
-            // What has changed since the fork is not in the file.
-            server.rdb.dirty_at_save = server.rdb.dirty_at_fork;
-            (server.rdb.lastsave, server.rdb.failed) = (now, false);
-        }
+        Outcome::Success => check_folder_synced(server),
         Outcome::Failure => {
             serverLog!(server.log, Warning, "Background saving error");
             server.rdb.failed = true;
@@ -121,11 +127,34 @@ pub(crate) fn backgroundSaveDoneHandler(server: &mut Server, child: Child, mut o
     updateSlavesWaitingBgsave(server, outcome, &destination.target);
 }
 
-/// In Redis the child does this. Here it may use no name: see [`ChildFile`].
+/// Gives the child's file its name, and starts the sync of the folder that makes the name last.
+///
+/// In Redis the child does both. Here it may use no name: see [`ChildFile`].
 fn install_snapshot(server: &mut Server, destination: &Destination) -> io::Result<()> {
     let Destination { temp, target } = destination;
-    let result = bg_rename(server, temp, target).and_then(|()| server.disk.fsyncFileDir(target));
-    result.inspect_err(|error| log_write_error(server, target, error))?;
-    serverLog!(server.log, Notice, "DB saved on disk");
+    let renamed = bg_rename(server, temp, target).and_then(|()| server.disk.open_folder_of(target));
+    let folder = renamed.inspect_err(|error| log_write_error(server, target, error))?;
+    let result = server.bio.sync_folder(folder);
+    server.rdb.unsynced = Some(Unsynced { result, dirty_at_fork: server.rdb.dirty_at_fork });
     Ok(())
+}
+
+/// Ends a background save, if its last step is over: the sync of the folder.
+pub(crate) fn check_folder_synced(server: &mut Server) {
+    if server.rdb.unsynced.is_none() {
+        return;
+    }
+    server.bio.catch_up();
+    let Some(save) = server.rdb.unsynced.take_if(|it| it.result.get().is_some()) else { return };
+    if let Some(Err(error)) = save.result.get() {
+        log_write_error(server, &server.config.rdb.filename, error);
+        serverLog!(server.log, Warning, "Background saving error");
+        server.rdb.failed = true;
+        return;
+    }
+    serverLog!(server.log, Notice, "DB saved on disk");
+    serverLog!(server.log, Notice, "Background saving terminated with success");
+    // What has changed since the fork is not in the file, unless a `SAVE` has come meanwhile.
+    server.rdb.dirty_at_save = server.rdb.dirty_at_save.max(save.dirty_at_fork);
+    (server.rdb.lastsave, server.rdb.failed) = (server.net.unixtime, false);
 }

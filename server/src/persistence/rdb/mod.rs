@@ -13,8 +13,10 @@ use crate::commands::{Argv, CommandResult, OK, SYNTAX_ERROR};
 use crate::persistence::{ChildType, kill_child};
 use crate::state::Server;
 use crate::util::is;
-use background::{Destination, rdbSaveBackground};
-pub(crate) use background::{backgroundSaveDoneHandler, keep_destination, save_if_due};
+use background::{Destination, Unsynced, rdbSaveBackground};
+pub(crate) use background::{
+    backgroundSaveDoneHandler, check_folder_synced, keep_destination, save_if_due,
+};
 pub(crate) use error::RdbLoadError;
 pub(crate) use load::{READ_BUFFER_SIZE, rdbLoad, rdbLoadRio};
 pub(crate) use save::{rdbRemoveTempFile, rdbSave, rdbSaveRio};
@@ -41,6 +43,7 @@ pub(crate) struct Rdb {
     /// The child process is writing a temporary snapshot that is only for replicas.
     pub(crate) transient: bool,
     destination: Destination,
+    unsynced: Option<Unsynced>,
     pub(crate) last_duration: Option<u64>,
     pub(crate) saves: u64,
     pub(crate) last_load_keys_loaded: u64,
@@ -56,6 +59,11 @@ pub(crate) enum Purpose {
 }
 
 impl Rdb {
+    /// Whether a background save has only the sync of its folder left.
+    pub(crate) fn is_syncing(&self) -> bool {
+        self.unsynced.is_some()
+    }
+
     pub(crate) fn changes_since_save(&self, dirty: u64) -> u64 {
         dirty - self.dirty_at_save
     }

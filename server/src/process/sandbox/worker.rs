@@ -33,7 +33,7 @@ impl Worker for HeldJobs {
             && let Some(job) = self.jobs.pop_front()
         {
             match &job {
-                Job::Fsync(file, _) => {
+                Job::Fsync(file, _) | Job::SyncFolder(file, _) => {
                     trace::fact!("the background thread has its turn", file = file.path());
                 }
                 Job::Close(file) => {
