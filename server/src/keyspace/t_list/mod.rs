@@ -106,7 +106,11 @@ pub(crate) fn lremCommand(server: &mut Server, client: ClientId, argv: &Argv) ->
     let mut removed = 0;
     if let Some(list) = server.keyspace.write::<List>(db, key)? {
         let from = if count < 0 { End::Tail } else { End::Head };
-        let most = if count == 0 { list.len() } else { count.unsigned_abs() as usize };
+        let most = if count == 0 {
+            list.len()
+        } else {
+            count.unsigned_abs().try_into().unwrap_or(usize::MAX)
+        };
         removed = list.remove_copies(from, unwanted, most);
         if removed > 0 {
             let remaining = list.len();

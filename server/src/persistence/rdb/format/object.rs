@@ -1,27 +1,18 @@
 //! Reading a value of any of the five types, in every encoding that Redis 7.0 can load.
 
+mod blocks;
+mod elements;
+
 use std::io::BufRead;
 
 use super::error::RdbError;
 use super::explain::quoted;
 use super::input::Input;
-use super::packed::Packing::{self, Intset, Listpack, Ziplist, Zipmap};
-use super::scalar::parse_score;
+use super::packed::Packing::{Listpack, Ziplist, Zipmap};
 use super::*;
 use crate::keyspace::encoding::{Duplicate, Policy};
 use crate::keyspace::object::{Object, Type};
-use crate::keyspace::quicklist::List;
 use crate::keyspace::sds::Sds;
-use crate::keyspace::t_hash::Hash;
-use crate::keyspace::t_set::Set;
-use crate::keyspace::t_zset::SortedSet;
-
-const QUICKLIST_NODE_CONTAINER_PLAIN: u64 = 1;
-const QUICKLIST_NODE_CONTAINER_PACKED: u64 = 2;
-
-/// How many elements are read before they are added to their collection. A small collection then
-/// arrives whole, and is packed in one go, while a large one needs little memory on the side.
-const BATCH: u64 = 1024;
 
 /// Describes the value that a type byte stands for. `None` if Redis 7.0 has no such type.
 pub(super) fn type_name(rdbtype: u8) -> Option<&'static str> {
@@ -90,160 +81,6 @@ impl<R: BufRead> Input<R> {
             Object::SortedSet(zset) => zset.len() == 0,
         };
         Ok((!is_empty).then_some(object))
-    }
-
-    /// How many elements to make room for. It is capped, so a damaged count can't take much memory.
-    fn room_for(&self, count: u64) -> usize {
-        count.min(self.remaining()).min(1 << 24) as usize
-    }
-
-    /// Reads `count` elements with `read`, and passes them to `add` a batch at a time.
-    fn load_batches<Element>(
-        &mut self,
-        mut count: u64,
-        read: impl Fn(&mut Self) -> Result<Element, RdbError>,
-        mut add: impl FnMut(&Self, Vec<Element>) -> Result<(), RdbError>,
-    ) -> Result<(), RdbError> {
-        while count > 0 {
-            let size = count.min(BATCH);
-            let mut batch = Vec::with_capacity(size as usize);
-            for _ in 0..size {
-                batch.push(read(self)?);
-            }
-            add(self, batch)?;
-            count -= size;
-        }
-        Ok(())
-    }
-
-    fn load_list(&mut self, policy: &Policy) -> Result<List, RdbError> {
-        let (count, mut list) = (self.rdbLoadLen("elements")?, List::default());
-        let read = |input: &mut Self| input.rdbGenericLoadStringObject("element");
-        self.load_batches(count, read, |_, elements| {
-            list.add_all(&elements, &policy.limits);
-            Ok(())
-        })?;
-        Ok(list)
-    }
-
-    fn load_set(&mut self, policy: &Policy) -> Result<Set, RdbError> {
-        let count = self.rdbLoadLen("members")?;
-        let mut set = Set::with_capacity(self.room_for(count), policy);
-        let read = |input: &mut Self| input.rdbGenericLoadStringObject("member");
-        self.load_batches(count, read, |input, members| {
-            input.check_added("member", set.add_all(members, policy))
-        })?;
-        Ok(set)
-    }
-
-    fn load_hash(&mut self, policy: &Policy) -> Result<Hash, RdbError> {
-        let count = self.rdbLoadLen("fields")?;
-        let mut hash = Hash::with_capacity(self.room_for(count), policy);
-        let read = |input: &mut Self| {
-            let field = input.rdbGenericLoadStringObject("field")?;
-            Ok([field, input.rdbGenericLoadStringObject("value")?])
-        };
-        self.load_batches(count, read, |input, pairs| {
-            input.check_added("field", hash.add_all(pairs, policy))
-        })?;
-        Ok(hash)
-    }
-
-    fn load_zset(
-        &mut self,
-        load_score: fn(&mut Self) -> Result<f64, RdbError>,
-        policy: &Policy,
-    ) -> Result<SortedSet, RdbError> {
-        let count = self.rdbLoadLen("members")?;
-        let mut zset = SortedSet::with_capacity(self.room_for(count), policy);
-        let read = |input: &mut Self| {
-            let member = input.rdbGenericLoadStringObject("member")?;
-            scored(load_score(input)?, member).or_else(|fault| input.corrupt(fault))
-        };
-        self.load_batches(count, read, |input, pairs| {
-            input.check_added("member", zset.add_all(pairs, policy))
-        })?;
-        Ok(zset)
-    }
-
-    /// Reads a list that is saved as a series of packed blocks, called nodes. In a series of
-    /// listpacks, a huge element is a node by itself, and is not packed.
-    fn load_quicklist(&mut self, packing: Packing, policy: &Policy) -> Result<List, RdbError> {
-        let mut list = List::default();
-        for _ in 0..self.rdbLoadLen("nodes")? {
-            let container = match packing {
-                Listpack => self.rdbLoadLen("kind of node (1 plain, 2 packed)")?,
-                _ => QUICKLIST_NODE_CONTAINER_PACKED,
-            };
-            let elements = match container {
-                QUICKLIST_NODE_CONTAINER_PACKED => self.unpack_entries(packing)?,
-                QUICKLIST_NODE_CONTAINER_PLAIN => {
-                    let element = self.rdbGenericLoadStringObject("element")?;
-                    if element.is_empty() {
-                        return self.corrupt("a plain quicklist node is empty");
-                    }
-                    vec![element]
-                }
-                _ => return self.corrupt(format!("unknown kind of quicklist node {container}")),
-            };
-            list.add_all(&elements, &policy.limits);
-        }
-        Ok(list)
-    }
-
-    fn unpack_list(&mut self, policy: &Policy) -> Result<List, RdbError> {
-        let mut list = List::default();
-        list.add_all(&self.unpack_entries(Ziplist)?, &policy.limits);
-        Ok(list)
-    }
-
-    fn unpack_set(&mut self, policy: &Policy) -> Result<Set, RdbError> {
-        let (members, mut set) = (self.unpack_entries(Intset)?, Set::default());
-        self.check_added("member", set.add_all(members, policy))?;
-        Ok(set)
-    }
-
-    fn unpack_hash(&mut self, packing: Packing, policy: &Policy) -> Result<Hash, RdbError> {
-        let pairs = self.unpack_pairs(packing, |field, value| Ok([field, value]))?;
-        let mut hash = Hash::with_capacity(pairs.len(), policy);
-        self.check_added("field", hash.add_all(pairs, policy))?;
-        Ok(hash)
-    }
-
-    fn unpack_zset(&mut self, packing: Packing, policy: &Policy) -> Result<SortedSet, RdbError> {
-        let pairs =
-            self.unpack_pairs(packing, |member, text| scored(parse_score(&text), member))?;
-        let mut zset = SortedSet::with_capacity(pairs.len(), policy);
-        self.check_added("member", zset.add_all(pairs, policy))?;
-        Ok(zset)
-    }
-
-    fn unpack_entries(&mut self, packing: Packing) -> Result<Vec<Sds>, RdbError> {
-        let mut entries = Vec::new();
-        self.unpack(packing, &mut |entry| {
-            entries.push(entry);
-            Ok(())
-        })?;
-        Ok(entries)
-    }
-
-    fn unpack_pairs<Pair>(
-        &mut self,
-        packing: Packing,
-        pair: impl Fn(Sds, Sds) -> Result<Pair, String>,
-    ) -> Result<Vec<Pair>, RdbError> {
-        let (mut pairs, mut waiting) = (Vec::new(), None);
-        self.unpack(packing, &mut |entry| {
-            match waiting.take() {
-                Some(first) => pairs.push(pair(first, entry)?),
-                None => waiting = Some(entry),
-            }
-            Ok(())
-        })?;
-        match waiting {
-            Some(first) => self.corrupt(format!("the entry {} has no partner", quoted(&first))),
-            None => Ok(pairs),
-        }
     }
 
     fn check_added(&self, what: &str, outcome: Result<(), Duplicate>) -> Result<(), RdbError> {
