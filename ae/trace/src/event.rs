@@ -58,7 +58,7 @@ pub enum Kind {
     /// A system call returned.
     Syscall { name: &'static str, args: Vec<Field>, result: Outcome, origin: Origin },
     /// One of the loop's or a client's data structures changed.
-    Change(Change),
+    Change(StateChange),
     /// Anything else worth recording: a decision, or a change to some other state.
     Fact { what: &'static str, fields: Vec<Field> },
     /// A line of the server's log.
@@ -130,12 +130,15 @@ pub enum Origin {
     Scripted,
 }
 
+// lldb crashes on a variant that is named like the type it holds, so the type has two names.
+pub use StateChange as Change;
+
 /// The new state of a data structure.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[serde(tag = "change", rename_all = "snake_case")]
 #[non_exhaustive]
 #[expect(missing_docs, reason = "each variant's comment covers its fields")]
-pub enum Change {
+pub enum StateChange {
     /// A slot of `events`: its mask, and the handler for each direction that is on.
     FileEvent {
         fd: RawFd,

@@ -23,7 +23,7 @@ pub enum Value {
     /// A client, by the number that `CLIENT ID` reports.
     Client(u64),
     /// Data that a peer chose.
-    Bytes(Bytes),
+    Bytes(ByteSample),
     /// A name or a phrase.
     Word(String),
     /// An IP address and port.
@@ -34,9 +34,12 @@ pub enum Value {
     Null,
 }
 
+// lldb crashes on a variant that is named like the type it holds, so the type has two names.
+pub use ByteSample as Bytes;
+
 /// The start of a byte string, and its full length.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Bytes {
+pub struct ByteSample {
     head: Vec<u8>,
     len: usize,
 }

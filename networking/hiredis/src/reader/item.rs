@@ -10,15 +10,15 @@ const LONGEST_DOUBLE: usize = 325;
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Kind {
     /// The rest of the line is the value.
-    Line(Line),
+    Line(LineKind),
     /// The line is a length, and that many bytes follow.
-    Bulk(Bulk),
+    Bulk(BulkKind),
     /// The line is a count, and that many items or pairs of items follow.
-    Aggregate(Aggregate),
+    Aggregate(AggregateKind),
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Line {
+pub(super) enum LineKind {
     Status,
     Error,
     Integer,
@@ -29,14 +29,14 @@ pub(super) enum Line {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Bulk {
+pub(super) enum BulkKind {
     String,
     Verbatim,
     Error,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Aggregate {
+pub(super) enum AggregateKind {
     Array,
     Map,
     Set,
@@ -48,22 +48,22 @@ pub(super) enum Aggregate {
 impl Kind {
     pub(super) fn of(type_byte: u8) -> Result<Kind, Error> {
         Ok(match type_byte {
-            b'+' => Kind::Line(Line::Status),
-            b'-' => Kind::Line(Line::Error),
-            b':' => Kind::Line(Line::Integer),
-            b',' => Kind::Line(Line::Double),
-            b'_' => Kind::Line(Line::Nil),
-            b'#' => Kind::Line(Line::Bool),
-            b'(' => Kind::Line(Line::BigNumber),
-            b'$' => Kind::Bulk(Bulk::String),
-            b'=' => Kind::Bulk(Bulk::Verbatim),
-            b'*' => Kind::Aggregate(Aggregate::Array),
-            b'%' => Kind::Aggregate(Aggregate::Map),
-            b'~' => Kind::Aggregate(Aggregate::Set),
-            b'>' => Kind::Aggregate(Aggregate::Push),
+            b'+' => Kind::Line(LineKind::Status),
+            b'-' => Kind::Line(LineKind::Error),
+            b':' => Kind::Line(LineKind::Integer),
+            b',' => Kind::Line(LineKind::Double),
+            b'_' => Kind::Line(LineKind::Nil),
+            b'#' => Kind::Line(LineKind::Bool),
+            b'(' => Kind::Line(LineKind::BigNumber),
+            b'$' => Kind::Bulk(BulkKind::String),
+            b'=' => Kind::Bulk(BulkKind::Verbatim),
+            b'*' => Kind::Aggregate(AggregateKind::Array),
+            b'%' => Kind::Aggregate(AggregateKind::Map),
+            b'~' => Kind::Aggregate(AggregateKind::Set),
+            b'>' => Kind::Aggregate(AggregateKind::Push),
             // These two are in RESP3, but not in the hiredis of Redis 7.0.
-            b'!' => Kind::Bulk(Bulk::Error),
-            b'|' => Kind::Aggregate(Aggregate::Attribute),
+            b'!' => Kind::Bulk(BulkKind::Error),
+            b'|' => Kind::Aggregate(AggregateKind::Attribute),
             _ => {
                 let shown = chrtos(type_byte);
                 let message = format!("Protocol error, got \"{shown}\" as reply type byte");
@@ -97,17 +97,17 @@ pub(super) fn string2ll(text: &[u8]) -> Option<i64> {
     }
 }
 
-impl Line {
+impl LineKind {
     pub(super) fn parse(self, line: &[u8]) -> Result<Reply, Error> {
         let (reply, complaint) = match self {
-            Line::Status => (simple_string(line).map(Reply::Status), "Bad simple string value"),
-            Line::Error => (simple_string(line).map(Reply::Error), "Bad simple string value"),
-            Line::Integer => (string2ll(line).map(Reply::Integer), "Bad integer value"),
-            Line::Double if line.len() > LONGEST_DOUBLE => (None, "Double value is too large"),
-            Line::Double => (double(line).map(Reply::Double), "Bad double value"),
-            Line::Nil => (line.is_empty().then_some(Reply::Nil), "Bad nil value"),
-            Line::Bool => (boolean(line).map(Reply::Bool), "Bad bool value"),
-            Line::BigNumber => (big_number(line).map(Reply::BigNumber), "Bad bignum value"),
+            LineKind::Status => (simple_string(line).map(Reply::Status), "Bad simple string value"),
+            LineKind::Error => (simple_string(line).map(Reply::Error), "Bad simple string value"),
+            LineKind::Integer => (string2ll(line).map(Reply::Integer), "Bad integer value"),
+            LineKind::Double if line.len() > LONGEST_DOUBLE => (None, "Double value is too large"),
+            LineKind::Double => (double(line).map(Reply::Double), "Bad double value"),
+            LineKind::Nil => (line.is_empty().then_some(Reply::Nil), "Bad nil value"),
+            LineKind::Bool => (boolean(line).map(Reply::Bool), "Bad bool value"),
+            LineKind::BigNumber => (big_number(line).map(Reply::BigNumber), "Bad bignum value"),
         };
         reply.ok_or_else(|| Error::protocol(complaint))
     }
@@ -137,15 +137,15 @@ fn big_number(line: &[u8]) -> Option<Vec<u8>> {
     digits.iter().all(u8::is_ascii_digit).then(|| line.to_vec())
 }
 
-impl Bulk {
+impl BulkKind {
     pub(super) fn parse(self, body: &[u8]) -> Result<Reply, Error> {
         match (self, body.split_first_chunk()) {
-            (Bulk::String, _) => Ok(Reply::Bulk(body.to_vec())),
-            (Bulk::Error, _) => Ok(Reply::Error(body.to_vec())),
-            (Bulk::Verbatim, Some((&format, [b':', text @ ..]))) => {
+            (BulkKind::String, _) => Ok(Reply::Bulk(body.to_vec())),
+            (BulkKind::Error, _) => Ok(Reply::Error(body.to_vec())),
+            (BulkKind::Verbatim, Some((&format, [b':', text @ ..]))) => {
                 Ok(Reply::Verbatim { format, text: text.to_vec() })
             }
-            (Bulk::Verbatim, _) => Err(Error::protocol(
+            (BulkKind::Verbatim, _) => Err(Error::protocol(
                 "Verbatim string 4 bytes of content type are missing or incorrectly encoded.",
             )),
         }

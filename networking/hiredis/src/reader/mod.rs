@@ -11,7 +11,7 @@ mod traced;
 use crate::error::Error;
 use crate::reply::Reply;
 use input::Input;
-use item::{Aggregate, Bulk, Kind, Line, string2ll};
+use item::{AggregateKind, BulkKind, Kind, LineKind, string2ll};
 use task::Task;
 
 /// How deeply aggregates (arrays, maps and the like) may be nested. hiredis has no limit, but
@@ -38,7 +38,7 @@ enum Next {
     TypeByte,
     Line(Kind),
     /// A bulk item's bytes, and then `\r\n`.
-    Body(Bulk, usize),
+    Body(BulkKind, usize),
 }
 
 /// Whether a parsing step had the input that it needed.
@@ -111,7 +111,7 @@ fn process_type_byte(reader: &mut Reader) -> Result<Step, Error> {
 /// Parses an item whose value is the rest of its line, such as a status, an error or an integer.
 ///
 /// C: hiredis/read.c:268-392
-fn processLineItem(reader: &mut Reader, kind: Line) -> Result<Step, Error> {
+fn processLineItem(reader: &mut Reader, kind: LineKind) -> Result<Step, Error> {
     let Some(line) = reader.input.readLine() else { return Ok(Step::NeedsInput) };
     let item = kind.parse(line)?;
     moveToNextTask(reader, Some(item));
@@ -122,7 +122,7 @@ fn processLineItem(reader: &mut Reader, kind: Line) -> Result<Step, Error> {
 /// the input buffer until all of it has arrived.
 ///
 /// C: hiredis/read.c:394-464
-fn processBulkItem(reader: &mut Reader, kind: Bulk) -> Result<Step, Error> {
+fn processBulkItem(reader: &mut Reader, kind: BulkKind) -> Result<Step, Error> {
     let Some(line) = reader.input.readLine() else { return Ok(Step::NeedsInput) };
     let length = string2ll(line).ok_or_else(|| Error::protocol("Bad bulk string length"))?;
     match usize::try_from(length) {
@@ -133,7 +133,7 @@ fn processBulkItem(reader: &mut Reader, kind: Bulk) -> Result<Step, Error> {
     Ok(Step::Taken)
 }
 
-fn process_bulk_body(reader: &mut Reader, kind: Bulk, length: usize) -> Result<Step, Error> {
+fn process_bulk_body(reader: &mut Reader, kind: BulkKind, length: usize) -> Result<Step, Error> {
     let with_ending = length.saturating_add(2);
     let Some(bytes) = reader.input.readBytes(with_ending) else { return Ok(Step::NeedsInput) };
     // hiredis skips the `\r\n` without checking it, so a wrong length gives it a wrong string.
@@ -146,7 +146,7 @@ fn process_bulk_body(reader: &mut Reader, kind: Bulk, length: usize) -> Result<S
 /// Parses the count line of an aggregate, such as an array, and pushes a task for its elements.
 ///
 /// C: hiredis/read.c:492-568
-fn processAggregateItem(reader: &mut Reader, kind: Aggregate) -> Result<Step, Error> {
+fn processAggregateItem(reader: &mut Reader, kind: AggregateKind) -> Result<Step, Error> {
     let Some(line) = reader.input.readLine() else { return Ok(Step::NeedsInput) };
     let count = string2ll(line).ok_or_else(|| Error::protocol("Bad multi-bulk length"))?;
     match u32::try_from(count) {
@@ -159,7 +159,7 @@ fn processAggregateItem(reader: &mut Reader, kind: Aggregate) -> Result<Step, Er
             reader.tasks.push(Task::new(kind, count));
             reader.next = Next::TypeByte;
         }
-        Err(_) if count == -1 && kind != Aggregate::Attribute => {
+        Err(_) if count == -1 && kind != AggregateKind::Attribute => {
             moveToNextTask(reader, Some(Reply::Nil));
         }
         Err(_) => return Err(Error::protocol("Multi-bulk length out of range")),

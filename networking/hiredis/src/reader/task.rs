@@ -1,20 +1,21 @@
 //! An aggregate that is still waiting for elements.
 
-use super::item::Aggregate;
+use super::item::AggregateKind;
 use crate::reply::Reply;
 
 /// One level of the reader's stack.
 #[derive(Debug)]
 pub(super) struct Task {
-    kind: Aggregate,
+    kind: AggregateKind,
     /// Grows as elements arrive. It is not preallocated, since the declared count may be false.
     elements: Vec<Reply>,
     missing: u64,
 }
 
 impl Task {
-    pub(super) fn new(kind: Aggregate, count: u32) -> Self {
-        let per_entry = if matches!(kind, Aggregate::Map | Aggregate::Attribute) { 2 } else { 1 };
+    pub(super) fn new(kind: AggregateKind, count: u32) -> Self {
+        let per_entry =
+            if matches!(kind, AggregateKind::Map | AggregateKind::Attribute) { 2 } else { 1 };
         Task { kind, elements: Vec::new(), missing: u64::from(count) * per_entry }
     }
 
@@ -36,11 +37,11 @@ impl Task {
     /// `None` for an attribute, which is neither a reply nor an element of one.
     pub(super) fn into_reply(self) -> Option<Reply> {
         match self.kind {
-            Aggregate::Array => Some(Reply::Array(self.elements)),
-            Aggregate::Set => Some(Reply::Set(self.elements)),
-            Aggregate::Push => Some(Reply::Push(self.elements)),
-            Aggregate::Map => Some(Reply::Map(pairs(self.elements))),
-            Aggregate::Attribute => None,
+            AggregateKind::Array => Some(Reply::Array(self.elements)),
+            AggregateKind::Set => Some(Reply::Set(self.elements)),
+            AggregateKind::Push => Some(Reply::Push(self.elements)),
+            AggregateKind::Map => Some(Reply::Map(pairs(self.elements))),
+            AggregateKind::Attribute => None,
         }
     }
 }
