@@ -1,7 +1,7 @@
 """The helper commands. Each takes the debugger's adapter and the words after its name, and
 returns what to print."""
 
-from . import project, views
+from . import live, project, tracing, twins, views
 from .state import Refusal, Server
 
 HELP = """\
@@ -10,18 +10,21 @@ continue (c)     run to the next stop
 next (n)         run one line
 step (s)         run one line, or go into the function that it calls
 finish           run until this function returns
-{print:16} show a variable
+tnext [LINES]    run to the next line of the trace
+traced [LINES]   the trace so far: its end, or `all` of it
+twin [all]       Redis's C for this line, or for the whole function
+print NAME (p)   show a variable
 calls            who called whom, innermost first
 loop             the clock, the events table and fired
 timers           the timer list
 client [NUMBER]  a client's buffers: by default the one in scope, or else all
-run (r)          start the scenario again
+run (r)          start again
 quit (q)         leave"""
 
 GREETING = """
-Type `next` or `step` to run a line, `ab NAME` and `continue` to reach another
-function, `calls`, `loop`, `timers` or `client` to look around, and `quit` to
-leave. `aewalk` lists these commands."""
+Type `step` or `next` to run a line, `tnext` to reach the trace's next line,
+`twin` to see this line in Redis's C, `calls`, `loop` or `client` to look
+around, and `quit` to leave. `aewalk` lists all the commands."""
 
 
 def ab(debugger, names):
@@ -90,11 +93,14 @@ def client(debugger, words):
 
 def aewalk(debugger, words):
     """List the commands for walking through the server."""
-    if words[:1] != ["start"]:
-        return HELP.format(print=f"{debugger.PRINT} NAME")
-    # `aewalk start NAME...` is how `aewalk debug` begins.
+    if words[:1] not in (["start"], ["serve"]):
+        return HELP
+    # `aewalk start NAME...` is how `aewalk debug` begins, or with --live `aewalk serve NAME...`.
     ab(debugger, words[1:])
+    if words[0] == "serve":
+        return live.serve(debugger, words[1:])
     return GREETING if debugger.run() else never_reached(words[1:])
 
 
-ALL = {command.__name__: command for command in (ab, calls, loop, timers, client, aewalk)}
+OTHERS = (tracing.tnext, tracing.traced, twins.twin)
+ALL = {command.__name__: command for command in (ab, calls, loop, timers, client, aewalk, *OTHERS)}

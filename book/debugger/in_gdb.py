@@ -6,7 +6,7 @@ import re
 import gdb
 from gdb.FrameDecorator import FrameDecorator
 
-from . import commands, project, stepping, views
+from . import commands, gdb_print, project, stepping
 from .state import Refusal
 from .values import Value
 
@@ -42,6 +42,10 @@ class Frame(project.Frame):
         function = self.frame.function()
         return function and function.symtab and (function.symtab.filename, function.line)
 
+    def address(self):
+        older = self.frame.older()
+        return int(older.read_register("sp")) if older else 0
+
     def variable(self, name):
         # `read_var` would go on to search the globals, and with them all the debug information.
         block = self.frame.block()
@@ -63,11 +67,10 @@ class Breakpoint(gdb.Breakpoint):
 
 
 class Gdb:
-    PRINT = "print"
-
     def __init__(self):
-        # The command and the place of a `step` or `next` that is under way.
+        # The command and the Step of a `step`, `next` or `finish` that is under way.
         self.step = None
+        self.is_moving = False
 
     def frames(self):
         frame = gdb.newest_frame() if self.is_running() else None
@@ -86,6 +89,9 @@ class Gdb:
 
     def type_named(self, name):
         return Type(gdb.lookup_type(name))
+
+    def static(self, name):
+        return wrap((gdb.lookup_global_symbol(name) or gdb.lookup_static_symbol(name)).value())
 
     def symbol_at(self, address):
         block = gdb.current_progspace().block_for_pc(address)
@@ -117,8 +123,37 @@ class Gdb:
         return self.is_running()
 
     def move(self, command):
-        gdb.execute(f"with suppress-cli-notifications on -- {command}", to_string=True)
+        """Whether it ended as a step does, and not at a breakpoint, a signal or an exit."""
+        self.is_moving = True
+        try:
+            gdb.execute(f"with suppress-cli-notifications on -- {command}", to_string=True)
+        finally:
+            self.is_moving = False
         return self.ended_as_a_step()
+
+    def run_to(self, function):
+        """Starts or resumes the program. Whether it got there before any other stop."""
+        goal = gdb.Breakpoint(f"{function.path}:{function.body_line}", internal=True)
+        try:
+            self.move("continue" if self.is_running() else "run")
+        finally:
+            goal.delete()
+        return self.is_running() and next(self.frames()).function == function
+
+    def return_to(self, depth):
+        next(itertools.islice(self.frames(), depth - 1, None)).frame.select()
+        self.move("finish")
+
+    def where(self):
+        if not self.is_running():
+            return "The program has ended."
+        return re.sub(r"^#0 +(0x\w+ in )?", "", gdb.execute("frame", to_string=True).rstrip())
+
+    def say(self, text):
+        # gdb's own encoding follows the locale, which may be ASCII.
+        encoding = gdb.host_charset()
+        gdb.write(text.encode(encoding, "replace").decode(encoding) + "\n")
+        gdb.flush()
 
     def ended_as_a_step(self):
         reason = gdb.execute("info program", to_string=True)
@@ -126,21 +161,21 @@ class Gdb:
         return self.is_running() and not re.search(r"at breakpoint \d|(with|at) signal", reason)
 
     def before_step(self, command):
-        self.step = (command, stepping.place(next(self.frames()))) if self.is_running() else None
+        if not self.is_moving:
+            self.step = (command, stepping.Step(self)) if self.is_running() else None
 
     def on_stop(self):
         """Runs before gdb reports a stop. If the program is resumed here, gdb reports nothing."""
         step, self.step = self.step, None
         if step is None or not self.ended_as_a_step():
             return
-        command, start = step
-        if stepping.has_arrived(next(self.frames()), start):
+        command, step = step
+        move = step.next_move(command)
+        if move is None:
             return
-        stepping.carry_on(self, command, start)
-        if self.is_running():
-            lines = gdb.execute("frame", to_string=True).splitlines()
-            same_function = next(self.frames()).symbol == start[0]
-            print(lines[-1] if same_function else re.sub(r"^#0 +", "", "\n".join(lines)))
+        arrived = self.move(move) and step.carry_on(command)
+        same_function = arrived and next(self.frames()).symbol == step.first.symbol
+        self.say(self.where().splitlines()[-1] if same_function else self.where())
 
 
 GDB = Gdb()
@@ -152,9 +187,11 @@ class Command(gdb.Command):
         super().__init__(name, gdb.COMMAND_USER)
 
     def invoke(self, argument, _from_tty):
-        self.dont_repeat()
+        # An empty line repeats it, as it does `next`.
+        if self.action is not commands.ALL["tnext"]:
+            self.dont_repeat()
         try:
-            print(self.action(GDB, argument.split()))
+            GDB.say(self.action(GDB, argument.split()))
         except Refusal as refusal:
             raise gdb.GdbError(str(refusal)) from None
 
@@ -181,35 +218,19 @@ class Backtrace:
         return map(ShortName, itertools.chain(itertools.islice(frames, 1), server))
 
 
-class Summary:
-    def __init__(self, text):
-        self.text = text
-
-    def to_string(self):
-        return self.text
-
-
-def summarize(value):
-    for pattern, view in views.SUMMARIES.items():
-        if re.search(pattern, value.type.name or "") and wrap(value):
-            try:
-                return Summary(view(wrap(value)))
-            except (gdb.error, OverflowError):
-                # It has not been initialised yet.
-                return None
-    return None
-
-
 def install():
     for name, action in commands.ALL.items():
         Command(name, action)
     gdb.frame_filters[Backtrace.name] = Backtrace()
-    gdb.pretty_printers.append(summarize)
+    gdb_print.install(wrap)
     for setting in ("confirm off", "pagination off", "print frame-arguments scalars"):
         gdb.execute(f"set {setting}")
+    # A real server is sent this whenever a client has gone away.
+    gdb.execute("handle SIGPIPE nostop noprint", to_string=True)
     gdb.execute(f"skip -rfunction {stepping.PASSED_OVER}", to_string=True)
 
     # `step` cannot be replaced, as its replacement could no longer call it.
-    hooks = {"step": "before_step('step')", "next": "before_step('next')", "stop": "on_stop()"}
+    hooks = {command: f"before_step('{command}')" for command in ("step", "next", "finish")}
+    hooks["stop"] = "on_stop()"
     for command, call in hooks.items():
         gdb.execute(f"define hook-{command}\npython aewalk.in_gdb.GDB.{call}\nend")

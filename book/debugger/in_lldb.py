@@ -5,12 +5,15 @@ import re
 
 import lldb
 
-from . import commands, project, stepping, views
-from .state import Refusal
+from . import commands, lldb_print, project, stepping
+from .state import Refusal, require_running
 from .values import Value
 
 # lldb's own are aliases, so these can take their place.
 STEPS = {"step": "step", "s": "step", "next": "next", "n": "next"}
+
+# What lldb gives as the reason for a stop, after each of its own moves.
+MOVES = {"step in": "step", "step over": "next", "step out": "finish"}
 
 
 class Type:
@@ -46,12 +49,18 @@ class Frame(project.Frame):
         path = place.GetFileSpec().fullpath
         return (path, place.GetLine()) if path and not self.frame.IsInlined() else None
 
+    def address(self):
+        return self.frame.GetCFA()
+
     def variable(self, name):
         return wrap(self.frame.FindVariable(name))
 
 
 class Lldb:
-    PRINT = "v"
+    # Whether a helper command is moving the program, and else the Step that would start from here.
+    is_moving, step = False, None
+    # The breakpoints of `run_to`, by function.
+    goals = {}
 
     def __init__(self, target, thread=None):
         self.target, self.debugger, self.stopped_thread = target, target.GetDebugger(), thread
@@ -80,6 +89,10 @@ class Lldb:
         # lldb 14 finds a generic type only by the last part of its path.
         types = self.target.FindTypes(re.sub(r"^(\w+::)+", "", name))
         return Type(next(type for type in types if type.GetName() == name))
+
+    def static(self, name):
+        found = self.target.FindGlobalVariables(name.split("::")[-1], 8)
+        return wrap(next(it for it in found if it.GetName().lstrip(":").startswith(name)))
 
     def symbol_at(self, address):
         return self.target.ResolveLoadAddress(address).GetFunction().GetName()
@@ -115,6 +128,7 @@ class Lldb:
         return self.is_running()
 
     def move(self, command):
+        """Whether it ended as a step does, and not at a breakpoint, a signal or an exit."""
         thread = self.thread()
         thread.SetSelectedFrame(0)
         moves = {"step": thread.StepInto, "next": thread.StepOver, "finish": thread.StepOut}
@@ -122,19 +136,57 @@ class Lldb:
             moves.get(command, self.target.GetProcess().Continue)()
         return self.is_running() and thread.GetStopReason() == lldb.eStopReasonPlanComplete
 
+    def run_to(self, function):
+        """Starts or resumes the program. Whether it got there before any other stop."""
+        # It is kept, since each new one would use up a number.
+        if function not in Lldb.goals:
+            place = (function.path, function.body_line)
+            Lldb.goals[function] = self.target.BreakpointCreateByLocation(*place)
+            lldb.SBBreakpointName(self.target, "aewalk").SetAllowList(False)
+            lldb.SBBreakpointName(self.target, "aewalk").SetAllowDelete(False)
+            Lldb.goals[function].AddName("aewalk")
+        goal = Lldb.goals[function]
+        goal.SetEnabled(True)
+        try:
+            if self.is_running():
+                self.move("continue")
+            else:
+                with self.waiting():
+                    self.output_of("process launch")
+        finally:
+            goal.SetEnabled(False)
+        return self.is_running() and next(self.frames()).function == function
+
+    def return_to(self, depth):
+        with self.waiting():
+            self.thread().StepOutOfFrame(self.thread().GetFrameAtIndex(depth - 1))
+
+    def where(self):
+        return self.output_of("frame select 0") if self.is_running() else "The program has ended."
+
+    def say(self, text):
+        print(text, flush=True)
+
+    def note_stop(self):
+        Lldb.step = stepping.Step(self) if self.is_running() else None
+
     @contextlib.contextmanager
     def waiting(self):
         """Makes whatever resumes the program return only once it has stopped again."""
         was_async = self.debugger.GetAsync()
         self.debugger.SetAsync(False)
+        Lldb.is_moving = True
         try:
             yield
         finally:
+            Lldb.is_moving = False
             self.debugger.SetAsync(was_async)
 
     def output_of(self, command):
         result = lldb.SBCommandReturnObject()
-        self.debugger.GetCommandInterpreter().HandleCommand(command, result)
+        # lldb would go by the state from before the helper command that is running.
+        context = lldb.SBExecutionContext(self.thread() if self.is_running() else self.target)
+        self.debugger.GetCommandInterpreter().HandleCommand(command, context, result)
         return (result.GetOutput() or "").rstrip()
 
 
@@ -143,41 +195,63 @@ def should_stop(frame, _location, _session):
     return commands.should_stop(Lldb(thread.GetProcess().GetTarget(), thread))
 
 
+class StopHook:
+    """Carries on from lldb's own moves, which are what an editor's buttons and `finish` make."""
+
+    def __init__(self, _target, _arguments, _session):
+        pass
+
+    def handle_stop(self, context, _stream):
+        adapter = Lldb(context.GetTarget())
+        if not Lldb.is_moving:
+            command = MOVES.get(context.GetThread().GetStopDescription(32).split("\n")[0])
+            if command and Lldb.step:
+                Lldb.step.carry_on(command)
+            adapter.note_stop()
+        return True
+
+
 def stepper(command):
     def step(adapter, words):
         """Run one line, staying in the server's code."""
-        if not adapter.is_running():
-            raise Refusal("The program is not running. Start it with `run`.")
+        require_running(adapter)
         for _ in range(int(words[0]) if words and words[0].isdecimal() else 1):
-            start = stepping.place(next(adapter.frames()))
-            if adapter.move(command):
-                stepping.carry_on(adapter, command, start)
-            if not adapter.is_running():
-                return "The program has ended."
-        return adapter.output_of("frame select 0")
+            step = stepping.Step(adapter)
+            if not (adapter.move(command) and step.carry_on(command)):
+                break
+        return adapter.where()
 
     return step
 
 
 def backtrace(adapter, _words):
     """Show the server's frames, and the innermost. `thread backtrace` shows all."""
+    require_running(adapter)
     frames = enumerate(adapter.frames())
     shown = [(depth, it) for depth, it in frames if depth == 0 or it.is_server()]
-    if not shown:
-        raise Refusal("The program is not running. Start it with `run`.")
     return "\n".join(f"#{depth:<2} {it.name()} at {it.path}:{it.line}" for depth, it in shown)
 
 
 def frame_name(frame, _session):
-    return Frame(frame).name()
+    ours = Frame(frame)
+    place = f" at {ours.path}:{ours.line}" if ours.path else ""
+    return ours.name() + lldb_print.arguments(frame) + place
+
+
+def print_value(adapter, words):
+    """Show a variable, or a part of one as Rust names it: print server.net.el.fired[0]"""
+    require_running(adapter)
+    return lldb_print.show(adapter.thread().GetSelectedFrame(), " ".join(words), wrap)
 
 
 def add_command(debugger, name, action):
     def command(debugger, argument, result, _session):
+        adapter = Lldb(debugger.GetSelectedTarget())
         try:
-            result.AppendMessage(action(Lldb(debugger.GetSelectedTarget()), argument.split()))
+            result.AppendMessage(action(adapter, argument.split()))
         except Refusal as refusal:
             result.SetError(str(refusal))
+        adapter.note_stop()
 
     command.__doc__ = action.__doc__
     # lldb finds a function by its name.
@@ -185,30 +259,18 @@ def add_command(debugger, name, action):
     debugger.HandleCommand(f"command script add -f aewalk.in_lldb.command_{name} {name}")
 
 
-def add_summary(debugger, name, pattern, view):
-    def summary(value, _session):
-        value = wrap(value.Dereference() if value.TypeIsPointerType() else value)
-        try:
-            return view(value) if value else ""
-        except (Refusal, OverflowError, KeyError):
-            # It has not been initialised yet, or lldb has mistaken its type.
-            return ""
-
-    globals()[name] = summary
-    debugger.HandleCommand(f"type summary add -F aewalk.in_lldb.{name} -x '{pattern}'")
-
-
 def install():
     debugger = lldb.debugger
     replaced = {"bt": backtrace, **{name: stepper(command) for name, command in STEPS.items()}}
+    replaced.update(print=print_value, p=print_value)
     for name in replaced:
         debugger.HandleCommand(f"command unalias {name}")
     for name, action in {**commands.ALL, **replaced}.items():
         add_command(debugger, name, action)
-    for index, (pattern, view) in enumerate(views.SUMMARIES.items()):
-        add_summary(debugger, f"summary_{index}", pattern, view)
+    lldb_print.install(debugger, wrap)
+    Lldb(debugger.GetSelectedTarget()).output_of("target stop-hook add -P aewalk.in_lldb.StopHook")
 
-    place = "${script.frame:aewalk.in_lldb.frame_name}{ at ${line.file.basename}:${line.number}}"
+    place = "${script.frame:aewalk.in_lldb.frame_name}"
     for setting in (
         f"target.process.thread.step-avoid-regexp {stepping.PASSED_OVER}",
         f'frame-format "frame #${{frame.index}}: {place}\\n"',

@@ -1,7 +1,7 @@
 """Makes a package of the other files here. `aewalk debug --script` prints it with a call."""
 
 
-def load_aewalk(modules, root, functions):
+def load_aewalk(modules, root, functions, build):
     """`modules` are names with their text. The last one is the debugger's adapter."""
     import sys
     import types
@@ -13,5 +13,5 @@ def load_aewalk(modules, root, functions):
         module.__package__ = "aewalk"
         exec(compile(text, f"{root}/book/debugger/{name}.py", "exec"), module.__dict__)
         setattr(package, name, module)
-    package.project.load(root, functions)
+    package.project.load(root, functions, build)
     return package

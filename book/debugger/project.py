@@ -6,18 +6,19 @@ import os
 import re
 from collections import defaultdict, namedtuple
 
-Function = namedtuple("Function", "name path first_line body_line last_line")
+Function = namedtuple("Function", "name path first_line body_line last_line is_method is_twin")
 
-# In C these are a field access, so there is nothing in them to step into.
-ACCESSORS = {"el", "net", "index", "index_mut"}
+# `program`, `printers` and `flag_files`: see `src/script.rs`.
+build = {}
 
 _root = None
 _by_name = defaultdict(list)
 _by_path = defaultdict(list)
 
 
-def load(root, functions):
+def load(root, functions, about_build):
     global _root
+    build.update(about_build)
     _root = os.path.realpath(root)
     for fields in functions:
         function = Function(**fields)
@@ -51,6 +52,12 @@ def relative(path):
     return os.path.relpath(os.path.realpath(os.path.join(_root, path)), _root)
 
 
+@functools.lru_cache(maxsize=None)
+def text(path):
+    with open(os.path.join(_root, path), encoding="utf-8") as file:
+        return file.read()
+
+
 def function_at(path, line):
     """None outside the project, and in code that a derive or a macro has written."""
     inside = (it for it in _by_path.get(path, []) if it.first_line <= line <= it.last_line)
@@ -69,8 +76,7 @@ def short_name(symbol):
 @functools.lru_cache(maxsize=None)
 def flag_names(path, type_name):
     """The bits of a `bitflags!` type, from its source: debug information has no constants."""
-    with open(os.path.join(_root, path), encoding="utf-8") as file:
-        body = re.search(rf"struct {type_name}: \w+ {{(.*?)\n    }}", file.read(), re.S)[1]
+    body = re.search(rf"struct {type_name}: \w+ {{(.*?)\n    }}", text(path), re.S)[1]
     constants = re.findall(r"const (\w+) = (\d+)(?: << (\d+))?;", body)
     return {int(value) << int(shift or 0): name for name, value, shift in constants}
 
@@ -78,8 +84,9 @@ def flag_names(path, type_name):
 class Frame:
     """A call on the stack.
 
-    An adapter adds `variable(name)`, a Value or None, and `start()`, the path and line at which
-    the function begins, or None if that is not known.
+    An adapter adds `variable(name)`, a Value or None; `address()`, which tells it from other calls
+    on the stack; and `start()`, the path and line at which the function begins, or None if that is
+    not known.
     """
 
     def __init__(self, symbol, path, line):
@@ -104,9 +111,6 @@ class Frame:
     def is_server(self):
         """Whether it is the project's code, apart from the tracing and the scenario runner."""
         return self.function is not None and not is_tracing(self.function)
-
-    def is_worth_a_step(self):
-        return self.is_server() and self.function.name not in ACCESSORS
 
     def is_runner(self):
         return bool(self.path) and self.path.startswith("book/runner/src/play/")

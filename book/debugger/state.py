@@ -11,24 +11,27 @@ class Refusal(Exception):
     """A command cannot be carried out. The text tells the reader what to do."""
 
 
+def require_running(debugger):
+    if not debugger.is_running():
+        raise Refusal("The program is not running. Start it with `run`.")
+
+
 class Server:
     def __init__(self, debugger):
+        require_running(debugger)
         self.debugger = debugger
         self.frames = list(debugger.frames())
-        if not self.frames:
-            raise Refusal("The program is not running. Start it with `run`.")
-        self.net = self._find_net()
+        self.whole = self._find_whole()
+        self.net = self.whole.fields().get("net", self.whole)
         self.el = self.net["el"]
 
-    def _find_net(self):
-        """What holds the loop. In a scenario's program, that is its whole state."""
+    def _find_whole(self):
+        """The Server, or else the state of a scenario's program, which holds the loop itself."""
         for frame in reversed(self.frames):
             server = frame.is_server() and (frame.variable("state") or frame.variable("server"))
             if server and server.type.target():
                 server = server.pointee()
-            if server and "net" in server.fields():
-                return server["net"]
-            if server and "contexts" in server.fields():
+            if server and {"net", "contexts"} & server.fields().keys():
                 return server
         raise Refusal("There is no server on the stack. Try `ab aeMain`, then `continue`.")
 

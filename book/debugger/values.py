@@ -79,7 +79,7 @@ class Value:
         return self._at(small.type, big + 2 * WORD) if big else small
 
     def string(self):
-        return self["vec"].bytes(0, sys.maxsize).decode()
+        return self["vec"].bytes(0, sys.maxsize).decode(errors="replace")
 
     def nanoseconds(self):
         """Of a Duration, or of a Cell around one."""

@@ -1,6 +1,7 @@
 """The server's state as text."""
 
 import itertools
+import textwrap
 
 from . import project
 from .state import Refusal, connection
@@ -95,10 +96,10 @@ def _client(server, client, names):
     querybuf = client["querybuf"]
     return _labelled(
         client=[f"{number}{name}, fd {int(conn['fd'])}"],
-        flags=[_flags(client["flags"], "networking/src/client.rs", "ClientFlags") or "none"],
+        flags=[flags(client["flags"], "networking/src/client.rs", "ClientFlags") or "none"],
         unparsed=[byte_string(querybuf["bytes"], int(querybuf["pos"]))],
         parser=[f"multibulklen {int(request['multibulklen'])}, bulklen {bulklen}"],
-        argv=[_arguments(server.argv(client))],
+        argv=[arguments(server.argv(client))],
         unsent=[_unsent(client["reply"])],
         handlers=[f"read: {read}, write: {write}"],
     )
@@ -121,45 +122,31 @@ def calls(frames):
 
 
 def mask(value):
-    return _flags(value, "ae/src/flags.rs", "Mask") or "AE_NONE"
+    return flags(value, "ae/src/flags.rs", "Mask") or "AE_NONE"
 
 
 def duration(value):
     return _time(value.nanoseconds())
 
 
-def shared_flag(value):
-    return "true" if int(value.find("pointer").pointee()["data"]) else "false"
+def byte_string(value, start=0, most=SHOWN_BYTES):
+    return _quoted(value.bytes(start, most), value.length() - start)
 
 
-def byte_string(value, start=0):
-    return _quoted(value.bytes(start, SHOWN_BYTES), value.length() - start)
-
-
-# How `print` shows a value, by a regular expression for its type's name.
-SUMMARIES = {
-    r"^ae::flags::Mask$": mask,
-    r"^ae::flags::Flags$": lambda value: _flags(value, "ae/src/flags.rs", "Flags") or "0",
-    r"^ae::handler::Handler<": lambda value: value.handler_name(),
-    r"^networking::client::ClientId$": lambda value: str(int(value["number"])),
-    r"^alloc::sync::Arc<core::sync::atomic::Atomic(Bool|<bool>),": shared_flag,
-    r"^core::time::Duration$": duration,
-    r"^(&(mut )?\[u8\]|alloc::vec::Vec<(u8|unsigned char), [a-zA-Z:]+>)$": byte_string,
-    r"^networking::parse::argv::Argument$": lambda value: byte_string(value.argument_bytes()),
-    r"^&\[networking::parse::argv::Argument\]$": lambda value: _arguments(value.items()),
-}
-
-
-def _arguments(values):
+def arguments(values):
     first = itertools.islice(values, SHOWN_ARGUMENTS + 1)
     shown = [byte_string(value.argument_bytes()) for value in first]
     shown[SHOWN_ARGUMENTS:] = ["..." for _ in shown[SHOWN_ARGUMENTS:]]
     return f"[{', '.join(shown)}]"
 
 
-def _flags(value, path, type_name):
+def flags(value, path, type_name):
     bits = int(value)
     return "|".join(name for bit, name in project.flag_names(path, type_name).items() if bits & bit)
+
+
+def wrapped(names):
+    return textwrap.fill(", ".join(names), 80, initial_indent="  ", subsequent_indent="  ")
 
 
 def _time(nanoseconds):

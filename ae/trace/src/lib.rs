@@ -20,6 +20,7 @@ mod errno;
 mod escape;
 mod event;
 mod json;
+mod mirror;
 mod notice;
 mod point;
 mod readable;
@@ -31,6 +32,8 @@ mod value;
 pub use escape::{escape_bytes, printable};
 pub use event::{Change, Event, Field, Fired, Kind, Origin, Outcome, Source};
 pub use json::render_json;
+#[doc(hidden)]
+pub use mirror::mirror;
 pub use notice::{Notice, notice, on_notice};
 pub use point::{Call, change, iteration, short_name};
 pub use readable::{clip, readable};

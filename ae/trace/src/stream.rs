@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use crate::text::{Style, Text};
-use crate::{json, record};
+use crate::{json, mirror, record};
 
 /// The forms of a trace.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -24,6 +24,7 @@ pub fn stream_to(mut output: impl Write + 'static, format: Format, style: Style)
         let _ = output.write_all(json::HEADER.as_bytes());
     }
     record::start(move |event| {
+        mirror(&event);
         let rendered = match format {
             Format::Text => text.push(&event),
             Format::Json => json::line(&event),

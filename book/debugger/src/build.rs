@@ -1,7 +1,7 @@
-//! Whether this executable can be stepped through.
+//! Whether this executable can be stepped through, and where its build has left things.
 
-use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::{env, fs, io};
 
 /// Advice for whatever can't work from an installed program alone.
 pub const GET_THE_SOURCES: &str = "the sources are in a release archive's folder `source`. \
@@ -12,6 +12,20 @@ const FROM_A_CHECKOUT: &str = "in a checkout of aewalk, use `cargo run -- debug 
 /// The workspace that this executable was compiled from, where a debugger looks for its source.
 pub(super) fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).ancestors().nth(2).expect("this is book/debugger")
+}
+
+/// A folder beside this executable. Only a debug build has one, since that lives in `target`.
+pub(super) fn scratch_folder() -> io::Result<PathBuf> {
+    check_profile(cfg!(debug_assertions)).map_err(io::Error::other)?;
+    let folder = env::current_exe()?.with_file_name("for-debuggers");
+    fs::create_dir_all(&folder)?;
+    Ok(folder)
+}
+
+/// Where the toolchain that built this executable has its printers for the standard library.
+pub(super) fn toolchain_printers() -> Option<PathBuf> {
+    let cargo = Path::new(option_env!("CARGO")?).canonicalize().ok()?;
+    Some(cargo.ancestors().nth(2)?.join("lib/rustlib/etc")).filter(|folder| folder.is_dir())
 }
 
 pub(super) fn check() -> Result<(), String> {

@@ -1,45 +1,81 @@
 //! The functions that a breakpoint can name.
 
 use std::collections::BTreeSet;
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::sync::LazyLock;
+use std::{fs, process};
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use trace::printable;
+
+use crate::build;
 
 const MOST_SUGGESTIONS: usize = 4;
 
+static ALL: LazyLock<Vec<Function>> = LazyLock::new(load);
+
 /// The fields of `Function` in `book/debugger/project.py`.
-#[derive(Serialize)]
+#[derive(Serialize, Deserialize)]
 pub(super) struct Function {
-    name: &'static str,
-    path: &'static str,
+    name: String,
+    path: String,
     first_line: usize,
     /// Where a breakpoint goes: by then the arguments are in place.
     body_line: usize,
     last_line: usize,
+    is_method: bool,
+    /// Whether Redis has it too.
+    is_twin: bool,
+}
+
+pub(super) fn all() -> &'static [Function] {
+    &ALL
+}
+
+/// Parsing the sources takes seconds, so the result is kept until they change.
+fn load() -> Vec<Function> {
+    let Ok(file) = build::scratch_folder().map(|it| it.join("functions.json")) else {
+        return parse();
+    };
+    let mut hasher = DefaultHasher::new();
+    sources::files().for_each(|file| (file.path, file.text).hash(&mut hasher));
+    let hash = hasher.finish();
+    match serde_json::from_slice::<(u64, _)>(&fs::read(&file).unwrap_or_default()) {
+        Ok((kept_for, functions)) if kept_for == hash => functions,
+        _ => {
+            let (functions, draft) = (parse(), file.with_extension(process::id().to_string()));
+            let json = serde_json::to_vec(&(hash, &functions)).expect("it is strings and numbers");
+            // If this fails, the next session only parses them again.
+            let _ = fs::write(&draft, json).and_then(|()| fs::rename(draft, file));
+            functions
+        }
+    }
 }
 
 /// The examples are programs of their own, so they are left out.
-pub(super) fn all() -> impl Iterator<Item = Function> {
+fn parse() -> Vec<Function> {
     let items = sources::items().iter().filter(|item| !item.file.path.contains("/examples/"));
-    items.filter_map(|item| {
+    let function = |item: &sources::Item| {
         Some(Function {
-            name: &item.name,
-            path: item.file.path,
+            name: item.name.clone(),
+            path: item.file.path.to_string(),
             first_line: item.name_line,
             body_line: item.body_line?,
             last_line: *item.lines.end(),
+            is_method: item.is_method,
+            is_twin: item.twin.is_some(),
         })
-    })
+    };
+    items.filter_map(function).collect()
 }
 
 pub(super) fn names() -> impl Iterator<Item = &'static str> {
-    all().map(|function| function.name)
+    all().iter().map(|function| function.name.as_str())
 }
 
 /// The names of those that Redis has too.
 pub(super) fn twins() -> impl Iterator<Item = &'static str> {
-    let twins = sources::items().iter().filter(|it| it.twin.is_some() && it.body_line.is_some());
-    twins.map(|item| item.name.as_str())
+    all().iter().filter(|function| function.is_twin).map(|function| function.name.as_str())
 }
 
 pub(super) fn check(name: &str) -> Result<(), String> {

@@ -2,11 +2,14 @@
 //! run the real redis-server too, without them.
 //!
 //! This side checks what it can and starts the debugger. The commands inside are the Python in
-//! `book/debugger`. The debugger gets them by running `aewalk debug --script`, so no file is written.
+//! `book/debugger`. The debugger gets them by running `aewalk debug --script`, so no script is
+//! written to a file.
 
 mod build;
 mod debugger;
+mod find;
 mod functions;
+mod live;
 mod redis;
 mod script;
 
@@ -27,7 +30,23 @@ pub fn session(
     extra: &[OsString],
     program: &[OsString],
 ) -> Result<Command, String> {
-    breaks.iter().try_for_each(|name| functions::check(name))?;
+    check(breaks)?;
+    Ok(Debugger::find(only_lldb)?.session("start", breaks, extra, program))
+}
+
+/// The same for a real server with these `arguments`, which waits for real clients.
+pub fn live_session(
+    breaks: &[String],
+    only_lldb: bool,
+    extra: &[OsString],
+    arguments: &[OsString],
+) -> Result<Command, String> {
+    check(breaks)?;
+    let program = live::program(arguments)?;
+    Ok(Debugger::find(only_lldb)?.session("serve", breaks, extra, &program))
+}
+
+fn check(breaks: &[String]) -> Result<(), String> {
     build::check()?;
-    Ok(Debugger::find(only_lldb)?.session(breaks, extra, program))
+    breaks.iter().try_for_each(|name| functions::check(name))
 }

@@ -9,7 +9,7 @@ use std::process::Command;
 use serde_json::json;
 use trace::printable;
 
-use crate::debugger::{Debugger, Kind};
+use crate::debugger::Debugger;
 use crate::functions;
 
 const SCRIPT: &str = include_str!("../in_redis.py");
@@ -30,14 +30,11 @@ pub fn redis_session(
     if let Some(name) = breaks.iter().find(|it| !is_c_name(it) || !debugger.finds(it, server)) {
         return Err(why_missing(name, server));
     }
-    let (python, start) = match debugger.kind() {
-        Kind::Gdb => ("python", "start_gdb"),
-        Kind::Lldb => ("script", "start_lldb"),
-    };
+    let (python, name) = (debugger.kind.python(), debugger.kind.name());
     // The script and the path go through the environment, where they need no quoting.
     let commands = [
         format!("{python} import os; exec(os.environ['AEWALK_SCRIPT'])"),
-        format!("{python} {start}({})", json!(breaks)),
+        format!("{python} start_{name}({})", json!(breaks)),
     ];
     let mut command = debugger.running(&commands, extra, &[server.into(), config.into()]);
     command.env("AEWALK_SCRIPT", SCRIPT).env("AEWALK_CLIENTS", clients);

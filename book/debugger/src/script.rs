@@ -1,4 +1,6 @@
-//! The Python of `book/debugger` and the table of functions, as one program.
+//! The Python of `book/debugger` and what it needs to know of this build, as one program.
+
+use std::env;
 
 use serde_json::json;
 
@@ -8,31 +10,43 @@ use super::{build, functions};
 /// A module's name and text.
 type Module = (&'static str, &'static str);
 
+macro_rules! modules {
+    ($($name:ident)*) => {
+        &[$((stringify!($name), include_str!(concat!("../", stringify!($name), ".py")))),*]
+    };
+}
+
 const LOADER: &str = include_str!("../loader.py");
 
 /// Each imports only those before it.
-const SHARED: [Module; 6] = [
-    ("project", include_str!("../project.py")),
-    ("values", include_str!("../values.py")),
-    ("state", include_str!("../state.py")),
-    ("views", include_str!("../views.py")),
-    ("stepping", include_str!("../stepping.py")),
-    ("commands", include_str!("../commands.py")),
-];
-const GDB: Module = ("in_gdb", include_str!("../in_gdb.py"));
-const LLDB: Module = ("in_lldb", include_str!("../in_lldb.py"));
+const SHARED: &[Module] =
+    modules!(project values state views printers lines stepping tracing twins live commands);
+
+/// The last of each is the adapter.
+const GDB: &[Module] = modules!(gdb_print in_gdb);
+const LLDB: &[Module] = modules!(lldb_enums lldb_print in_lldb);
 
 /// The Python program that adds the helper commands to a debugger of this kind.
 pub fn script(kind: Kind) -> String {
-    let adapter = match kind {
-        Kind::Gdb => GDB,
-        Kind::Lldb => LLDB,
+    let (own, adapter) = match kind {
+        Kind::Gdb => (GDB, "in_gdb"),
+        Kind::Lldb => (LLDB, "in_lldb"),
     };
+    let with_flags = sources::files().filter(|file| file.text.contains("bitflags! {"));
     let bundle = json!({
-        "modules": SHARED.into_iter().chain([adapter]).collect::<Vec<_>>(),
+        "modules": ([SHARED, own].concat()),
         "root": build::root(),
-        "functions": functions::all().collect::<Vec<_>>(),
+        "functions": functions::all(),
+        "build": {
+            "program": env::current_exe().unwrap_or_default().to_string_lossy(),
+            "printers": build::toolchain_printers().unwrap_or_default().to_string_lossy(),
+            "flag_files": with_flags.map(|file| file.path).collect::<Vec<_>>(),
+        },
     });
-    // JSON with no `true`, `false` or `null` in it is Python too.
-    format!("{LOADER}\naewalk = load_aewalk(**{bundle})\naewalk.{}.install()\n", adapter.0)
+    // A JSON string is a Python string too.
+    let bundle = json!(bundle.to_string());
+    format!(
+        "{LOADER}\nimport json\naewalk = load_aewalk(**json.loads({bundle}))\n\
+         aewalk.{adapter}.install()\n"
+    )
 }

@@ -25,6 +25,8 @@ pub use rdb_dump::dump_rdb;
 pub use redis::RedisSource;
 pub use serve::{record_in_this_process, serve, serve_and_watch};
 use twins::Twins;
+#[doc(hidden)]
+pub use twins::{Extent, TwinLookup};
 
 type Result<T = (), E = Box<dyn std::error::Error>> = std::result::Result<T, E>;
 

@@ -14,7 +14,7 @@ use crate::{Debugger, PATIENCE, assert_shows, debug, refusal, run};
 /// Like [`Debugger::session`], and checks that no server and no file is left behind.
 fn session(debugger: Debugger, arguments: &str, commands: &[&str]) -> Vec<String> {
     let folder = tempfile::Builder::new().prefix("with space").tempdir().unwrap();
-    let mut aewalk = debug(arguments);
+    let mut aewalk = debugger.debug(arguments);
     aewalk.env("TMPDIR", folder.path());
     let outputs = debugger.session_of(aewalk, commands);
 

@@ -7,11 +7,13 @@
 //! |---|---|
 //! | `rows`, `sentences`, `outline` | Parse the files |
 //! | `align` | Finds the Rust lines of each row, and checks that nothing is in no row |
+//! | `lookup` | Finds and prints the C for one line of Rust, for the debugger |
 //! | `text` | Prints a table for its author. The pages' HTML is in `page` |
 
 mod align;
 #[cfg(test)]
 mod c_tests;
+mod lookup;
 mod outline;
 mod rows;
 mod sentences;
@@ -25,6 +27,7 @@ use std::ops::RangeInclusive;
 use sources::{Item, Twin};
 
 use crate::files::Files;
+pub use lookup::{Extent, TwinLookup};
 pub(crate) use outline::CFunction;
 use sentences::Sentences;
 pub(crate) use text::as_text;
@@ -106,6 +109,19 @@ impl Twins {
             return Err(errors.join("\n") + HINT);
         }
 
+        Twins::with(files, aligned, outlines)
+    }
+
+    /// Each twin as one row. It works even if the Rust has been edited, and its rows have not.
+    fn without_rows(files: &Files) -> Result<Twins, String> {
+        Twins::with(files, Vec::new(), BTreeMap::new())
+    }
+
+    fn with(
+        files: &Files,
+        mut aligned: Vec<Table>,
+        outlines: BTreeMap<String, Vec<CFunction>>,
+    ) -> Result<Twins, String> {
         let table_of = |item: &'static Item| {
             let twin = item.twin.as_ref()?;
             let position = aligned.iter().position(|table| table.item == item);
