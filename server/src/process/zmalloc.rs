@@ -1,6 +1,7 @@
 //! Counts the memory that is in use, by standing between the program and the system's allocator.
 
 use std::alloc::{GlobalAlloc, Layout, System};
+use std::env;
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -29,6 +30,10 @@ pub(crate) fn peak_memory() -> u64 {
 /// large block is next wanted. After a million frees, that stalls whichever command comes next. The
 /// setting covers every thread. Other allocators have no such bins, and this does nothing there.
 pub(crate) fn merge_freed_blocks_at_once() {
+    // Whoever has set the fast bins' size by hand gets what they asked for.
+    if env::var("GLIBC_TUNABLES").is_ok_and(|tunables| tunables.contains("glibc.malloc.mxfast=")) {
+        return;
+    }
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     // SAFETY: the call takes no pointer.
     unsafe {

@@ -51,3 +51,18 @@ fn the_loops_figures_count_iterations_and_what_took_their_time() {
     assert!(figure("eventloop_cycles") < figure("eventloop_cycles"));
     assert!(!client.text("INFO everything").contains("# Debug"));
 }
+
+/// Times are not checked, and a thousand keys stand in for each million.
+#[cfg(feature = "lua")]
+#[test]
+fn the_commands_of_the_chapter_on_stalls_all_work() {
+    let server = start("--latency-monitor-threshold 5");
+    let mut client = server.client();
+    let chapter = include_str!("../../../book/en/latency.md").replace("1000000", "1000");
+    let commands: Vec<_> = chapter.lines().filter_map(|line| line.strip_prefix("> ")).collect();
+    assert!(commands.len() > 30);
+    for command in commands {
+        let reply = client.run(command);
+        assert!(!reply.starts_with('-') || reply.contains("No samples"), "{command}: {reply}");
+    }
+}
