@@ -77,3 +77,19 @@ unsafe impl GlobalAlloc for Counting {
         unsafe { System.dealloc(block, layout) }
     }
 }
+
+#[cfg(all(test, target_os = "linux", target_env = "gnu"))]
+mod tests {
+    use std::thread;
+
+    #[test]
+    fn blocks_that_another_thread_frees_are_not_left_to_be_merged() {
+        // SAFETY: the call takes no pointer.
+        let unmerged = || unsafe { libc::mallinfo() }.smblks;
+        super::merge_freed_blocks_at_once();
+        let mut blocks: Vec<Box<u64>> = (0..100_000).map(Box::new).collect();
+        let before = unmerged();
+        thread::scope(|scope| _ = scope.spawn(|| blocks.clear()));
+        assert!(unmerged() - before < 1000);
+    }
+}
