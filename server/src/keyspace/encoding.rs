@@ -67,15 +67,22 @@ impl Server {
 /// A field or a member that was given twice to a collection that is being loaded.
 pub(crate) struct Duplicate(pub(crate) Sds);
 
-/// Checks that no two of the names are equal.
-pub(super) fn check_distinct<'a>(names: impl Iterator<Item = &'a [u8]>) -> Result<(), Duplicate> {
-    let mut names: Vec<&[u8]> = names.collect();
-    // Comparing lengths first saves most comparisons of bytes.
-    names.sort_unstable_by_key(|name| (name.len(), *name));
-    match names.windows(2).find(|pair| pair[0] == pair[1]) {
-        Some(pair) => Err(Duplicate(Sds::new(pair[0]))),
-        None => Ok(()),
-    }
+/// Checks that no two of the elements have the same name.
+pub(super) fn check_distinct<T>(
+    elements: &[T],
+    name: impl Fn(&T) -> &Sds,
+) -> Result<(), Duplicate> {
+    /// Up to this many, comparing every pair is quicker than sorting.
+    const FEW: usize = 8;
+    let duplicate = if elements.len() <= FEW {
+        let recurs = |at: &usize| elements[..*at].iter().any(|it| name(it) == name(&elements[*at]));
+        (1..elements.len()).find(recurs).map(|at| name(&elements[at]))
+    } else {
+        let mut names: Vec<&Sds> = elements.iter().map(name).collect();
+        names.sort_unstable_by_key(|&name| (name.len(), &**name));
+        names.windows(2).find(|pair| pair[0] == pair[1]).map(|pair| pair[0])
+    };
+    duplicate.map_or(Ok(()), |name| Err(Duplicate(name.clone())))
 }
 
 /// Estimates the sum of `count` sizes from the first `samples` of them.

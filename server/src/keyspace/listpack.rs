@@ -25,9 +25,9 @@ pub(crate) struct Listpack(Box<[u8]>);
 
 impl Listpack {
     pub(crate) fn new(entries: &[impl AsRef<[u8]>]) -> Self {
-        let mut listpack = Listpack::default();
-        listpack.splice(0..0, entries);
-        listpack
+        let mut bytes = vec![0; HEADER + size_of_all(entries)];
+        write(&mut bytes, entries.len(), HEADER, entries);
+        Listpack(bytes.into_boxed_slice())
     }
 
     /// The number of entries.
@@ -67,7 +67,7 @@ impl Listpack {
     pub(crate) fn splice(&mut self, positions: Range<usize>, new: &[impl AsRef<[u8]>]) {
         let count = self.len() - positions.len() + new.len();
         let (start, old_end) = (self.offset(positions.start), self.offset(positions.end));
-        let new_end = start + new.iter().map(|it| Self::entry_size(it.as_ref())).sum::<usize>();
+        let new_end = start + size_of_all(new);
         let (old_size, new_size) = (self.size(), self.size() - old_end + new_end);
 
         let mut bytes = Vec::from(mem::take(&mut self.0));
@@ -76,8 +76,7 @@ impl Listpack {
         bytes.copy_within(old_end..old_size, new_end);
         bytes.truncate(new_size);
 
-        bytes[..HEADER].copy_from_slice(&(count as u32).to_ne_bytes());
-        new.iter().fold(&mut bytes[start..], |gap, entry| write_entry(gap, entry.as_ref()));
+        write(&mut bytes, count, start, new);
         self.0 = bytes.into_boxed_slice();
     }
 
@@ -95,6 +94,16 @@ impl Listpack {
 /// How many bytes it takes to write this length.
 fn width(len: usize) -> usize {
     if len < LONG.into() { 1 } else { LONG_WIDTH }
+}
+
+fn size_of_all(entries: &[impl AsRef<[u8]>]) -> usize {
+    entries.iter().map(|entry| Listpack::entry_size(entry.as_ref())).sum()
+}
+
+/// Writes a block's header, and some of its entries from the offset `start` on.
+fn write(block: &mut [u8], count: usize, start: usize, entries: &[impl AsRef<[u8]>]) {
+    block[..HEADER].copy_from_slice(&(count as u32).to_ne_bytes());
+    entries.iter().fold(&mut block[start..], |gap, entry| write_entry(gap, entry.as_ref()));
 }
 
 /// Writes an entry at the start of `gap`, and returns the rest of `gap`.

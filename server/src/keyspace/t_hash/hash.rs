@@ -86,7 +86,7 @@ impl Hash {
             && words.iter().all(|word| is_short(word, limits))
         {
             *block = Listpack::new(words);
-            return check_distinct(pairs.iter().map(|[field, _]| &**field));
+            return check_distinct(&pairs, |[field, _]| field);
         }
         for [field, value] in pairs {
             if !self.hashTypeSet(&field, value, policy) {

@@ -120,7 +120,7 @@ impl Set {
                 }
             } else if members.iter().all(|member| may_pack(members.len(), member)) {
                 *self = Set::Packed(Listpack::new(&members));
-                return check_distinct(members.iter().map(|member| &**member));
+                return check_distinct(&members, |member| member);
             }
             *self = Set::Table(Box::new(policy.table(members.len())));
         }

@@ -111,9 +111,10 @@ impl SortedSet {
             pairs.sort_unstable_by(|a, b| {
                 Entry::of(a).partial_cmp(&Entry::of(b)).expect("no score is NaN")
             });
-            let words = pairs.into_iter().map(|(score, member)| [member, pack_score(score)]);
-            *block = Listpack::new(words.collect::<Vec<_>>().as_flattened());
-            return check_distinct(block.pairs().map(|(member, _)| member));
+            let words: Vec<[Sds; 2]> =
+                pairs.into_iter().map(|(score, member)| [member, pack_score(score)]).collect();
+            *block = Listpack::new(words.as_flattened());
+            return check_distinct(&words, |[member, _]| member);
         }
         match pairs.into_iter().find(|pair| !self.insert(Entry::of(pair), policy)) {
             Some((_, member)) => Err(Duplicate(member)),

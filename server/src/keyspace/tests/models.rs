@@ -145,7 +145,7 @@ proptest! {
     #[test]
     fn a_set_agrees_with_a_tree(
         policy in policy(),
-        loaded in vec(word(), 0..6),
+        loaded in vec(word(), 0..12),
         steps in vec((word(), any::<bool>()), 0..80),
     ) {
         let (mut set, mut model) = (Set::default(), BTreeSet::from_iter(loaded.clone()));
