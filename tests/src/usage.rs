@@ -38,6 +38,13 @@ impl Usage {
         Duration::from_nanos(nanoseconds.sum())
     }
 
+    /// The time that its main thread has spent on a processor. While the thread is running, this can
+    /// be behind by up to a tick of the kernel's clock.
+    pub fn main_thread_time(self) -> Duration {
+        let text = fs::read_to_string(format!("/proc/{0}/task/{0}/schedstat", self.0)).unwrap();
+        Duration::from_nanos(text.split(' ').next().unwrap().parse().unwrap())
+    }
+
     /// The share of [`Usage::processor_time`] that it spent in the kernel, as sampled at each tick.
     pub fn kernel_time(self) -> Duration {
         const TICK: Duration = Duration::from_millis(10);

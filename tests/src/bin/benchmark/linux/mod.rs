@@ -7,6 +7,8 @@ mod load;
 mod persistence;
 mod pollers;
 mod scaling;
+mod small;
+mod stalls;
 mod table;
 mod throughput;
 
@@ -18,17 +20,18 @@ use table::Table;
 
 type Part = (&'static str, fn() -> Table);
 
-const PARTS: [Part; 6] = [
+const PARTS: [Part; 7] = [
     ("throughput", throughput::measure),
     ("commands", commands::measure),
     ("footprint", footprint::measure),
+    ("stalls", stalls::measure),
     ("persistence", persistence::measure),
     ("scaling", scaling::measure),
     ("pollers", pollers::measure),
 ];
 
 const USAGE: &str =
-    "Usage: cargo benchmark [--save] [throughput|commands|footprint|persistence|scaling|pollers]...
+    "Usage: cargo benchmark [--save] [throughput|commands|footprint|stalls|persistence|scaling|pollers]...
 It needs two cores, redis-server and redis-benchmark. --save writes the tables into the book.";
 
 pub(crate) fn main() -> ExitCode {
@@ -44,7 +47,12 @@ pub(crate) fn main() -> ExitCode {
 
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
     let mut build = Command::new(env!("CARGO"));
-    build.args(["build", "--release", "--bin", "aewalk-server", "--example", "bare_epoll"]);
+    build.args(["build", "--release", "--bin", "aewalk-server"]);
+    let wanted = |part: &str| names.is_empty() || names.iter().any(|name| name == part);
+    // Building the example builds the book's tools too.
+    if wanted("throughput") {
+        build.args(["--example", "bare_epoll"]);
+    }
     if !build.current_dir(&root).status().is_ok_and(|status| status.success()) {
         return ExitCode::FAILURE;
     }
@@ -52,7 +60,7 @@ pub(crate) fn main() -> ExitCode {
     contestant::pin_clients();
 
     for (name, measure) in PARTS {
-        if names.is_empty() || names.iter().any(|wanted| wanted == name) {
+        if wanted(name) {
             let table = measure();
             println!("\n{name}\n{table}");
             if !flags.is_empty() {
