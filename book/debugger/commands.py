@@ -2,7 +2,7 @@
 returns what to print."""
 
 from . import live, project, tracing, twins, views
-from .state import Refusal, Server
+from .state import Refusal, Server, require_running
 
 HELP = """\
 ab NAME          stop in a function, such as `ab beforeSleep`
@@ -66,6 +66,7 @@ def never_reached(names):
 
 def calls(debugger, _words):
     """Show the server's functions that are running, innermost first."""
+    require_running(debugger)
     return views.calls(debugger.frames())
 
 

@@ -5,15 +5,9 @@ import re
 
 import lldb
 
-from . import commands, lldb_print, project, stepping
-from .state import Refusal, require_running
+from . import commands, lldb_ctrl_c, project, stepping
+from .state import Refusal
 from .values import Value
-
-# lldb's own are aliases, so these can take their place.
-STEPS = {"step": "step", "s": "step", "next": "next", "n": "next"}
-
-# What lldb gives as the reason for a stop, after each of its own moves.
-MOVES = {"step in": "step", "step over": "next", "step out": "finish"}
 
 
 class Type:
@@ -59,8 +53,8 @@ class Frame(project.Frame):
 class Lldb:
     # Whether a helper command is moving the program, and else the Step that would start from here.
     is_moving, step = False, None
-    # The breakpoints of `run_to`, by function.
-    goals = {}
+    # The breakpoints of `stopping_at`, by place.
+    hidden = {}
 
     def __init__(self, target, thread=None):
         self.target, self.debugger, self.stopped_thread = target, target.GetDebugger(), thread
@@ -129,6 +123,8 @@ class Lldb:
 
     def move(self, command):
         """Whether it ended as a step does, and not at a breakpoint, a signal or an exit."""
+        if lldb_ctrl_c.PRESSED.is_set():
+            return False
         thread = self.thread()
         thread.SetSelectedFrame(0)
         moves = {"step": thread.StepInto, "next": thread.StepOver, "finish": thread.StepOut}
@@ -138,24 +134,33 @@ class Lldb:
 
     def run_to(self, function):
         """Starts or resumes the program. Whether it got there before any other stop."""
-        # It is kept, since each new one would use up a number.
-        if function not in Lldb.goals:
-            place = (function.path, function.body_line)
-            Lldb.goals[function] = self.target.BreakpointCreateByLocation(*place)
-            lldb.SBBreakpointName(self.target, "aewalk").SetAllowList(False)
-            lldb.SBBreakpointName(self.target, "aewalk").SetAllowDelete(False)
-            Lldb.goals[function].AddName("aewalk")
-        goal = Lldb.goals[function]
-        goal.SetEnabled(True)
-        try:
+        place = (function.path, function.body_line)
+        with self.stopping_at(self.target.BreakpointCreateByLocation, *place):
             if self.is_running():
                 self.move("continue")
             else:
                 with self.waiting():
                     self.output_of("process launch")
+        is_there = self.is_running() and next(self.frames()).function == function
+        return is_there and not lldb_ctrl_c.PRESSED.is_set()
+
+    @contextlib.contextmanager
+    def stopping_at(self, create, *place):
+        """A breakpoint that is not listed. It is kept, since each new one would use up a number."""
+        if place not in Lldb.hidden or not Lldb.hidden[place].IsValid():
+            Lldb.hidden[place] = create(*place)
+            lldb.SBBreakpointName(self.target, "aewalk").SetAllowList(False)
+            Lldb.hidden[place].AddName("aewalk")
+        Lldb.hidden[place].SetEnabled(True)
+        try:
+            yield
         finally:
-            goal.SetEnabled(False)
-        return self.is_running() and next(self.frames()).function == function
+            Lldb.hidden[place].SetEnabled(False)
+
+    def is_at_hidden(self, *place):
+        at_breakpoint = self.thread().GetStopReason() == lldb.eStopReasonBreakpoint
+        number = self.thread().GetStopReasonDataAtIndex(0)
+        return at_breakpoint and number == Lldb.hidden[place].GetID()
 
     def return_to(self, depth):
         with self.waiting():
@@ -193,89 +198,3 @@ class Lldb:
 def should_stop(frame, _location, _session):
     thread = frame.GetThread()
     return commands.should_stop(Lldb(thread.GetProcess().GetTarget(), thread))
-
-
-class StopHook:
-    """Carries on from lldb's own moves, which are what an editor's buttons and `finish` make."""
-
-    def __init__(self, _target, _arguments, _session):
-        pass
-
-    def handle_stop(self, context, _stream):
-        adapter = Lldb(context.GetTarget())
-        if not Lldb.is_moving:
-            command = MOVES.get(context.GetThread().GetStopDescription(32).split("\n")[0])
-            if command and Lldb.step:
-                Lldb.step.carry_on(command)
-            adapter.note_stop()
-        return True
-
-
-def stepper(command):
-    def step(adapter, words):
-        """Run one line, staying in the server's code."""
-        require_running(adapter)
-        for _ in range(int(words[0]) if words and words[0].isdecimal() else 1):
-            step = stepping.Step(adapter)
-            if not (adapter.move(command) and step.carry_on(command)):
-                break
-        return adapter.where()
-
-    return step
-
-
-def backtrace(adapter, _words):
-    """Show the server's frames, and the innermost. `thread backtrace` shows all."""
-    require_running(adapter)
-    frames = enumerate(adapter.frames())
-    shown = [(depth, it) for depth, it in frames if depth == 0 or it.is_server()]
-    return "\n".join(f"#{depth:<2} {it.name()} at {it.path}:{it.line}" for depth, it in shown)
-
-
-def frame_name(frame, _session):
-    ours = Frame(frame)
-    place = f" at {ours.path}:{ours.line}" if ours.path else ""
-    return ours.name() + lldb_print.arguments(frame) + place
-
-
-def print_value(adapter, words):
-    """Show a variable, or a part of one as Rust names it: print server.net.el.fired[0]"""
-    require_running(adapter)
-    return lldb_print.show(adapter.thread().GetSelectedFrame(), " ".join(words), wrap)
-
-
-def add_command(debugger, name, action):
-    def command(debugger, argument, result, _session):
-        adapter = Lldb(debugger.GetSelectedTarget())
-        try:
-            result.AppendMessage(action(adapter, argument.split()))
-        except Refusal as refusal:
-            result.SetError(str(refusal))
-        adapter.note_stop()
-
-    command.__doc__ = action.__doc__
-    # lldb finds a function by its name.
-    globals()[f"command_{name}"] = command
-    debugger.HandleCommand(f"command script add -f aewalk.in_lldb.command_{name} {name}")
-
-
-def install():
-    debugger = lldb.debugger
-    replaced = {"bt": backtrace, **{name: stepper(command) for name, command in STEPS.items()}}
-    replaced.update(print=print_value, p=print_value)
-    for name in replaced:
-        debugger.HandleCommand(f"command unalias {name}")
-    for name, action in {**commands.ALL, **replaced}.items():
-        add_command(debugger, name, action)
-    lldb_print.install(debugger, wrap)
-    Lldb(debugger.GetSelectedTarget()).output_of("target stop-hook add -P aewalk.in_lldb.StopHook")
-
-    place = "${script.frame:aewalk.in_lldb.frame_name}"
-    for setting in (
-        f"target.process.thread.step-avoid-regexp {stepping.PASSED_OVER}",
-        f'frame-format "frame #${{frame.index}}: {place}\\n"',
-        # Containers forbid it, and nothing here depends on addresses.
-        "target.disable-aslr false",
-        "auto-confirm true",
-    ):
-        debugger.HandleCommand(f"settings set {setting}")

@@ -25,7 +25,7 @@ def serve(debugger: Any, names: list[str]) -> str:
         port = int(Server(debugger).whole["config"]["port"])
         client = f"redis-cli -p {port} ping" if port else "redis-cli -s SOCKET ping"
         if "aeMain" in names:
-            return f"{debugger.where()}\n{STOPPED} Reach it with: {client}"
+            return f"{debugger.where()}\n{STOPPED}\nThen, in another terminal, try: {client}"
         debugger.say(WAITING.format(names=" or ".join(dict.fromkeys(names)), client=client))
         debugger.move("continue")
     return f"{debugger.where()}\n{STOPPED}" if debugger.is_running() else ENDED

@@ -1,4 +1,4 @@
-"""Rust's enums in lldb 18 and later, which hold them as a union of their variants.
+"""Rust's enums, which lldb 19 and later hold as a union of their variants.
 
 lldb misplaces a tag that is not at the start, and keeps only 32 bits of each variant's. So the
 toolchain's printer takes many a `None` for a `Some`, and may spend minutes on the garbage in it.

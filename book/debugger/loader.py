@@ -2,7 +2,7 @@
 
 
 def load_aewalk(modules, root, functions, build):
-    """`modules` are names with their text. The last one is the debugger's adapter."""
+    """`modules` are names with their text."""
     import sys
     import types
 

@@ -63,7 +63,7 @@ def summaries() -> dict[str, View]:
         r"^server::commands::CommandId$": command_id,
         f"^{SERVER}$": server,
         r"^alloc::sync::Arc<core::sync::atomic::Atomic(Bool|<bool>),": shared_flag,
-        r"^(ae::time_event::TimerId|ae::handler::ClientData|std::os::fd::owned::\w+Fd)$": _number,
+        r"^(ae::time_event::TimerId|ae::handler::ClientData|std::os::fd::owned::[A-Za-z]+Fd)$": _number,
         r"^alloc::string::String$": lambda value: views.byte_string(value["vec"], most=SHOWN_TEXT),
         r"^&(mut )?str$": lambda value: views.byte_string(value, most=SHOWN_TEXT),
         r"^core::time::Duration$": views.duration,

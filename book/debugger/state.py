@@ -13,7 +13,7 @@ class Refusal(Exception):
 
 def require_running(debugger):
     if not debugger.is_running():
-        raise Refusal("The program is not running. Start it with `run`.")
+        raise Refusal("The program is not stopped anywhere. `run` starts it, and Ctrl-C stops it.")
 
 
 class Server:

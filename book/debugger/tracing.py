@@ -24,13 +24,12 @@ def tnext(debugger: Any, words: list[str]) -> str:
     shown = []
     for _ in range(_count(words, 1, "`tnext 5`")):
         if not debugger.run_to(marker):
-            shown += ["\nAnother stop came first."] if debugger.is_running() else []
+            shown += ["⋮ another stop came first"] if debugger.is_running() else []
             break
         shown.append(_mirrored(debugger, "latest").strip("\n"))
-    else:
+    if debugger.is_running() and next(debugger.frames()).function == marker:
         _return_to_trace_point(debugger)
-        shown.append("")
-    return "\n".join(shown + [debugger.where()])
+    return "\n".join(shown + ["", debugger.where()]).strip("\n")
 
 
 def _return_to_trace_point(debugger: Any) -> None:

@@ -9,10 +9,10 @@ use std::process::Command;
 use serde_json::json;
 use trace::printable;
 
-use crate::debugger::Debugger;
+use crate::debugger::{Debugger, Kind};
 use crate::functions;
 
-const SCRIPT: &str = include_str!("../in_redis.py");
+const SCRIPT: &str = concat!(include_str!("../lldb_ctrl_c.py"), include_str!("../in_redis.py"));
 
 /// The command that runs the redis-server at `server`, with the file `config`, up to the first of
 /// the functions in `breaks`. Before each poll, the debugger asks at the Unix socket `clients` what
@@ -32,10 +32,13 @@ pub fn redis_session(
     }
     let (python, name) = (debugger.kind.python(), debugger.kind.name());
     // The script and the path go through the environment, where they need no quoting.
-    let commands = [
+    let mut commands = vec![
         format!("{python} import os; exec(os.environ['AEWALK_SCRIPT'])"),
         format!("{python} start_{name}({})", json!(breaks)),
     ];
+    if let Kind::Lldb = debugger.kind {
+        commands.insert(1, "script catch_ctrl_c(lldb.debugger)".to_string());
+    }
     let mut command = debugger.running(&commands, extra, &[server.into(), config.into()]);
     command.env("AEWALK_SCRIPT", SCRIPT).env("AEWALK_CLIENTS", clients);
     Ok(command)

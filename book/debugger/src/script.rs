@@ -22,16 +22,17 @@ const LOADER: &str = include_str!("../loader.py");
 const SHARED: &[Module] =
     modules!(project values state views printers lines stepping tracing twins live commands);
 
-/// The last of each is the adapter.
+/// The last of each has the function `install`.
 const GDB: &[Module] = modules!(gdb_print in_gdb);
-const LLDB: &[Module] = modules!(lldb_enums lldb_print in_lldb);
+const LLDB: &[Module] = modules!(lldb_ctrl_c lldb_enums lldb_print in_lldb lldb_commands);
 
 /// The Python program that adds the helper commands to a debugger of this kind.
 pub fn script(kind: Kind) -> String {
-    let (own, adapter) = match kind {
-        Kind::Gdb => (GDB, "in_gdb"),
-        Kind::Lldb => (LLDB, "in_lldb"),
+    let own = match kind {
+        Kind::Gdb => GDB,
+        Kind::Lldb => LLDB,
     };
+    let (last, _) = own[own.len() - 1];
     let with_flags = sources::files().filter(|file| file.text.contains("bitflags! {"));
     let bundle = json!({
         "modules": ([SHARED, own].concat()),
@@ -47,6 +48,6 @@ pub fn script(kind: Kind) -> String {
     let bundle = json!(bundle.to_string());
     format!(
         "{LOADER}\nimport json\naewalk = load_aewalk(**json.loads({bundle}))\n\
-         aewalk.{adapter}.install()\n"
+         aewalk.{last}.install()\n"
     )
 }

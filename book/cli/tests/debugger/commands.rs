@@ -62,9 +62,9 @@ fn the_trace_is_followed(debugger: Debugger) {
             ("tnext 2", &["pingCommand(alice)", "addReply(alice, …)", "…addReply… at …"]),
             ("ab aeApiPoll", &[]),
             // A breakpoint ends it early.
-            ("tnext 99", &["write(alice, …) = 7", "Another stop came first.", "…aeApiPoll… at …"]),
+            ("tnext 99", &["write(alice, …) = 7", "⋮ another stop came first", "…aeApiPoll… at …"]),
             ("tnext 99", &["» alice closes…", "read(alice, …) = 0", "The program has ended."]),
-            ("traced", &["…The program is not running. Start it with `run`."]),
+            ("traced", &["…The program is not stopped anywhere. `run` starts it…"]),
         ],
     );
 }
@@ -98,7 +98,7 @@ fn only_the_server_s_polls_stop(debugger: Debugger) {
 fn dead_ends_get_advice(debugger: Debugger) {
     let outputs = debugger.session("ping --break sendReplyToClient", &["loop"]);
     assert_shows(&outputs[0], &["The scenario ended without reaching sendReplyToClient."]);
-    assert_shows(&outputs[1], &["…The program is not running. Start it with `run`."]);
+    assert_shows(&outputs[1], &["…The program is not stopped anywhere. `run` starts it…"]);
 
     assert_session(
         debugger,

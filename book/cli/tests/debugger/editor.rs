@@ -58,7 +58,7 @@ impl Editor {
             variables.map(|(name, it)| format!("{name}={}", it.as_str().unwrap())).collect();
         launch["disableASLR"] = false.into();
 
-        editor.ask("initialize", json!({ "adapterID": "lldb", "linesStartAt1": true }));
+        editor.ask("initialize", json!({ "adapterID": "lldb", "pathFormat": "path" }));
         editor.send("launch", launch);
         editor.wait_for(|message| message["event"] == "initialized");
         editor.send("configurationDone", json!({}));
@@ -82,7 +82,7 @@ impl Editor {
             }
             let message = self.messages.recv_timeout(PATIENCE);
             let message = message.unwrap_or_else(|error| panic!("{error}: {:#?}", self.unread));
-            assert!(message["success"] != false && message["event"] != "exited", "{message}");
+            assert!(message["success"] != false, "{message}");
             self.unread.push(message);
         }
     }
@@ -94,7 +94,13 @@ impl Editor {
     }
 
     fn wait_for_stop(&mut self) {
-        self.thread = self.wait_for(|message| message["event"] == "stopped")["threadId"].take();
+        assert!(self.stops_again(), "the program has ended");
+    }
+
+    fn stops_again(&mut self) -> bool {
+        let mut body = self.wait_for(|it| it["event"] == "stopped" || it["event"] == "exited");
+        self.thread = body["threadId"].take();
+        !self.thread.is_null()
     }
 
     fn top_frame(&mut self) -> Value {
@@ -143,4 +149,18 @@ fn no_button_leads_into_the_runner() {
     while !editor.press("continue").is_in("ae_") {}
     assert!(editor.press("stepOut").is_in("ae/src/process.rs"));
     assert!(editor.press("next").is_in("ae/src/process.rs"));
+}
+
+/// The scenario ends inside a poll.
+#[test]
+#[ignore = "needs lldb-dap"]
+fn a_step_off_the_end_ends_the_session() {
+    let mut editor = Editor::launch("ping", "connClose");
+    editor.type_in("ab poll");
+    assert!(editor.press("continue").is_in("ae/src/process.rs"));
+    let has_ended = (0..5).any(|_| {
+        editor.ask("stepIn", json!({ "threadId": editor.thread }));
+        !editor.stops_again()
+    });
+    assert!(has_ended);
 }
