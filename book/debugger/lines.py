@@ -25,7 +25,7 @@ DULL = re.compile(
     )
 )
 
-# In a signature: it may change something, it does I/O, or it is about the loop, which is the subject.
+# In a signature: it may change something, it does I/O, or it is about the loop itself.
 HAS_EFFECTS = re.compile(r"&('\w+ )?mut |-> io::Result|EventLoop<")
 
 LOOP = re.compile(r"('\w+: )?(for|while) ")

@@ -1,4 +1,4 @@
-"""How `print` shows the project's own types. The toolchain's printers show the standard library's."""
+"""How `print` shows the project's own types. The toolchain's printers show most others."""
 
 import functools
 import re
@@ -63,7 +63,8 @@ def summaries() -> dict[str, View]:
         r"^server::commands::CommandId$": command_id,
         f"^{SERVER}$": server,
         r"^alloc::sync::Arc<core::sync::atomic::Atomic(Bool|<bool>),": shared_flag,
-        r"^(ae::time_event::TimerId|ae::handler::ClientData|std::os::fd::owned::[A-Za-z]+Fd)$": _number,
+        r"^(ae::time_event::TimerId|ae::handler::ClientData)$": _number,
+        r"^std::os::fd::owned::(Owned|Borrowed)Fd$": _number,
         r"^alloc::string::String$": lambda value: views.byte_string(value["vec"], most=SHOWN_TEXT),
         r"^&(mut )?str$": lambda value: views.byte_string(value, most=SHOWN_TEXT),
         r"^core::time::Duration$": views.duration,

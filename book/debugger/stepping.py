@@ -46,9 +46,10 @@ class Step:
 
     def next_move(self, command: str) -> Optional[str]:
         """None if the program has arrived."""
-        frame = next(self.debugger.frames())
+        frames = self.debugger.frames()
+        frame = next(frames)
         if command == "finish":
-            is_astray = not frame.is_server() and any(it.is_server() for it in self.debugger.frames())
+            is_astray = not frame.is_server() and any(it.is_server() for it in frames)
             return "finish" if is_astray else None
         if not frame.is_server():
             return self._way_back(frame)

@@ -14,7 +14,7 @@ pub(crate) fn refusal(arguments: &str, programs: &[&str]) -> String {
         fs::set_permissions(path, fs::Permissions::from_mode(0o755)).unwrap();
     }
     let mut aewalk = debug(arguments);
-    aewalk.env("PATH", folder.path());
+    aewalk.env("PATH", folder.path()).current_dir(env!("CARGO_MANIFEST_DIR"));
     let (succeeded, output) = run(aewalk);
     assert!(!succeeded, "{output}");
     output

@@ -52,8 +52,9 @@ fn walks_fit_the_page() {
 /// A walk is printed as gdb shows it. lldb words three things differently, and they are what
 /// `debugging.md` lists.
 fn as_lldb_shows(line: &str) -> Vec<String> {
-    let stop = line.strip_prefix("Breakpoint ").and_then(|rest| rest.split_once(", …"));
-    if let Some((number, frame)) = stop.filter(|(number, _)| number.parse::<u32>().is_ok()) {
+    let stop = line.strip_prefix("Breakpoint ").and_then(|rest| rest.split_once('…'));
+    let stop = stop.map(|(number, frame)| (number.trim_end_matches(", ").parse::<u32>(), frame));
+    if let Some((Ok(number), frame)) = stop {
         vec![format!("…stop reason = breakpoint {number}.…"), format!("frame #0: {frame}")]
     } else if let Some((_, value)) = line.split_once(" = ").filter(|_| line.starts_with('$')) {
         vec![format!("… = {value}")]
