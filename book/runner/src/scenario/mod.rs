@@ -69,6 +69,8 @@ pub(crate) struct Timer {
     pub(crate) times: Option<usize>,
     /// The name of a timer that it deletes when it runs, which may be its own.
     pub(crate) deletes: Option<String>,
+    /// Whether its handler then runs one iteration of the loop.
+    pub(crate) nests: bool,
 }
 
 #[derive(Clone, Debug, PartialEq)]

@@ -16,7 +16,7 @@ pub(super) const LINES: &[&str] = &[
     "server NAME... [sentinel]",
     "program NAME",
     "config DIRECTIVE VALUE...",
-    "timer NAME after TIME [every TIME] [times COUNT] [deletes NAME]",
+    "timer NAME after TIME [every TIME] [times COUNT] [deletes NAME] [nests]",
     "note TEXT",
     "begin",
     "wait TIME",
@@ -192,10 +192,12 @@ impl Parser {
         if self.scenario.timers.iter().any(|timer| timer.name == name) {
             return mistake(format!("there is a timer `{name}` already"), "give it another name");
         }
+        let after = duration(delay)?;
         let mut timer =
-            Timer { name, after: duration(delay)?, every: None, times: None, deletes: None };
+            Timer { name, after, every: None, times: None, deletes: None, nests: false };
         for option in options.chunks(2) {
             match (text(&option[0]).as_str(), option.get(1)) {
+                ("nests", None) => timer.nests = true,
                 ("every", Some(time)) => timer.every = Some(duration(time)?),
                 ("times", Some(count)) => timer.times = Some(number(count)?),
                 ("deletes", Some(other)) => timer.deletes = Some(text(other)),

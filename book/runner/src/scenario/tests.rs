@@ -65,6 +65,7 @@ fn each_kind_of_mistake_has_its_own_hint() {
         ("truncate /dump.rdb 1", ":1:", "from the server's folder"),
         ("together\n\n", ":1:", "add one after"),
         ("timer a after 1ms deletes b\n\n", ":1:", "declare it"),
+        ("timer a after 1ms nests every 1ms", ":1:", "[deletes NAME] [nests]`"),
     ];
     for (text, line, hint) in cases {
         let error = error(text);
