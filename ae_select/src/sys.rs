@@ -54,6 +54,8 @@ pub(crate) fn select(
         let micros = time.min(LONGEST_SLEEP).as_nanos().div_ceil(1000);
         libc::timeval { tv_sec: (micros / 1_000_000) as _, tv_usec: (micros % 1_000_000) as _ }
     });
+    // For the trace: what the kernel is really given. Linux overwrites the `timeval`.
+    let timeout = timeval.map(|it| Duration::new(it.tv_sec as u64, it.tv_usec as u32 * 1000));
     let limit = timeval.as_mut().map_or(ptr::null_mut(), ptr::from_mut);
     let nfds = nfds.min(FD_SETSIZE as RawFd);
     // SAFETY: both sets hold `nfds` bits, and `limit` is null or points to a live `timeval`.
