@@ -1,7 +1,10 @@
-//! A snapshot of each built-in scenario's trace, which must be the same on every poller.
+//! A snapshot of the trace of each built-in scenario and each of the `demos`, which must be the same
+//! on every poller.
 //!
 //! `cargo snapshots` checks them all, and `cargo snapshots NAME` one. The book's page on traces has
 //! the options. The work is done by `runner::snapshot`.
+
+mod demos;
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -9,31 +12,40 @@ use std::process::ExitCode;
 use std::{env, error};
 
 use libtest_mimic::{Arguments, Trial};
-use runner::snapshot::{self, Settings, Snapshot, Update};
+use runner::snapshot::{self, Demo, Settings, Snapshot, Update};
 use runner::{Scenario, ScenarioError};
 use server::PollerKind::{self, Epoll, Kqueue, Select};
 use trace::Style;
 
 /// The snapshots with the calls that the others leave out. Socket options and the label `[model]`
 /// make these particular to Linux.
-const OWN_CALLS: [(&str, PollerKind); 4] = [
+const OWN_CALLS: [(&str, PollerKind); 9] = [
     ("ping", Epoll),
     ("reply-handler", Epoll),
     ("reply-handler", Kqueue),
     ("reply-handler", Select),
+    ("ae-hang-up", Epoll),
+    ("ae-poller", Epoll),
+    ("ae-poller", Kqueue),
+    ("ae-poller", Select),
+    ("ae-too-large", Select),
 ];
 
 /// A name for all of those.
 const OWN_CALLS_GROUP: &str = "pollers-own-calls";
 
+/// A name for all the demos.
+const DEMOS_GROUP: &str = "demos";
+
 struct Test {
     name: String,
-    scenario: &'static str,
+    /// The name of a scenario or a demo.
+    subject: &'static str,
     own_calls: Option<PollerKind>,
 }
 
 fn main() -> ExitCode {
-    snapshot::work_if_asked();
+    snapshot::work_if_asked_with(&demos::all().copied().collect::<Vec<_>>());
     match check() {
         Ok(true) => return ExitCode::SUCCESS,
         Ok(false) => {}
@@ -80,21 +92,26 @@ fn check() -> Result<bool, Box<dyn error::Error>> {
 }
 
 fn tests() -> impl Iterator<Item = Test> {
-    let portable =
-        |scenario: &'static str| Test { name: scenario.into(), scenario, own_calls: None };
-    let whole = |(scenario, poller)| {
-        let name = format!("{scenario}.{poller:?}").to_lowercase();
-        Test { name, scenario, own_calls: Some(poller) }
+    let portable = |subject: &'static str| Test { name: subject.into(), subject, own_calls: None };
+    let whole = |(subject, poller)| {
+        let name = format!("{subject}.{poller:?}").to_lowercase();
+        Test { name, subject, own_calls: Some(poller) }
     };
     let own_calls = OWN_CALLS.into_iter().filter(|_| cfg!(target_os = "linux")).map(whole);
-    Scenario::built_in_names().map(portable).chain(own_calls)
+    let demos = demos::portable().map(Demo::name);
+    Scenario::built_in_names().chain(demos).map(portable).chain(own_calls)
 }
 
 impl Test {
+    fn demo(&self) -> Option<&'static Demo> {
+        demos::all().find(|demo| demo.name() == self.subject)
+    }
+
     fn is_chosen(&self, arguments: &Arguments) -> bool {
         let fits = |word: &String| {
-            let mut names =
-                [Some(&*self.name), self.own_calls.map(|_| OWN_CALLS_GROUP)].into_iter().flatten();
+            let groups =
+                [self.own_calls.map(|_| OWN_CALLS_GROUP), self.demo().map(|_| DEMOS_GROUP)];
+            let mut names = groups.into_iter().flatten().chain([&*self.name]);
             names.any(|name| if arguments.exact { name == word } else { name.contains(word) })
         };
         !arguments.ignored
@@ -105,7 +122,10 @@ impl Test {
     fn snapshot(self) -> Result<Snapshot, ScenarioError> {
         // Cargo runs a test in its package's folder.
         let path = PathBuf::from(format!("accepted/{}.snap", self.name));
-        let snapshot = Snapshot::new(Scenario::find(Path::new(self.scenario))?, path);
+        let snapshot = match self.demo() {
+            Some(demo) => Snapshot::of_demo(demo, path)?,
+            None => Snapshot::new(Scenario::find(Path::new(self.subject))?, path),
+        };
         Ok(match self.own_calls {
             Some(poller) => snapshot.with_own_calls(self.name, poller),
             None => snapshot,

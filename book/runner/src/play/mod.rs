@@ -9,6 +9,7 @@
 //! so has a thread, but only one `server_thread` runs at a time.
 
 mod delivery;
+mod demo;
 mod disk;
 mod faults;
 mod host;
@@ -37,6 +38,7 @@ use networking::ReplyPath;
 use server::PollerKind;
 
 use crate::scenario::{Scenario, ScenarioError};
+pub use demo::Demo;
 use lifecycle::play;
 pub(crate) use observe::watch_events;
 pub(crate) use peer::CHUNK;

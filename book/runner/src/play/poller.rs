@@ -32,18 +32,10 @@ impl ScriptedPoller {
         ScriptedPoller { real, thread, signals }
     }
 
-    /// Calls the real poller, and has the events of that call tagged as the poller's.
-    fn in_real<T>(&mut self, call: impl FnOnce(&mut dyn Poller) -> T) -> T {
-        state::with(|state| state.in_poller = true);
-        let result = call(self.real.as_mut());
-        state::with(|state| state.in_poller = false);
-        result
-    }
-
     /// Polls for real, and takes out what differs between pollers and between runs: entries with
     /// nothing to do, directions that are not registered, and the kernel's order.
     fn poll(&mut self, timeout: Option<Duration>, fired: &mut Vec<FiredEvent>) -> io::Result<()> {
-        self.in_real(|real| real.aeApiPoll(timeout, fired))?;
+        in_real(|| self.real.aeApiPoll(timeout, fired))?;
         state::with(|state| {
             for event in fired.iter_mut() {
                 event.mask &= state.interest(state.running, event.fd);
@@ -53,6 +45,14 @@ impl ScriptedPoller {
         });
         Ok(())
     }
+}
+
+/// Makes a call of the real poller, and has its events tagged as the poller's.
+pub(super) fn in_real<T>(call: impl FnOnce() -> T) -> T {
+    state::with(|state| state.in_poller = true);
+    let result = call();
+    state::with(|state| state.in_poller = false);
+    result
 }
 
 fn register(fd: RawFd, mask: Mask) {
@@ -66,12 +66,12 @@ impl Poller for ScriptedPoller {
 
     fn aeApiAddEvent(&mut self, fd: RawFd, current: Mask, added: Mask) -> io::Result<()> {
         register(fd, current | added);
-        self.in_real(|real| real.aeApiAddEvent(fd, current, added))
+        in_real(|| self.real.aeApiAddEvent(fd, current, added))
     }
 
     fn aeApiDelEvent(&mut self, fd: RawFd, current: Mask, removed: Mask) {
         register(fd, current - removed);
-        self.in_real(|real| real.aeApiDelEvent(fd, current, removed));
+        in_real(|| self.real.aeApiDelEvent(fd, current, removed));
     }
 
     /// Plays steps until one of them would have woken the server.

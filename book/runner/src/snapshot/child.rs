@@ -47,6 +47,7 @@ impl Child {
             name: snapshot.scenario.name().to_string(),
             pollers: (0..POLLERS.len()).filter(is_wanted).collect(),
             portable: snapshot.own_calls.is_none(),
+            is_demo: snapshot.is_demo,
             limits,
             stop_at: stop_at.map(|progress| progress.events),
         };

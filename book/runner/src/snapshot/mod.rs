@@ -28,12 +28,13 @@ use std::{io, thread};
 use server::PollerKind;
 use trace::Style;
 
-use crate::Scenario;
+pub use crate::play::Demo;
+use crate::{Scenario, ScenarioError};
 use child::Child;
 use judge::Verdict;
 pub use report::Report;
 use watchdog::Limits;
-pub use worker::work_if_asked;
+pub use worker::{work_if_asked, work_if_asked_with};
 
 /// After this many scenarios have run into a limit, the rest are not played. Each takes seconds.
 const MAX_STUCK: usize = 2;
@@ -49,12 +50,21 @@ pub struct Snapshot {
     /// The one poller whose own calls are part of the trace. Without it they are left out, and the
     /// trace must be the same on every poller.
     own_calls: Option<PollerKind>,
+    /// The trace is that of the [`Demo`] with the scenario's name. The scenario has only a title.
+    is_demo: bool,
 }
 
 impl Snapshot {
     /// Of the [portable](crate::Run::portable) trace.
     pub fn new(scenario: Scenario, path: PathBuf) -> Self {
-        Snapshot { name: scenario.name().to_string(), scenario, path, own_calls: None }
+        let name = scenario.name().to_string();
+        Snapshot { name, scenario, path, own_calls: None, is_demo: false }
+    }
+
+    /// Of a demo's portable trace. `main` must pass the demo to [`work_if_asked_with`].
+    pub fn of_demo(demo: &Demo, path: PathBuf) -> Result<Self, ScenarioError> {
+        let scenario = Scenario::parse(demo.name, format!("title {}", demo.title).as_bytes())?;
+        Ok(Snapshot { is_demo: true, ..Snapshot::new(scenario, path) })
     }
 
     /// Of the whole trace on one poller, which is particular to the system. It goes by `name`.
@@ -62,10 +72,12 @@ impl Snapshot {
         Snapshot { name, own_calls: Some(poller), ..self }
     }
 
-    /// Less is simpler. `ping` leads, since it is the one that every reader knows.
+    /// Less is simpler. `ping` leads, since it is the one that every reader knows. Demos come last,
+    /// since only a scenario can be taken on to the player or the debugger.
     fn complexity(&self) -> impl Ord + use<> {
         let (name, own_calls) = (self.name.clone(), self.own_calls.is_some());
-        (name != "ping", self.scenario.servers.len(), own_calls, self.scenario.weight(), name)
+        let (servers, weight) = (self.scenario.servers.len(), self.scenario.weight());
+        (name != "ping", self.is_demo, servers, own_calls, weight, name)
     }
 }
 

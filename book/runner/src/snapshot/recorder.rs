@@ -7,7 +7,7 @@ use trace::{Change, Event, Kind, Style};
 use super::excerpt::Line;
 use super::progress::Counters;
 use super::worker::{Answer, Death, Job, POLLERS, Trace};
-use crate::play::{self, Options, Run};
+use crate::play::{self, Demo, Options, Run};
 use crate::scenario::Scenario;
 
 /// No working server comes near it, and a recursion reaches it before the stack runs out.
@@ -16,14 +16,21 @@ const MAX_DEPTH: usize = 100;
 pub(super) struct Recorder {
     pub(super) job: Job,
     scenario: Scenario,
+    /// Runs in place of the scenario.
+    demo: Option<Demo>,
     counters: &'static Counters,
     /// The events since the last poll.
     awake: AtomicUsize,
 }
 
 impl Recorder {
-    pub(super) fn new(job: Job, scenario: Scenario, counters: &'static Counters) -> Self {
-        Recorder { job, scenario, counters, awake: AtomicUsize::new(0) }
+    pub(super) fn new(
+        job: Job,
+        scenario: Scenario,
+        demo: Option<Demo>,
+        counters: &'static Counters,
+    ) -> Self {
+        Recorder { job, scenario, demo, counters, awake: AtomicUsize::new(0) }
     }
 
     /// Plays on one poller after another, until one fails or disagrees with the first.
@@ -32,7 +39,10 @@ impl Recorder {
             self.counters.poller.store(poller, Relaxed);
             self.counters.events.store(0, Relaxed);
             let options = Options { poller: Some(POLLERS[poller]), reply_path: None };
-            self.view(play::run(&self.scenario, &options))
+            self.view(match self.demo {
+                Some(demo) => demo.run(&self.scenario, POLLERS[poller], self.job.portable),
+                None => play::run(&self.scenario, &options),
+            })
         });
         let (run, text) = runs.next().expect("a job has a poller");
         let first = self.trace(&run, &text);

@@ -18,7 +18,7 @@ const PING: &str = "alice: connect\nalice: command PING\nalice: expect \"+PONG\\
 #[test]
 fn a_worker_does_what_its_scenarios_name_says() {
     if let Some(folder) = env::var_os(worker::FOLDER) {
-        worker::work(folder.into(), |name| match name.split('-').next() {
+        worker::work(folder.into(), &[], |name| match name.split('-').next() {
             _ if !crate::play::has_just_called("pingCommand") => {}
             Some("panics") => panic!("on\npurpose"),
             Some("aborts") => process::abort(),

@@ -11,7 +11,7 @@ use super::excerpt::Line;
 use super::progress::Counters;
 use super::recorder::Recorder;
 use super::watchdog::{self, Limits};
-use crate::play;
+use crate::play::{self, Demo};
 use crate::scenario::Scenario;
 
 /// The environment variable that makes a process a worker, and names its folder.
@@ -27,6 +27,7 @@ pub(super) struct Job {
     /// Indices into [`POLLERS`].
     pub(super) pollers: Vec<usize>,
     pub(super) portable: bool,
+    pub(super) is_demo: bool,
     pub(super) limits: Limits,
     /// Answer with the trace so far once it has this many events.
     pub(super) stop_at: Option<usize>,
@@ -61,19 +62,26 @@ pub(super) struct Trace {
 
 /// Plays a scenario and exits, if this process was started by [`check`](super::check).
 pub fn work_if_asked() {
+    work_if_asked_with(&[]);
+}
+
+/// Like [`work_if_asked`], for a program that also checks these demos.
+pub fn work_if_asked_with(demos: &[Demo]) {
     if let Some(folder) = env::var_os(FOLDER) {
-        work(folder.into(), |_| {})
+        work(folder.into(), demos, |_| {})
     }
 }
 
 /// `meddle` is called with the scenario's name after each event. Tests break things there.
-pub(super) fn work(folder: PathBuf, meddle: fn(&str)) -> ! {
+pub(super) fn work(folder: PathBuf, demos: &[Demo], meddle: fn(&str)) -> ! {
     let read = |name| fs::read(folder.join(name)).expect("the parent has written it");
     let job: Job = serde_json::from_slice(&read("job")).expect("the parent is this program");
     let scenario = Scenario::parse(&job.name, &read("scenario")).expect("the parent has parsed it");
+    let demo = job.is_demo.then(|| demos.iter().find(|demo| demo.name == job.name));
+    let demo = demo.map(|demo| *demo.expect("`main` passes every demo that it checks"));
     let counters = Counters::create(&folder).expect("the folder is this process's own");
     // Panics, events and the watchdog all need it until the process ends.
-    let recorder: &Recorder = Box::leak(Box::new(Recorder::new(job, scenario, counters)));
+    let recorder: &Recorder = Box::leak(Box::new(Recorder::new(job, scenario, demo, counters)));
     let folder: &Path = Box::leak(folder.into_boxed_path());
     let die = |cause, is_stuck| answer(folder, &Answer::Died(Death { cause, is_stuck }));
 
