@@ -6,6 +6,9 @@ usage: mutants.py [--iterate] [--jobs N] [PATTERN]
 `cargo mutants` compiles the server once per mutant. This compiles it once in all, in a copy of the
 checkout under target/mutants. There, a function holds one copy of its body for each of its mutants,
 and an environment variable picks the copy that runs.
+
+It leaves two files in target/mutants: results.json names the snapshot that caught each mutant, and
+reports.txt has the reports.
 """
 
 import argparse
@@ -212,10 +215,9 @@ def main() -> None:
                 print(f"survived: {mutant.name}", flush=True)
 
     count = Counter(results[it.name] for it in chosen)
-    caught = len(chosen) - count[SURVIVED] - count[UNVIABLE]
-    print(
-        f"{len(chosen)} mutants: {caught} caught, {count[SURVIVED]} survived, {count[UNVIABLE]} do not compile"
-    )
+    survived, failed = count[SURVIVED], count[UNVIABLE]
+    caught = len(chosen) - survived - failed
+    print(f"{len(chosen)} mutants: {caught} caught, {survived} survived, {failed} do not compile")
 
 
 if __name__ == "__main__":

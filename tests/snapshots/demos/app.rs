@@ -1,4 +1,4 @@
-//! What the demos of `ae` share: a loop, descriptors with fixed numbers, and handlers that do nothing.
+//! What the demos of `ae` share: a loop, descriptors with fixed numbers, and idle handlers.
 
 use std::io::{self, Write};
 use std::os::fd::{AsFd, AsRawFd, FromRawFd, OwnedFd, RawFd};

@@ -1,5 +1,5 @@
-//! Runs a demo: a few lines of Rust on `ae` or `networking` alone, for what no scenario can make the
-//! server do.
+//! Runs a demo: a few lines of Rust on `ae` or `networking` alone, for what no scenario can make
+//! the server do.
 
 use std::io;
 use std::os::fd::RawFd;
