@@ -116,3 +116,14 @@ test('a listing opens its whole file at its line, and search finds a chapter', a
   await page.click('.listing .rust-title a');
   await page.waitForSelector('.row:target:has-text("Runs the event loop")');
 });
+
+test('an experiment\'s report is folded, then coloured as a diff, and fits a phone', async () => {
+  for (const colorScheme of ['light', 'dark']) {
+    const page = await open(`${STATIC}replying.html`, { ...PHONE, colorScheme });
+    assert.ok(!await page.locator('.report').isVisible());
+    await page.click('.question:has(.report) summary');
+    const colour = kind => page.$eval(`.report ${kind}`, row => getComputedStyle(row).backgroundColor);
+    assert.equal(new Set(await Promise.all(['.heading', '.removed', '.added'].map(colour))).size, 3);
+    assert.deepEqual(await page.$$eval('.diff', all => all.map(it => it.scrollWidth - it.clientWidth)), [0, 0]);
+  }
+});

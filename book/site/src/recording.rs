@@ -9,6 +9,7 @@ use serde::Serialize;
 use server::PollerKind;
 use trace::{Event, Kind, Line, Paint};
 
+use super::builder::guard::play;
 use super::panels::{Panels, Patch};
 use super::twins::{Lines, Twins};
 
@@ -67,14 +68,14 @@ pub(super) fn record_all(scenario: &Scenario) -> Recordings {
     let poller =
         POLLERS.iter().find(|(_, kind)| Some(*kind) == own.poller).unwrap_or(&POLLERS[0]).0;
     let path = if own.reply_path == Some(ReplyPath::Handler) { "handler" } else { "direct" };
-    let run = runner::run(scenario, &own);
+    let run = play(scenario, &own);
     let mut variants = BTreeMap::from([(format!("{poller}/{path}"), record(scenario, &run))]);
     for &(poller_name, poller) in POLLERS.iter().filter(|_| run.events.len() <= LONG_RUN) {
         for &(path_name, path) in REPLY_PATHS {
             let mut options = Options::default();
             (options.poller, options.reply_path) = (Some(poller), Some(path));
             let variant = variants.entry(format!("{poller_name}/{path_name}"));
-            variant.or_insert_with(|| record(scenario, &runner::run(scenario, &options)));
+            variant.or_insert_with(|| record(scenario, &play(scenario, &options)));
         }
     }
     Recordings {

@@ -10,6 +10,7 @@ use trace::Line;
 use super::html::escape;
 use super::snippet::source_link;
 use super::{Result, find_parts};
+use crate::builder::guard::play;
 use crate::recording::{REPLY_PATHS, annotated, paint_name};
 
 thread_local! {
@@ -56,7 +57,7 @@ impl<'a> Request<'a> {
         if let Some((_, run)) = earlier.filter(|(earlier_text, _)| *earlier_text == text) {
             return Ok(run);
         }
-        let run = runner::run(self.scenario, &self.options);
+        let run = play(self.scenario, &self.options);
         run.outcome.clone().map_err(|error| error.to_string())?;
         let run = Rc::new(if self.options.poller.is_some() { run } else { run.portable() });
         RUNS.with_borrow_mut(|runs| runs.insert(self.command(), (text, run.clone())));

@@ -6,6 +6,7 @@
 mod diagram;
 mod excerpt;
 mod exchange;
+mod experiment;
 mod figure;
 mod highlight;
 mod html;
@@ -24,12 +25,14 @@ mod twin;
 use networking::sdssplitargs;
 use runner::Scenario;
 
+use crate::builder::guard::caught;
 use crate::files::{EDITION, Files};
 use crate::twins::Twins;
+pub(crate) use experiment::Experiment;
 pub(super) use highlight::highlighted;
 #[cfg(test)]
 pub(crate) use highlight::quoted_len;
-use html::Labels;
+use html::{Labels, escape};
 pub(super) use source_page::source_page;
 pub(super) use twin::whole_twin;
 
@@ -50,8 +53,9 @@ impl<'a> Inputs<'a> {
     }
 }
 
-/// The chapter as plain Markdown. Each error starts with the number of its line.
-pub(super) fn expand(chapter: &str, inputs: &Inputs) -> std::result::Result<String, Vec<String>> {
+/// The chapter as plain Markdown, and its errors, each of which starts with the number of its line.
+/// A directive that fails leaves a notice.
+pub(super) fn expand(chapter: &str, inputs: &Inputs) -> (String, Vec<String>) {
     let (mut output, mut errors) = (String::new(), Vec::new());
     let mut lines = chapter.lines().zip(1..);
     while let Some((line, number)) = lines.next() {
@@ -63,18 +67,28 @@ pub(super) fn expand(chapter: &str, inputs: &Inputs) -> std::result::Result<Stri
                 _ => Ok(format!("{line}\n{}\n```", body.join("\n"))),
             }
         } else if let Some(call) = line.strip_prefix("{{#") {
-            directive(call, inputs)
+            caught(|| directive(call, inputs))
         } else if line.starts_with('#') {
             Ok(line.to_string())
         } else {
             names::link_names(line)
         };
-        match expanded {
-            Ok(text) => output += &(text + "\n"),
-            Err(cause) => errors.push(format!("{number}: {cause}")),
-        }
+        output += &expanded.unwrap_or_else(|cause| {
+            errors.push(format!("{number}: {cause}"));
+            match line.starts_with("{{#") || line.starts_with("```") {
+                true => notice("fault.part", &cause, &inputs.labels).unwrap_or_default(),
+                false => line.to_string(),
+            }
+        });
+        output.push('\n');
     }
-    if errors.is_empty() { Ok(output) } else { Err(errors) }
+    (output, errors)
+}
+
+/// A box with the words of a label, and a message or a command after them.
+pub(super) fn notice(label: &str, detail: &str, labels: &Labels) -> Result {
+    let (words, detail) = (labels.get(label)?, escape(detail));
+    Ok(format!("\n<div class=\"notice\">{words} <samp>{detail}</samp></div>\n\n"))
 }
 
 fn directive(call: &str, inputs: &Inputs) -> Result {
@@ -94,6 +108,9 @@ fn directive(call: &str, inputs: &Inputs) -> Result {
         ["comparison", name] => transcript::comparison(files, name)?,
         ["rdb", name, ref parts @ ..] => rdb::dump(files, name, parts)?,
         ["walk", name] => transcript::walk(files, name)?,
+        ["break", name] => experiment::change(name, inputs)?,
+        ["break", name, "report"] => experiment::report(name, inputs)?,
+        ["break", name, "undo"] => experiment::undo(name, inputs)?,
         ["player", name, ref options @ ..] => player(&files.scenario(name)?, options, labels)?,
         ["table", "map"] => return map::map(inputs),
         ["outline", file] => map::outline(file, inputs)?,

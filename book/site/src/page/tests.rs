@@ -1,7 +1,8 @@
 use super::*;
 
 fn expand_text(chapter: &str) -> Result {
-    expand(chapter, &Inputs::new(&Files::embedded())?).map_err(|it| it.concat())
+    let (markdown, errors) = expand(chapter, &Inputs::new(&Files::embedded())?);
+    if errors.is_empty() { Ok(markdown) } else { Err(errors.concat()) }
 }
 
 #[test]
@@ -16,6 +17,7 @@ fn whatever_is_missing_fails_the_build_at_its_line() {
         ("{{#player full-sync server=s1}}", "in full-sync, there is no server s1"),
         ("{{#player ping pickle}}", "a player has no option pickle"),
         ("{{#walk nowhere}}", "there is no file"),
+        ("{{#break nowhere}}", "there is no file"),
         ("{{#rdb nowhere}}", "there is no file"),
         ("{{#include x.rs}}", "unknown directive"),
         ("It calls `aeMian`.", "there is no function aeMian"),

@@ -8,9 +8,11 @@ use std::io::{self, Write};
 use std::net::{TcpListener, TcpStream};
 use std::path::Path;
 use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::thread;
+use std::{panic, thread};
 
-use crate::builder::{Builder, SEARCH_INDEX};
+use crate::builder::guard::caught;
+use crate::builder::{Builder, OnFault, SEARCH_INDEX};
+use crate::files::Files;
 use crate::{RedisSource, Result};
 use http::{Request, Response};
 pub use sandbox::record_in_this_process;
@@ -32,9 +34,13 @@ struct Book {
     status: Option<Status>,
 }
 
-/// Builds the site, and serves it until the process ends.
+/// Builds the site, and serves it until the process ends. If the Rust has been edited and no longer
+/// fits a part of the book, a notice takes that part's place.
 pub fn serve(listener: TcpListener, redis: Option<&RedisSource>) -> Result {
-    let builder = empty_site(redis).build()?;
+    let builder = first_build(&empty_site(redis), Files::embedded())?.with_links_checked()?;
+    if let Some(warning) = &builder.warning {
+        let _ = writeln!(io::stderr(), "{warning}");
+    }
     Server::new(&listener, builder, None)?.run(&listener, || {})
 }
 
@@ -52,6 +58,15 @@ fn empty_site(redis: Option<&RedisSource>) -> Builder {
     let mut builder = Builder::new(redis);
     builder.abilities.push("canRun");
     builder
+}
+
+/// A broken server may panic in every scenario. Each panic is a fault, and is not printed as well.
+fn first_build(empty: &Builder, files: Files) -> Result<Builder> {
+    let hook = panic::take_hook();
+    panic::set_hook(Box::new(|_| {}));
+    let built = caught(|| empty.first(files, OnFault::GoOn).map_err(|error| error.to_string()));
+    panic::set_hook(hook);
+    Ok(built?)
 }
 
 impl Server {

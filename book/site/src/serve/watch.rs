@@ -10,10 +10,12 @@ use std::time::{Duration, SystemTime};
 
 use serde::Serialize;
 
-use super::Server;
 use super::http::Response;
+use super::{Server, first_build};
+use crate::builder::OnFault;
 use crate::files::Files;
 use crate::links;
+use crate::site::SETTINGS;
 
 /// The files are small, so they are simply read again this often.
 const PERIOD: Duration = Duration::from_millis(150);
@@ -90,11 +92,18 @@ impl<'a> Watcher<'a> {
 
     fn update(&self) -> crate::Result {
         let before = self.server.book().builder.clone();
-        let builder = before.updated(self.files.clone())?;
-        let site = builder.site.clone();
+        let builder = match before.site.0.contains_key(SETTINGS) {
+            true => before.updated(self.files.clone(), OnFault::Fail)?,
+            // There is no good site to keep, so one with faults will do.
+            false => first_build(&before, self.files.clone())?,
+        };
+        let (site, warning) = (builder.site.clone(), builder.warning.clone());
         let version = SystemTime::UNIX_EPOCH.elapsed()?.as_millis();
         let status = Some(Status { version, error: String::new() });
         *self.server.book() = super::Book { builder, status };
+        if let Some(warning) = warning {
+            return Err(warning.into());
+        }
         // Only now, so that the page need not wait for it. The source pages don't change.
         Ok(links::check(&site, |page| !page.starts_with("source/"))?)
     }

@@ -1,15 +1,22 @@
 //! Makes the site from the book's files. When they change, it makes again only what depends on them.
 
+mod faults;
+pub(crate) mod guard;
+mod render;
+#[cfg(test)]
+mod tests;
+
 use std::collections::BTreeMap;
 
-use mdbook_driver::MDBook;
 use serde_json::json;
 
-use crate::files::{EDITION, Files, THEME, read_tree, scenario_path};
+use crate::files::{EDITION, Files, THEME, scenario_path};
 use crate::page::{self, Inputs};
 use crate::site::{SETTINGS, Site};
 use crate::twins::id_of;
 use crate::{RedisSource, Result, links, recording, redis};
+pub(crate) use faults::OnFault;
+use render::render;
 
 pub(crate) const SEARCH_INDEX: &str = "searchindex.js";
 
@@ -26,6 +33,8 @@ pub(crate) struct Builder {
     pub(crate) site: Site,
     /// The names of the pages' settings that are on: what their server can do.
     pub(crate) abilities: Vec<&'static str>,
+    /// What to tell the reader, if the site was made in spite of faults.
+    pub(crate) warning: Option<String>,
     files: Files,
     chapters: Chapters,
     search_is_stale: bool,
@@ -44,24 +53,53 @@ impl Builder {
 
     /// The site for the compiled-in files. Fails on any item, scenario or link that does not exist.
     pub(crate) fn build(&self) -> Result<Builder> {
-        let built = self.updated(Files::embedded())?;
-        links::check(&built.site, |_| true)?;
-        Ok(built)
+        self.first(Files::embedded(), OnFault::Fail)?.with_links_checked()
+    }
+
+    /// As [`Builder::updated`], where no scenario has been played yet, and any may be stuck.
+    pub(crate) fn first(&self, files: Files, on_fault: OnFault) -> Result<Builder> {
+        let advice = faults::advice(&files);
+        let built = guard::watched(&advice, || self.updated(files, on_fault));
+        built.map_err(|error| format!("{error}\n{advice}").into())
+    }
+
+    /// After a fault they are not checked, since one may lead to what is missing.
+    pub(crate) fn with_links_checked(self) -> Result<Builder> {
+        links::check(&self.site, |_| self.warning.is_none())?;
+        Ok(self)
     }
 
     /// The site for these files. Its links are not checked, and its search index may be stale.
-    pub(crate) fn updated(&self, files: Files) -> Result<Builder> {
+    pub(crate) fn updated(&self, files: Files, on_fault: OnFault) -> Result<Builder> {
         let changed = files.differences(&self.files);
         let has_changed = |name: &str| changed.contains(&format!("{EDITION}{name}").as_str());
+        let mut faults = faults::experiments(&files);
         let inputs = Inputs::new(&files)?;
         let mut next = self.clone();
 
         // First, so that a mistake in one is reported once, and not by each chapter that quotes it.
         let names = files.scenario_names().filter(|name| changed.contains(&&*scenario_path(name)));
         let scenarios = names.map(|name| files.scenario(name)).collect::<Result<Vec<_>, _>>()?;
-        next.chapters = self.expand(&inputs, |name, text| {
+        next.chapters = self.expand(&inputs, &mut faults, |name, text| {
             has_changed(name) || changed.iter().any(|path| may_quote(text, path))
         })?;
+        for scenario in &scenarios {
+            let name = scenario.name();
+            match guard::caught(|| Ok(recording::record_all(scenario))) {
+                Ok(recordings) => next.site.add_script(&format!("traces/{name}.js"), recordings),
+                Err(cause) => faults.push(format!("{}: {cause}", scenario_path(name))),
+            }
+        }
+        next.warning = None;
+        if !faults.is_empty() {
+            if on_fault == OnFault::Fail {
+                return Err(faults.join("\n").into());
+            }
+            next.warning = Some(faults::warning(&faults, &files));
+            let notice = page::notice("fault.book", &faults::cure(&files), &inputs.labels)?;
+            let pages = next.chapters.iter_mut().filter(|(name, _)| *name != SUMMARY);
+            pages.for_each(|(_, markdown)| markdown.insert_str(0, &notice));
+        }
 
         // Every page has the table of contents.
         if has_changed(SUMMARY) || has_changed(CONFIG) {
@@ -80,12 +118,9 @@ impl Builder {
         if changed.iter().any(|path| is_quotable_anywhere(path)) {
             next.add_twins(&inputs)?;
         }
-        for scenario in &scenarios {
-            let path = format!("traces/{}.js", scenario.name());
-            next.site.add_script(&path, recording::record_all(scenario));
-        }
         next.add_settings(&inputs)?;
-        next.files = files;
+        // After a fault, the next update must make everything again.
+        next.files = if faults.is_empty() { files } else { Files::default() };
         Ok(next)
     }
 
@@ -100,20 +135,23 @@ impl Builder {
     }
 
     /// Every chapter. Those whose name and text are not `wanted` are taken as they were.
-    fn expand(&self, inputs: &Inputs, wanted: impl Fn(&str, &str) -> bool) -> Result<Chapters> {
-        let (mut chapters, mut errors) = (Chapters::new(), Vec::new());
+    fn expand(
+        &self,
+        inputs: &Inputs,
+        faults: &mut Vec<String>,
+        wanted: impl Fn(&str, &str) -> bool,
+    ) -> Result<Chapters> {
+        let mut chapters = Chapters::new();
         for name in inputs.files.under(EDITION).filter(|name| name.ends_with(".md")) {
             let text = inputs.files.text(&format!("{EDITION}{name}"))?;
-            let expanded = match self.chapters.get(name) {
-                Some(old) if !wanted(name, text) => Ok(old.clone()),
+            let (markdown, errors) = match self.chapters.get(name) {
+                Some(old) if !wanted(name, text) => (old.clone(), Vec::new()),
                 _ => page::expand(text, inputs),
             };
-            match expanded {
-                Ok(markdown) => drop(chapters.insert(name.to_string(), markdown)),
-                Err(found) => errors.extend(found.iter().map(|it| format!("{EDITION}{name}:{it}"))),
-            }
+            faults.extend(errors.iter().map(|error| format!("{EDITION}{name}:{error}")));
+            chapters.insert(name.to_string(), markdown);
         }
-        if errors.is_empty() { Ok(chapters) } else { Err(errors.join("\n").into()) }
+        Ok(chapters)
     }
 
     /// mdBook renders only whole books, so it gets one in which the other chapters are empty.
@@ -185,25 +223,4 @@ fn is_quotable_anywhere(path: &str) -> bool {
 
 fn page_of(chapter: &str) -> String {
     format!("{}.html", chapter.trim_end_matches(".md"))
-}
-
-/// Writes a temporary book, and has mdBook render that.
-fn render(files: &Files, chapters: &Chapters) -> Result<Site> {
-    let mut input = Site::default();
-    for (name, markdown) in chapters {
-        input.add(format!("src/{name}"), markdown);
-    }
-    for name in files.under(THEME) {
-        input.add(name, files.bytes(&format!("{THEME}{name}"))?);
-    }
-    input.add(SETTINGS, "");
-
-    let root = tempfile::tempdir()?;
-    input.write_to(root.path())?;
-    let config = files.text(&format!("{EDITION}{CONFIG}"))?.parse();
-    let book = config.and_then(|config| MDBook::load_with_config(root.path(), config));
-    book.and_then(|book| book.build()).map_err(|error| format!("mdBook: {error:#}"))?;
-
-    let output = read_tree(&root.path().join("book"))?.into_iter();
-    Ok(Site(output.map(|(path, bytes)| (path, bytes.into())).collect()))
 }
