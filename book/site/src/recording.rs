@@ -64,13 +64,23 @@ struct Step {
 type Patches = Vec<(usize, Patch)>;
 
 pub(super) fn record_all(scenario: &Scenario) -> Recordings {
+    record_with(scenario, POLLERS)
+}
+
+/// With the scenario's own poller and reply path only.
+pub(super) fn record_own(scenario: &Scenario) -> Recordings {
+    record_with(scenario, &[])
+}
+
+/// As the scenario has it, and then with each of these pollers and each reply path.
+fn record_with(scenario: &Scenario, pollers: &[(&str, PollerKind)]) -> Recordings {
     let own = scenario.options();
     let poller =
         POLLERS.iter().find(|(_, kind)| Some(*kind) == own.poller).unwrap_or(&POLLERS[0]).0;
     let path = if own.reply_path == Some(ReplyPath::Handler) { "handler" } else { "direct" };
     let run = play(scenario, &own);
     let mut variants = BTreeMap::from([(format!("{poller}/{path}"), record(scenario, &run))]);
-    for &(poller_name, poller) in POLLERS.iter().filter(|_| run.events.len() <= LONG_RUN) {
+    for &(poller_name, poller) in pollers.iter().filter(|_| run.events.len() <= LONG_RUN) {
         for &(path_name, path) in REPLY_PATHS {
             let mut options = Options::default();
             (options.poller, options.reply_path) = (Some(poller), Some(path));

@@ -83,9 +83,11 @@ impl Builder {
         next.chapters = self.expand(&inputs, &mut faults, |name, text| {
             has_changed(name) || changed.iter().any(|path| may_quote(text, path))
         })?;
+        // On a broken server, every further run is one more that may be slow or stuck.
+        let record = if faults.is_empty() { recording::record_all } else { recording::record_own };
         for scenario in &scenarios {
             let name = scenario.name();
-            match guard::caught(|| Ok(recording::record_all(scenario))) {
+            match guard::caught(|| Ok(record(scenario))) {
                 Ok(recordings) => next.site.add_script(&format!("traces/{name}.js"), recordings),
                 Err(cause) => faults.push(format!("{}: {cause}", scenario_path(name))),
             }

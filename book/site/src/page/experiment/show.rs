@@ -59,18 +59,21 @@ pub(in crate::page) fn undo(name: &str, Inputs { files, labels, .. }: &Inputs) -
     Ok(format!("<p>{} <code>{command}</code></p>", labels.get("break.undo")?))
 }
 
-/// The style sheet is told the indentation, so that a line that wraps can keep it.
+/// The style sheet is told the indentation, so that it can narrow it, and keep it when a line wraps.
 fn row(text: &str, attributes: &str) -> String {
     let class = match text.split(' ').next() {
         Some("-") => " removed",
         Some("+") => " added",
         Some("FAILED") => " heading",
-        _ if text.trim_start().starts_with("──") => " rule",
         _ => "",
     };
-    let indent = text.len() - text.trim_start_matches([' ', '-', '+']).len();
+    let rest = text.trim_start_matches([' ', '-', '+']);
+    let indent = &text[..text.len() - rest.len()];
+    let rule = if rest.starts_with("──") { " rule" } else { "" };
     format!(
-        "<span class=\"row{class}\"{attributes} style=\"--indent:{indent}\">{}&#10;</span>",
-        escape(text)
+        "<span class=\"row{class}{rule}\"{attributes} style=\"--indent:{}\">\
+         <span class=\"indent\">{indent}</span>{}&#10;</span>",
+        indent.len(),
+        escape(rest).replace('(', "(<wbr>")
     )
 }

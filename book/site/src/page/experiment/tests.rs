@@ -78,7 +78,7 @@ fn a_change_that_has_been_made_is_noticed_and_still_shown() {
     assert_eq!(Experiment::made(&files).map(|it| it.name).collect::<Vec<_>>(), ["x"]);
 
     let html = change("x", &Inputs { files: &files, ..Inputs::new(&embedded).unwrap() }).unwrap();
-    assert!(html.contains(">-     before();") && html.contains(">+     state.el().stop"), "{html}");
+    assert!(html.contains(">-     </span>before(") && html.contains(">+     </span>state.el("));
     assert_eq!(html.matches("stop = false").count(), 1);
 }
 
