@@ -14,7 +14,7 @@ const KEPT_CAPACITY: usize = 512;
 /// One word of a request: any bytes.
 #[derive(Clone, Debug, Default)]
 pub struct Argument {
-    /// The bytes, unless they are in `big`. The two are not an enum, which lldb cannot look inside.
+    /// The bytes, unless they are in `big`. They are not an enum, so that the debugger's scripts can read them.
     small: Vec<u8>,
     big: Option<Arc<Vec<u8>>>,
 }

@@ -118,7 +118,7 @@ impl PeerSocket {
                 self.endpoint(|endpoint| endpoint.write_faults.push_back(fault));
             }
             ClientAction::FailRead(errno) => self.endpoint(|it| it.read_faults.push_back(errno)),
-            ClientAction::Hangup(how) => {
+            ClientAction::HangUp(how) => {
                 let does = match how {
                     Hangup::Close => "closes the connection",
                     Hangup::Shutdown => "shuts down the sending half",

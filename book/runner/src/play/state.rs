@@ -192,6 +192,7 @@ impl RunState {
     }
 
     pub(super) fn push(&mut self, event: Event) {
+        trace::mirror(&event);
         let Focus { servers, links } = &self.focus;
         let in_focus = match &event.kind {
             Kind::Link { from, to, .. } => {

@@ -50,7 +50,7 @@ impl Scheduler {
 
     /// The clients of a server that has exited can still look at what reached them.
     fn act_as_client(&mut self, peer: Peer, action: &ClientAction) -> Result<(), String> {
-        use ClientAction::{Connect, Expect, ExpectClosed, ExpectNothing, Hangup, Read};
+        use ClientAction::{Connect, Expect, ExpectClosed, ExpectNothing, HangUp, Read};
         let server = self.scenario.peer_servers[peer];
         let address = state::with(|state| {
             state.endpoints[peer].turn = state.next_turn();
@@ -58,7 +58,7 @@ impl Scheduler {
         });
         match (action, address) {
             (Connect, Some(address)) => self.peers.push(PeerSocket::connect(peer, address)?),
-            (Expect(_) | ExpectNothing | ExpectClosed | Read(_) | Hangup(_), _) | (_, Some(_)) => {
+            (Expect(_) | ExpectNothing | ExpectClosed | Read(_) | HangUp(_), _) | (_, Some(_)) => {
                 self.peers[peer].perform(action)?;
             }
             (_, None) => return Err(format!("{} has exited", self.name(server))),

@@ -44,7 +44,7 @@ impl Clients {
         match action {
             ClientAction::Command(argv) => client.outbox.extend(redisFormatCommandArgv(argv)),
             ClientAction::Send(bytes) => client.outbox.extend(bytes),
-            ClientAction::Hangup(how) => client.hangup = Some(*how),
+            ClientAction::HangUp(how) => client.hangup = Some(*how),
             ClientAction::Stall(_) => client.will_read = 0,
             ClientAction::Read(count) => client.will_read = count.unwrap_or(usize::MAX),
             ClientAction::Expect(bytes) if client.inbox.starts_with(bytes) => {

@@ -24,9 +24,9 @@ pub(super) fn narrate(scenario: &Scenario, step: &Step) -> Option<String> {
         ClientAction::Stall(_) => "stops reading, but a real socket has far more room".to_string(),
         ClientAction::Read(Some(count)) => format!("reads {count} bytes"),
         ClientAction::Read(None) => "reads again".to_string(),
-        ClientAction::Hangup(Hangup::Close) => "closes the connection".to_string(),
-        ClientAction::Hangup(Hangup::Shutdown) => "stops sending, but still reads".to_string(),
-        ClientAction::Hangup(Hangup::Reset) => "resets the connection".to_string(),
+        ClientAction::HangUp(Hangup::Close) => "closes the connection".to_string(),
+        ClientAction::HangUp(Hangup::Shutdown) => "stops sending, but still reads".to_string(),
+        ClientAction::HangUp(Hangup::Reset) => "resets the connection".to_string(),
         ClientAction::Write(_) | ClientAction::FailRead(_) => return None,
     };
     Some(format!("» {} {deed}", scenario.peers[peer]))

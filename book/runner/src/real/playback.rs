@@ -137,7 +137,7 @@ fn is_expectation(step: &Step) -> bool {
 /// How many iterations the server takes, at most, to notice all of an action.
 fn polls_for(action: &ClientAction) -> usize {
     match action {
-        ClientAction::Connect | ClientAction::Hangup(_) => 1,
+        ClientAction::Connect | ClientAction::HangUp(_) => 1,
         ClientAction::Command(argv) => polls_to_read(redisFormatCommandArgv(argv).len()),
         ClientAction::Send(bytes) => polls_to_read(bytes.len()),
         _ => 0,

@@ -152,7 +152,7 @@ pub(crate) enum ClientAction {
     Write(WriteFault),
     /// Makes one of the server's coming reads fail with this `errno`.
     FailRead(i32),
-    Hangup(Hangup),
+    HangUp(Hangup),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -223,7 +223,7 @@ impl Parser {
             | (Some(_), ClientAction::Send(_) | ClientAction::Command(_)) => {
                 return mistake(format!("{name} has hung up"), "connect again under a new name");
             }
-            (_, ClientAction::Hangup(how)) => self.hangups[peer] = Some(*how),
+            (_, ClientAction::HangUp(how)) => self.hangups[peer] = Some(*how),
             _ => {}
         }
         self.push(Action::Client(peer, action));
@@ -303,9 +303,9 @@ fn parse_action(words: &[Vec<u8>]) -> Result<ClientAction, Mistake> {
             (b"write", Some(errno)) => ClientAction::Write(WriteFault::Error(errno)),
             _ => return misused(ACTIONS, "fail"),
         },
-        ("close", []) => ClientAction::Hangup(Hangup::Close),
-        ("shutdown", []) => ClientAction::Hangup(Hangup::Shutdown),
-        ("reset", []) => ClientAction::Hangup(Hangup::Reset),
+        ("close", []) => ClientAction::HangUp(Hangup::Close),
+        ("shutdown", []) => ClientAction::HangUp(Hangup::Shutdown),
+        ("reset", []) => ClientAction::HangUp(Hangup::Reset),
         _ if usage(ACTIONS, &verb).is_none() && is_redis_command(&verb) => {
             let hint = format!("to send it, write `command {}` after the colon", as_written(words));
             return mistake(format!("`{verb}` is not something that a client does"), hint);

@@ -75,6 +75,7 @@ impl Builder {
         let has_changed = |name: &str| changed.contains(&format!("{EDITION}{name}").as_str());
         let mut faults = faults::experiments(&files);
         let inputs = Inputs::new(&files)?;
+        faults.extend_from_slice(&inputs.twins.errors);
         let mut next = self.clone();
 
         // First, so that a mistake in one is reported once, and not by each chapter that quotes it.

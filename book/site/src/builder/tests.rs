@@ -1,6 +1,6 @@
 use super::*;
 
-/// A book of one chapter, with a scenario that fails as it would on a broken server.
+/// A book of one chapter, whose scenario and rows fail as they would on a broken server.
 fn broken_book() -> Files {
     let all = Files::embedded();
     let is_needed = |path: &&str| !path.ends_with(".md") && !path.ends_with(".scenario");
@@ -8,6 +8,7 @@ fn broken_book() -> Files {
     let own = [
         ("book/en/SUMMARY.md", "- [One](one.md)"),
         ("book/en/one.md", "# One\n\n{{#trace ping}}\n\nAfter it, `goneFunction`."),
+        ("book/data/rows/edited.rows", "twin aeMain\n493-500 \"a line that has gone\""),
         ("book/scenarios/ping.scenario", "alice: connect\nalice: expect \"<b>\""),
     ];
     Files::of(texts.chain(own).map(|(path, text)| (path.to_string(), text)))
@@ -17,7 +18,9 @@ fn broken_book() -> Files {
 #[ignore = "takes long"]
 fn a_fault_fails_a_build_but_a_reader_gets_the_rest_of_the_book() {
     let error = Builder::default().first(broken_book(), OnFault::Fail).err().unwrap();
-    assert!(error.to_string().starts_with("book/en/one.md:3: ping:2: "), "{error}");
+    for place in ["book/data/rows/edited.rows:", "book/en/one.md:3: ping:2: "] {
+        assert!(error.to_string().contains(place), "{error}");
+    }
 
     let built = Builder::default().first(broken_book(), OnFault::GoOn).unwrap();
     let warning = built.warning.as_ref().unwrap();

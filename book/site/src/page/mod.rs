@@ -49,7 +49,7 @@ pub(crate) struct Inputs<'a> {
 impl<'a> Inputs<'a> {
     pub(crate) fn new(files: &'a Files) -> Result<Self> {
         let labels = Labels::parse(files.text(&format!("{EDITION}labels.json"))?)?;
-        Ok(Inputs { files, labels, twins: Twins::load(files)? })
+        Ok(Inputs { files, labels, twins: Twins::load_what_fits(files)? })
     }
 }
 

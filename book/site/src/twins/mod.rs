@@ -83,11 +83,19 @@ pub(crate) struct Twins {
     pub(crate) outlines: BTreeMap<String, Vec<CFunction>>,
     /// The C's names by `FILE:LINE`, for the twins whose Rust name is another.
     other_names: HashMap<String, String>,
+    /// Each starts with the file and the line that is at fault.
+    pub(crate) errors: Vec<String>,
 }
 
 impl Twins {
     /// Each line of the error starts with the file and the line that is at fault.
     pub(crate) fn load(files: &Files) -> Result<Twins, String> {
+        let twins = Twins::load_what_fits(files)?;
+        if twins.errors.is_empty() { Ok(twins) } else { Err(twins.errors.join("\n")) }
+    }
+
+    /// A twin whose rows don't fit its Rust gets a table of one row, and an entry in `errors`.
+    pub(crate) fn load_what_fits(files: &Files) -> Result<Twins, String> {
         let (mut sentences, mut errors) = (Sentences::load(files)?, Vec::new());
         let mut aligned: Vec<Table> = Vec::new();
         for name in files.under(ROWS) {
@@ -104,9 +112,9 @@ impl Twins {
         }
         let outlines = outline::load(files, &mut sentences, &mut errors)?;
         // After another error, a sentence may seem unused only because its row was not reached.
-        let errors = if errors.is_empty() { sentences.unused() } else { errors };
-        if !errors.is_empty() {
-            return Err(errors.join("\n") + HINT);
+        let mut errors = if errors.is_empty() { sentences.unused() } else { errors };
+        if let Some(last) = errors.last_mut() {
+            *last += HINT;
         }
 
         Twins::with(files, aligned, outlines)
@@ -131,7 +139,7 @@ impl Twins {
         let pairs =
             content_lines(files.text(OTHER_NAMES)?).filter_map(|(_, it)| it.split_once(' '));
         let other_names = pairs.map(|(place, c)| (place.into(), c.trim().into())).collect();
-        Ok(Twins { tables, outlines, other_names })
+        Ok(Twins { tables, outlines, other_names, errors })
     }
 
     /// The item's own table, or else the first in which it is a helper.
