@@ -7,9 +7,9 @@ use crate::commands::{Argv, CommandResult, SYNTAX_ERROR};
 use crate::keyspace::evict::usage::{Usage, UsageTracker};
 use crate::keyspace::object::{Object, getLongLongFromObject};
 use crate::keyspace::sds::Sds;
-use crate::keyspace::t_hash::Hash;
-use crate::keyspace::t_set::Set;
-use crate::keyspace::t_zset::SortedSet;
+use crate::keyspace::t_hash::HashValue;
+use crate::keyspace::t_set::SetValue;
+use crate::keyspace::t_zset::SortedSetValue;
 use crate::state::Server;
 use crate::util::is;
 
@@ -39,12 +39,14 @@ fn strEncoding(object: &Object) -> &'static str {
         Object::String(string) if string2ll(string).is_some() => "int",
         Object::String(_) => "embstr",
         Object::List(_) => "quicklist",
-        Object::Hash(Hash::Packed(_)) | Object::SortedSet(SortedSet::Packed(_)) => "listpack",
-        Object::Set(Set::Integers(_)) => "intset",
+        Object::Hash(HashValue::Packed(_)) | Object::SortedSet(SortedSetValue::Packed(_)) => {
+            "listpack"
+        }
+        Object::Set(SetValue::Integers(_)) => "intset",
         // Redis 7.0 has no packed form for these sets, and its clients know no name for one.
-        Object::Set(Set::Packed(_)) => "hashtable",
-        Object::Hash(Hash::Table(_)) | Object::Set(Set::Table(_)) => "hashtable",
-        Object::SortedSet(SortedSet::Indexed(_)) => "skiplist",
+        Object::Set(SetValue::Packed(_)) => "hashtable",
+        Object::Hash(HashValue::Table(_)) | Object::Set(SetValue::Table(_)) => "hashtable",
+        Object::SortedSet(SortedSetValue::Indexed(_)) => "skiplist",
     }
 }
 
@@ -132,12 +134,12 @@ fn objectComputeSize(object: &Object, samples: usize) -> usize {
     match object {
         Object::String(string) => string.allocated(),
         Object::List(list) => list.allocated(samples),
-        Object::Hash(Hash::Packed(block))
-        | Object::Set(Set::Packed(block))
-        | Object::SortedSet(SortedSet::Packed(block)) => block.size(),
-        Object::Set(Set::Integers(intset)) => size_of_val(intset.numbers()),
-        Object::Hash(Hash::Table(table)) => table.allocated(samples, Sds::allocated),
-        Object::Set(Set::Table(table)) => table.allocated(samples, |()| 0),
-        Object::SortedSet(SortedSet::Indexed(indexed)) => indexed.allocated(samples),
+        Object::Hash(HashValue::Packed(block))
+        | Object::Set(SetValue::Packed(block))
+        | Object::SortedSet(SortedSetValue::Packed(block)) => block.size(),
+        Object::Set(SetValue::Integers(intset)) => size_of_val(intset.numbers()),
+        Object::Hash(HashValue::Table(table)) => table.allocated(samples, Sds::allocated),
+        Object::Set(SetValue::Table(table)) => table.allocated(samples, |()| 0),
+        Object::SortedSet(SortedSetValue::Indexed(indexed)) => indexed.allocated(samples),
     }
 }

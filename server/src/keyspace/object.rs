@@ -3,11 +3,11 @@
 use networking::string2ll;
 
 use crate::commands::ErrorReply;
-use crate::keyspace::quicklist::List;
+use crate::keyspace::quicklist::ListValue;
 use crate::keyspace::sds::Sds;
-use crate::keyspace::t_hash::Hash;
-use crate::keyspace::t_set::Set;
-use crate::keyspace::t_zset::SortedSet;
+use crate::keyspace::t_hash::HashValue;
+use crate::keyspace::t_set::SetValue;
+use crate::keyspace::t_zset::SortedSetValue;
 use crate::util::{string2d, string2ld};
 
 /// A key's value. No variant is larger than a string, so that the entries of a database stay
@@ -15,10 +15,10 @@ use crate::util::{string2d, string2ld};
 #[derive(Clone)]
 pub(crate) enum Object {
     String(Sds),
-    List(Box<List>),
-    Hash(Hash),
-    Set(Set),
-    SortedSet(SortedSet),
+    List(Box<ListValue>),
+    Hash(HashValue),
+    Set(SetValue),
+    SortedSet(SortedSetValue),
 }
 
 const _: () = assert!(size_of::<Object>() == size_of::<Sds>());
@@ -28,10 +28,10 @@ impl Object {
     pub(crate) fn free_effort(&self) -> usize {
         match self {
             Object::List(list) => list.blocks.len(),
-            Object::Hash(hash @ Hash::Table(_)) => hash.len(),
+            Object::Hash(hash @ HashValue::Table(_)) => hash.len(),
             // Redis has a table for any set that is not an intset.
-            Object::Set(set @ (Set::Packed(_) | Set::Table(_))) => set.len(),
-            Object::SortedSet(zset @ SortedSet::Indexed(_)) => zset.len(),
+            Object::Set(set @ (SetValue::Packed(_) | SetValue::Table(_))) => set.len(),
+            Object::SortedSet(zset @ SortedSetValue::Indexed(_)) => zset.len(),
             Object::String(_) | Object::Hash(_) | Object::Set(_) | Object::SortedSet(_) => 1,
         }
     }
@@ -67,7 +67,7 @@ macro_rules! types {
     )*};
 }
 
-types!(String: Sds, List: List, Hash: Hash, Set: Set, SortedSet: SortedSet);
+types!(String: Sds, List: ListValue, Hash: HashValue, Set: SetValue, SortedSet: SortedSetValue);
 
 /// The name of a value's type as `TYPE` reports it, or `none` for a missing key.
 ///

@@ -65,8 +65,9 @@ impl Poller for ScriptedPoller {
     }
 
     fn aeApiAddEvent(&mut self, fd: RawFd, current: Mask, added: Mask) -> io::Result<()> {
+        in_real(|| self.real.aeApiAddEvent(fd, current, added))?;
         register(fd, current | added);
-        in_real(|| self.real.aeApiAddEvent(fd, current, added))
+        Ok(())
     }
 
     fn aeApiDelEvent(&mut self, fd: RawFd, current: Mask, removed: Mask) {

@@ -8,9 +8,9 @@ use super::scan::{ScanOptions, add_batch, matches, parseScanCursorOrReply};
 use crate::commands::{Argv, CommandResult};
 use crate::keyspace::object::Type;
 use crate::keyspace::sds::Sds;
-use crate::keyspace::t_hash::Hash;
-use crate::keyspace::t_set::Set;
-use crate::keyspace::t_zset::SortedSet;
+use crate::keyspace::t_hash::HashValue;
+use crate::keyspace::t_set::SetValue;
+use crate::keyspace::t_zset::SortedSetValue;
 use crate::state::Server;
 
 /// Is given each element: its name, and its value or its score if it has one.
@@ -48,8 +48,10 @@ fn scanGenericCommand<T: Type>(
 pub(crate) fn hscanCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     scanGenericCommand(server, client, argv, |hash, cursor, options, visit| match hash {
-        Hash::Table(table) => options.scan(table, cursor, |field, value| visit(field, Some(value))),
-        Hash::Packed(_) => {
+        HashValue::Table(table) => {
+            options.scan(table, cursor, |field, value| visit(field, Some(value)))
+        }
+        HashValue::Packed(_) => {
             hash.iter().for_each(|(field, value)| visit(field, Some(value)));
             0
         }
@@ -62,8 +64,8 @@ pub(crate) fn hscanCommand(server: &mut Server, client: ClientId, argv: &Argv) -
 pub(crate) fn sscanCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     scanGenericCommand(server, client, argv, |set, cursor, options, visit| match set {
-        Set::Table(table) => options.scan(table, cursor, |member, ()| visit(member, None)),
-        Set::Integers(_) | Set::Packed(_) => {
+        SetValue::Table(table) => options.scan(table, cursor, |member, ()| visit(member, None)),
+        SetValue::Integers(_) | SetValue::Packed(_) => {
             set.iter().for_each(|member| visit(&member, None));
             0
         }
@@ -76,10 +78,12 @@ pub(crate) fn sscanCommand(server: &mut Server, client: ClientId, argv: &Argv) -
 pub(crate) fn zscanCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     scanGenericCommand(server, client, argv, |zset, cursor, options, visit| match zset {
-        SortedSet::Indexed(indexed) => options.scan(&indexed.scores, cursor, |member, &score| {
-            visit(member, Some(format_double(score).as_bytes()));
-        }),
-        SortedSet::Packed(_) => {
+        SortedSetValue::Indexed(indexed) => {
+            options.scan(&indexed.scores, cursor, |member, &score| {
+                visit(member, Some(format_double(score).as_bytes()));
+            })
+        }
+        SortedSetValue::Packed(_) => {
             for entry in zset.entries(0..zset.len()) {
                 visit(entry.member, Some(format_packed_score(entry.score).as_bytes()));
             }

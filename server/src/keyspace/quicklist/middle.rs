@@ -2,10 +2,10 @@
 
 use std::ops::{Deref, Range};
 
-use super::{End, List};
+use super::{End, ListValue};
 use crate::keyspace::listpack::Listpack;
 
-impl List {
+impl ListValue {
     /// The elements at these positions, which are reached from the nearer end.
     pub(crate) fn range(&self, positions: Range<usize>) -> Vec<&[u8]> {
         let (count, after) = (positions.len(), self.len - positions.end);

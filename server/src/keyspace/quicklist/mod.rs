@@ -20,14 +20,14 @@ pub(crate) enum End {
 }
 
 #[derive(Clone, Default)]
-pub(crate) struct List {
+pub(crate) struct ListValue {
     /// No block is empty. An element that is too large for any block has one to itself.
     pub(super) blocks: LinkedList<Listpack>,
     /// The number of elements in all the blocks.
     len: usize,
 }
 
-impl List {
+impl ListValue {
     pub(crate) fn len(&self) -> usize {
         self.len
     }
@@ -95,7 +95,7 @@ impl List {
     pub(super) fn allocated(&self, samples: usize) -> usize {
         const NODE: usize = size_of::<Listpack>() + 2 * size_of::<usize>();
         let sizes = self.blocks.iter().map(|block| NODE + block.size());
-        size_of::<List>() + estimate(sizes, self.blocks.len(), samples)
+        size_of::<ListValue>() + estimate(sizes, self.blocks.len(), samples)
     }
 }
 

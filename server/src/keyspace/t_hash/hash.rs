@@ -6,45 +6,49 @@ use crate::keyspace::listpack::Listpack;
 use crate::keyspace::sds::Sds;
 
 #[derive(Clone)]
-pub(crate) enum Hash {
+pub(crate) enum HashValue {
     /// Each field is followed by its value, in the order in which the fields were added.
     Packed(Listpack),
     Table(Box<Dict<Sds>>),
 }
 
-impl Default for Hash {
+impl Default for HashValue {
     fn default() -> Self {
-        Hash::Packed(Listpack::default())
+        HashValue::Packed(Listpack::default())
     }
 }
 
-impl Hash {
+impl HashValue {
     /// An empty hash that is about to be given this many fields.
     pub(crate) fn with_capacity(fields: usize, policy: &Policy) -> Self {
         match fields <= policy.limits.hash_max_listpack_entries {
-            true => Hash::default(),
-            false => Hash::Table(Box::new(policy.table(fields))),
+            true => HashValue::default(),
+            false => HashValue::Table(Box::new(policy.table(fields))),
         }
     }
 
     pub(crate) fn len(&self) -> usize {
         match self {
-            Hash::Packed(block) => block.len() / 2,
-            Hash::Table(table) => table.dictSize(),
+            HashValue::Packed(block) => block.len() / 2,
+            HashValue::Table(table) => table.dictSize(),
         }
     }
 
     pub(crate) fn get(&self, field: &[u8]) -> Option<&[u8]> {
         match self {
-            Hash::Packed(block) => block.pairs().find(|pair| pair.0 == field).map(|pair| pair.1),
-            Hash::Table(table) => table.peek(field).map(|value| &**value),
+            HashValue::Packed(block) => {
+                block.pairs().find(|pair| pair.0 == field).map(|pair| pair.1)
+            }
+            HashValue::Table(table) => table.peek(field).map(|value| &**value),
         }
     }
 
     pub(crate) fn iter(&self) -> Box<dyn Iterator<Item = (&[u8], &[u8])> + '_> {
         match self {
-            Hash::Packed(block) => Box::new(block.pairs()),
-            Hash::Table(table) => Box::new(table.iter().map(|(field, value)| (field, &**value))),
+            HashValue::Packed(block) => Box::new(block.pairs()),
+            HashValue::Table(table) => {
+                Box::new(table.iter().map(|(field, value)| (field, &**value)))
+            }
         }
     }
 
@@ -57,11 +61,11 @@ impl Hash {
         }
         let before = self.len();
         match self {
-            Hash::Packed(block) => match position(block, field) {
+            HashValue::Packed(block) => match position(block, field) {
                 Some(at) => block.splice(at + 1..at + 2, &[value]),
                 None => block.insert(block.len(), &[field, &value]),
             },
-            Hash::Table(table) => {
+            HashValue::Table(table) => {
                 table.avoid_resize = policy.avoid_resize;
                 table.dictReplace(field, value);
             }
@@ -80,7 +84,7 @@ impl Hash {
         policy: &Policy,
     ) -> Result<(), Duplicate> {
         let (words, limits) = (pairs.as_flattened(), &policy.limits);
-        if let Hash::Packed(block) = self
+        if let HashValue::Packed(block) = self
             && block.len() == 0
             && pairs.len() <= limits.hash_max_listpack_entries
             && words.iter().all(|word| is_short(word, limits))
@@ -101,10 +105,10 @@ impl Hash {
     /// C: t_hash.c:269-298
     pub(crate) fn hashTypeDelete(&mut self, field: &[u8], policy: &Policy) -> bool {
         match self {
-            Hash::Packed(block) => {
+            HashValue::Packed(block) => {
                 position(block, field).map(|at| block.remove(at..at + 2)).is_some()
             }
-            Hash::Table(table) => {
+            HashValue::Table(table) => {
                 table.avoid_resize = policy.avoid_resize;
                 table.delete_and_shrink(field).is_some()
             }
@@ -115,13 +119,13 @@ impl Hash {
     ///
     /// C: t_hash.c:489-497
     fn hashTypeConvert(&mut self, policy: &Policy) {
-        let Hash::Packed(block) = self else { return };
+        let HashValue::Packed(block) = self else { return };
         let _call = trace::call!(fields = block.len() / 2);
         let mut table = policy.table(block.len() / 2);
         for (field, value) in block.pairs() {
             table.dictReplace(field, Sds::new(value));
         }
-        *self = Hash::Table(Box::new(table));
+        *self = HashValue::Table(Box::new(table));
     }
 }
 

@@ -10,14 +10,14 @@ use crate::keyspace::object::getLongLongFromObject;
 use crate::keyspace::sds::Sds;
 use crate::state::Server;
 use crate::util::keyword;
-pub(crate) use hash::Hash;
+pub(crate) use hash::HashValue;
 
 /// Stores the pairs that follow the key, and counts the fields that are new.
 fn set_fields(server: &mut Server, client: ClientId, argv: &Argv) -> Result<i64, ErrorReply> {
     let (db, key) = (server.db_of(client), &argv[1]);
     let (pairs, []) = argv[2..].as_chunks() else { return Err(arity_error(&keyword(&argv[0]))) };
     let policy = server.encoding_policy();
-    let hash = server.keyspace.write_or_create::<Hash>(db, key)?;
+    let hash = server.keyspace.write_or_create::<HashValue>(db, key)?;
     let mut created = 0;
     for [field, value] in pairs {
         created += i64::from(hash.hashTypeSet(field, Sds::keep(value), &policy));
@@ -48,7 +48,7 @@ pub(crate) fn hmset_command(server: &mut Server, client: ClientId, argv: &Argv) 
 /// C: t_hash.c:584-598
 pub(crate) fn hsetnxCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
-    let hash = server.keyspace.write::<Hash>(server.db_of(client), &argv[1])?;
+    let hash = server.keyspace.write::<HashValue>(server.db_of(client), &argv[1])?;
     let present = hash.is_some_and(|hash| hash.get(&argv[2]).is_some());
     let created = if present { 0 } else { set_fields(server, client, argv)? };
     addReplyLongLong(&mut server.net, client, created);
@@ -64,7 +64,7 @@ pub(crate) fn hincrbyCommand(server: &mut Server, client: ClientId, argv: &Argv)
     let policy = server.encoding_policy();
     let incr = getLongLongFromObject(&argv[3])?;
     // Neither error below can occur for a new hash, so an error never leaves an empty hash.
-    let hash = server.keyspace.write_or_create::<Hash>(db, key)?;
+    let hash = server.keyspace.write_or_create::<HashValue>(db, key)?;
     let old = hash.get(&argv[2]).map_or(Some(0), string2ll);
     let old = old.ok_or("hash value is not an integer")?;
     let new = old.checked_add(incr).ok_or("increment or decrement would overflow")?;
@@ -82,7 +82,7 @@ pub(crate) fn hdelCommand(server: &mut Server, client: ClientId, argv: &Argv) ->
     let (db, key) = (server.db_of(client), &argv[1]);
     let policy = server.encoding_policy();
     let mut deleted = 0;
-    if let Some(hash) = server.keyspace.write::<Hash>(db, key)? {
+    if let Some(hash) = server.keyspace.write::<HashValue>(db, key)? {
         deleted = argv[2..].iter().filter(|field| hash.hashTypeDelete(field, &policy)).count();
         if deleted > 0 {
             let remaining = hash.len();
@@ -99,7 +99,7 @@ pub(crate) fn hdelCommand(server: &mut Server, client: ClientId, argv: &Argv) ->
 fn addHashFieldToReply(
     net: &mut Networking<Server>,
     client: ClientId,
-    hash: Option<&Hash>,
+    hash: Option<&HashValue>,
     field: &[u8],
 ) {
     match hash.and_then(|hash| hash.get(field)) {
@@ -113,7 +113,7 @@ fn addHashFieldToReply(
 /// C: t_hash.c:737-744
 pub(crate) fn hgetCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
-    let hash = server.keyspace.read::<Hash>(server.db_of(client), &argv[1])?;
+    let hash = server.keyspace.read::<HashValue>(server.db_of(client), &argv[1])?;
     addHashFieldToReply(&mut server.net, client, hash, &argv[2]);
     Ok(())
 }
@@ -123,7 +123,7 @@ pub(crate) fn hgetCommand(server: &mut Server, client: ClientId, argv: &Argv) ->
 /// C: t_hash.c:746-759
 pub(crate) fn hmgetCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
-    let hash = server.keyspace.read::<Hash>(server.db_of(client), &argv[1])?;
+    let hash = server.keyspace.read::<HashValue>(server.db_of(client), &argv[1])?;
     addReplyArrayLen(&mut server.net, client, argv.len() - 2);
     for field in &argv[2..] {
         addHashFieldToReply(&mut server.net, client, hash, field);
@@ -136,7 +136,7 @@ pub(crate) fn hmgetCommand(server: &mut Server, client: ClientId, argv: &Argv) -
 /// C: t_hash.c:875-881
 pub(crate) fn hexistsCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
-    let hash = server.keyspace.read::<Hash>(server.db_of(client), &argv[1])?;
+    let hash = server.keyspace.read::<HashValue>(server.db_of(client), &argv[1])?;
     let present = hash.is_some_and(|hash| hash.get(&argv[2]).is_some());
     addReplyLongLong(&mut server.net, client, present.into());
     Ok(())
@@ -147,8 +147,8 @@ pub(crate) fn hexistsCommand(server: &mut Server, client: ClientId, argv: &Argv)
 /// C: t_hash.c:789-796
 pub(crate) fn hlenCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
-    let hash = server.keyspace.read::<Hash>(server.db_of(client), &argv[1])?;
-    addReplyLongLong(&mut server.net, client, hash.map_or(0, Hash::len) as i64);
+    let hash = server.keyspace.read::<HashValue>(server.db_of(client), &argv[1])?;
+    addReplyLongLong(&mut server.net, client, hash.map_or(0, HashValue::len) as i64);
     Ok(())
 }
 
@@ -168,13 +168,13 @@ fn genericHgetallCommand(
     key: &[u8],
     part: Part,
 ) -> CommandResult {
-    let hash = server.keyspace.read::<Hash>(server.db_of(client), key)?;
-    let (net, len) = (&mut server.net, hash.map_or(0, Hash::len));
+    let hash = server.keyspace.read::<HashValue>(server.db_of(client), key)?;
+    let (net, len) = (&mut server.net, hash.map_or(0, HashValue::len));
     match part {
         Part::Both => addReplyMapLen(net, client, len),
         _ => addReplyArrayLen(net, client, len),
     }
-    for (field, value) in hash.into_iter().flat_map(Hash::iter) {
+    for (field, value) in hash.into_iter().flat_map(HashValue::iter) {
         if part != Part::Values {
             addReplyBulk(net, client, field);
         }

@@ -9,7 +9,7 @@ use crate::commands::propagate::{Target, alsoPropagate};
 use crate::commands::{Argv, CommandResult, ErrorReply, arity_error};
 use crate::keyspace::db::DbId;
 use crate::keyspace::object::getPositiveLongFromObjectOrReply;
-use crate::keyspace::quicklist::{End, List};
+use crate::keyspace::quicklist::{End, ListValue};
 use crate::keyspace::sds::Sds;
 use crate::state::Server;
 use crate::util::keyword;
@@ -24,7 +24,7 @@ fn pushGenericCommand(
     end: End,
 ) -> CommandResult {
     let (db, key) = (server.db_of(client), &argv[1]);
-    let list = server.keyspace.write_or_create::<List>(db, key)?;
+    let list = server.keyspace.write_or_create::<ListValue>(db, key)?;
     for element in &argv[2..] {
         list.push(end, element, &server.config.limits);
     }
@@ -51,7 +51,7 @@ pub(crate) fn rpushCommand(server: &mut Server, client: ClientId, argv: &Argv) -
 
 /// Takes one element, if the key exists.
 fn pop(server: &mut Server, db: DbId, key: &[u8], end: End) -> Result<Option<Sds>, ErrorReply> {
-    let Some(list) = server.keyspace.write::<List>(db, key)? else { return Ok(None) };
+    let Some(list) = server.keyspace.write::<ListValue>(db, key)? else { return Ok(None) };
     let element = list.pop(end);
     let remaining = list.len();
     server.signal_removal(db, key, 1, remaining);
@@ -75,7 +75,7 @@ fn popGenericCommand(
         },
         [count] => {
             let count = getPositiveLongFromObjectOrReply(count)?;
-            let Some(list) = server.keyspace.write::<List>(db, key)? else {
+            let Some(list) = server.keyspace.write::<ListValue>(db, key)? else {
                 addReplyNullArray(&mut server.net, client);
                 return Ok(());
             };

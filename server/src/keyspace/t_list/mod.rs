@@ -9,12 +9,12 @@ use networking::{
 
 use crate::commands::{Argv, CommandResult, ErrorReply, OK};
 use crate::keyspace::object::getLongLongFromObject;
-use crate::keyspace::quicklist::{End, List};
+use crate::keyspace::quicklist::{End, ListValue};
 use crate::state::Server;
 use crate::util::index_range;
 
 /// The position that an index argument refers to, if any. A negative index counts from the end.
-fn position(list: &List, index: &[u8]) -> Result<Option<usize>, ErrorReply> {
+fn position(list: &ListValue, index: &[u8]) -> Result<Option<usize>, ErrorReply> {
     let index = getLongLongFromObject(index)?;
     let position = if index < 0 { list.len() as i64 + index } else { index };
     Ok(usize::try_from(position).ok().filter(|&position| position < list.len()))
@@ -25,8 +25,8 @@ fn position(list: &List, index: &[u8]) -> Result<Option<usize>, ErrorReply> {
 /// C: t_list.c:331-335
 pub(crate) fn llenCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
-    let list = server.keyspace.read::<List>(server.db_of(client), &argv[1])?;
-    addReplyLongLong(&mut server.net, client, list.map_or(0, List::len) as i64);
+    let list = server.keyspace.read::<ListValue>(server.db_of(client), &argv[1])?;
+    addReplyLongLong(&mut server.net, client, list.map_or(0, ListValue::len) as i64);
     Ok(())
 }
 
@@ -35,7 +35,7 @@ pub(crate) fn llenCommand(server: &mut Server, client: ClientId, argv: &Argv) ->
 /// C: t_list.c:338-362
 pub(crate) fn lindexCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
-    let element = match server.keyspace.read::<List>(server.db_of(client), &argv[1])? {
+    let element = match server.keyspace.read::<ListValue>(server.db_of(client), &argv[1])? {
         Some(list) => position(list, &argv[2])?.map(|at| list.range(at..at + 1)[0]),
         None => None,
     };
@@ -52,8 +52,8 @@ pub(crate) fn lindexCommand(server: &mut Server, client: ClientId, argv: &Argv) 
 pub(crate) fn lrangeCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     let (start, end) = (getLongLongFromObject(&argv[2])?, getLongLongFromObject(&argv[3])?);
-    let empty = List::default();
-    let list = server.keyspace.read::<List>(server.db_of(client), &argv[1])?.unwrap_or(&empty);
+    let empty = ListValue::default();
+    let list = server.keyspace.read::<ListValue>(server.db_of(client), &argv[1])?.unwrap_or(&empty);
     let range = index_range(start, end, list.len());
     addReplyArrayLen(&mut server.net, client, range.len());
     for element in list.range(range) {
@@ -68,7 +68,7 @@ pub(crate) fn lrangeCommand(server: &mut Server, client: ClientId, argv: &Argv) 
 pub(crate) fn lsetCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     let (db, key) = (server.db_of(client), &argv[1]);
-    let list = server.keyspace.write::<List>(db, key)?.ok_or("no such key")?;
+    let list = server.keyspace.write::<ListValue>(db, key)?.ok_or("no such key")?;
     let position = position(list, &argv[2])?.ok_or("index out of range")?;
     list.set(position, &argv[3]);
     server.signalModifiedKey(db, key, 1);
@@ -83,7 +83,7 @@ pub(crate) fn ltrimCommand(server: &mut Server, client: ClientId, argv: &Argv) -
     let _call = trace::call!(client);
     let (db, key) = (server.db_of(client), &argv[1]);
     let (start, end) = (getLongLongFromObject(&argv[2])?, getLongLongFromObject(&argv[3])?);
-    if let Some(list) = server.keyspace.write::<List>(db, key)? {
+    if let Some(list) = server.keyspace.write::<ListValue>(db, key)? {
         let kept = index_range(start, end, list.len());
         let removed = list.len() - kept.len();
         list.trim(End::Tail, list.len() - kept.end);
@@ -104,7 +104,7 @@ pub(crate) fn lremCommand(server: &mut Server, client: ClientId, argv: &Argv) ->
     let (db, key, unwanted) = (server.db_of(client), &argv[1], &*argv[3]);
     let count = getLongLongFromObject(&argv[2])?;
     let mut removed = 0;
-    if let Some(list) = server.keyspace.write::<List>(db, key)? {
+    if let Some(list) = server.keyspace.write::<ListValue>(db, key)? {
         let from = if count < 0 { End::Tail } else { End::Head };
         let most = if count == 0 {
             list.len()

@@ -6,7 +6,7 @@ use crate::clients::blocked::{Wanted, blockForKeys};
 use crate::clients::timeout::getTimeoutFromObjectOrReply;
 use crate::commands::propagate::{Target, alsoPropagate};
 use crate::commands::{Argv, CommandResult, ErrorReply, SYNTAX_ERROR};
-use crate::keyspace::quicklist::{End, List};
+use crate::keyspace::quicklist::{End, ListValue};
 use crate::state::Server;
 use crate::util::keyword;
 
@@ -34,20 +34,20 @@ fn lmoveGenericCommand(
     (from, to): Ends,
 ) -> CommandResult {
     let (db, source, destination) = (server.db_of(client), &argv[1], &argv[2]);
-    if server.keyspace.write::<List>(db, source)?.is_none() {
+    if server.keyspace.write::<ListValue>(db, source)?.is_none() {
         addReplyNull(&mut server.net, client);
         return Ok(());
     }
     // Check the destination's type before popping, so that an error leaves the source unchanged.
-    server.keyspace.write_or_create::<List>(db, destination)?;
+    server.keyspace.write_or_create::<ListValue>(db, destination)?;
 
-    let list = server.keyspace.write_or_create::<List>(db, source)?;
+    let list = server.keyspace.write_or_create::<ListValue>(db, source)?;
     let element = list.pop(from).expect("a stored list is not empty");
     // If the source is also the destination, the element goes back in. The list must then not be
     // deleted as empty, or it would lose its deadline.
     let remaining = list.len() + usize::from(**source == **destination);
     addReplyBulk(&mut server.net, client, &element);
-    let list = server.keyspace.write_or_create::<List>(db, destination)?;
+    let list = server.keyspace.write_or_create::<ListValue>(db, destination)?;
     list.push(to, &element, &server.config.limits);
     server.signalModifiedKey(db, destination, 0);
     server.signal_removal(db, source, 1, remaining);
@@ -108,7 +108,7 @@ fn blmoveGenericCommand(
     ends: Ends,
 ) -> CommandResult {
     let deadline = getTimeoutFromObjectOrReply(&argv[argv.len() - 1], server.keyspace.now)?;
-    if server.keyspace.write::<List>(server.db_of(client), &argv[1])?.is_some() {
+    if server.keyspace.write::<ListValue>(server.db_of(client), &argv[1])?.is_some() {
         serve_move(server, client, argv, ends)?;
     } else if server.may_block(client) {
         blockForKeys(server, client, argv, Wanted::Move(ends), deadline);

@@ -4,7 +4,7 @@ use indexmap::IndexSet;
 use networking::{ClientId, Networking, addReplyBulk, addReplyDeferredLen, addReplySetLen};
 use networking::{setDeferredSetLen, string2ll};
 
-use super::{Member, Set};
+use super::{Member, SetValue};
 use crate::commands::{Argv, CommandResult, ErrorReply};
 use crate::keyspace::db::{DbId, Keyspace};
 use crate::keyspace::encoding::Limits;
@@ -15,13 +15,13 @@ fn lookup_sets<'a>(
     keyspace: &'a mut Keyspace,
     db: DbId,
     keys: &Argv,
-) -> Result<Vec<Option<&'a Set>>, ErrorReply> {
+) -> Result<Vec<Option<&'a SetValue>>, ErrorReply> {
     // A lookup may delete an expired key, so do every lookup before borrowing any of the sets.
     for key in keys {
-        keyspace.read::<Set>(db, key)?;
+        keyspace.read::<SetValue>(db, key)?;
     }
     let keyspace = &*keyspace;
-    keys.iter().map(|key| keyspace.peek(db, key).map(Set::of).transpose()).collect()
+    keys.iter().map(|key| keyspace.peek(db, key).map(SetValue::of).transpose()).collect()
 }
 
 /// Replies with a union or a difference. Redis builds it as a set, so a few integers come sorted.
@@ -51,7 +51,7 @@ fn add_result(
 pub(crate) fn sinterCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
     let (db, net) = (server.db_of(client), &mut server.net);
-    let sets: Option<Vec<&Set>> =
+    let sets: Option<Vec<&SetValue>> =
         lookup_sets(&mut server.keyspace, db, &argv[1..])?.into_iter().collect();
     let Some(mut sets) = sets else {
         addReplySetLen(net, client, 0);
@@ -80,7 +80,7 @@ pub(crate) fn sunionCommand(server: &mut Server, client: ClientId, argv: &Argv) 
     let _call = trace::call!(client);
     let db = server.db_of(client);
     let sets = lookup_sets(&mut server.keyspace, db, &argv[1..])?;
-    let members = sets.into_iter().flatten().flat_map(Set::iter).collect();
+    let members = sets.into_iter().flatten().flat_map(SetValue::iter).collect();
     add_result(&mut server.net, client, members, &server.config.limits);
     Ok(())
 }
@@ -92,7 +92,7 @@ pub(crate) fn sdiffCommand(server: &mut Server, client: ClientId, argv: &Argv) -
     let _call = trace::call!(client);
     let db = server.db_of(client);
     let sets = lookup_sets(&mut server.keyspace, db, &argv[1..])?;
-    let mut members: IndexSet<Member> = sets[0].into_iter().flat_map(Set::iter).collect();
+    let mut members: IndexSet<Member> = sets[0].into_iter().flat_map(SetValue::iter).collect();
     for &other in sets[1..].iter().flatten() {
         // Iterate over whichever of the two sets is smaller.
         if other.len() < members.len() {

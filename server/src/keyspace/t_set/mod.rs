@@ -8,7 +8,7 @@ use networking::{ClientId, addReplyLongLong};
 
 use crate::commands::{Argv, CommandResult};
 use crate::state::Server;
-pub(crate) use set::{Member, Set};
+pub(crate) use set::{Member, SetValue};
 
 /// `SADD key member ...`: adds members to a set, and replies with how many were new.
 ///
@@ -17,7 +17,7 @@ pub(crate) fn saddCommand(server: &mut Server, client: ClientId, argv: &Argv) ->
     let _call = trace::call!(client);
     let (db, key) = (server.db_of(client), &argv[1]);
     let policy = server.encoding_policy();
-    let set = server.keyspace.write_or_create::<Set>(db, key)?;
+    let set = server.keyspace.write_or_create::<SetValue>(db, key)?;
     let added = argv[2..].iter().filter(|member| set.setTypeAdd(member, &policy)).count();
     if added > 0 {
         server.signalModifiedKey(db, key, added);
@@ -34,7 +34,7 @@ pub(crate) fn sremCommand(server: &mut Server, client: ClientId, argv: &Argv) ->
     let (db, key) = (server.db_of(client), &argv[1]);
     let policy = server.encoding_policy();
     let mut removed = 0;
-    if let Some(set) = server.keyspace.write::<Set>(db, key)? {
+    if let Some(set) = server.keyspace.write::<SetValue>(db, key)? {
         removed = argv[2..].iter().filter(|member| set.setTypeRemove(member, &policy)).count();
         if removed > 0 {
             let remaining = set.len();
@@ -54,7 +54,7 @@ pub(crate) fn sismemberCommand(
     argv: &Argv,
 ) -> CommandResult {
     let _call = trace::call!(client);
-    let set = server.keyspace.read::<Set>(server.db_of(client), &argv[1])?;
+    let set = server.keyspace.read::<SetValue>(server.db_of(client), &argv[1])?;
     let present = set.is_some_and(|set| set.contains(&argv[2]));
     addReplyLongLong(&mut server.net, client, present.into());
     Ok(())
@@ -65,7 +65,7 @@ pub(crate) fn sismemberCommand(
 /// C: t_set.c:440-447
 pub(crate) fn scardCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
-    let set = server.keyspace.read::<Set>(server.db_of(client), &argv[1])?;
-    addReplyLongLong(&mut server.net, client, set.map_or(0, Set::len) as i64);
+    let set = server.keyspace.read::<SetValue>(server.db_of(client), &argv[1])?;
+    addReplyLongLong(&mut server.net, client, set.map_or(0, SetValue::len) as i64);
     Ok(())
 }

@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 use networking::{ClientId, addReplyArrayLen, addReplyBulk, addReplyNull, addReplySetLen};
 
-use super::{Member, Set};
+use super::{Member, SetValue};
 use crate::commands::propagate::{Target, alsoPropagate};
 use crate::commands::{Argv, CommandResult, SYNTAX_ERROR};
 use crate::keyspace::object::{getLongLongFromObject, getPositiveLongFromObjectOrReply};
@@ -27,8 +27,8 @@ pub(crate) fn spopCommand(server: &mut Server, client: ClientId, argv: &Argv) ->
         _ => return Err(SYNTAX_ERROR),
     };
     let policy = server.encoding_policy();
-    let set = server.keyspace.write::<Set>(db, key)?;
-    let taken = count.unwrap_or(1).min(set.as_deref().map_or(0, Set::len));
+    let set = server.keyspace.write::<SetValue>(db, key)?;
+    let taken = count.unwrap_or(1).min(set.as_deref().map_or(0, SetValue::len));
     match (count, taken) {
         (Some(_), _) => addReplySetLen(&mut server.net, client, taken),
         (None, 0) => addReplyNull(&mut server.net, client),
@@ -66,7 +66,7 @@ pub(crate) fn srandmemberCommand(
 ) -> CommandResult {
     let _call = trace::call!(client);
     match &argv[2..] {
-        [] => match server.keyspace.read::<Set>(server.db_of(client), &argv[1])? {
+        [] => match server.keyspace.read::<SetValue>(server.db_of(client), &argv[1])? {
             Some(set) => {
                 addReplyBulk(&mut server.net, client, set.setTypeRandomElement(&mut server.random))
             }
@@ -96,7 +96,7 @@ fn srandmemberWithCountCommand(
     if count == i64::MIN {
         return Err(out_of_range(-i64::MAX).into());
     }
-    let Some(set) = server.keyspace.read::<Set>(server.db_of(client), key)? else {
+    let Some(set) = server.keyspace.read::<SetValue>(server.db_of(client), key)? else {
         addReplyArrayLen(&mut server.net, client, 0);
         return Ok(());
     };
@@ -116,7 +116,7 @@ fn srandmemberWithCountCommand(
 }
 
 /// Picks `count` distinct members, or all of them in the set's order if it has no more than that.
-fn sample<'a>(set: &'a Set, count: usize, random: &mut fastrand::Rng) -> Vec<Member<'a>> {
+fn sample<'a>(set: &'a SetValue, count: usize, random: &mut fastrand::Rng) -> Vec<Member<'a>> {
     if count == 1 {
         return vec![set.setTypeRandomElement(random)];
     }

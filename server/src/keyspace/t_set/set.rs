@@ -19,49 +19,49 @@ const SET_MAX_LISTPACK_VALUE: usize = 64;
 pub(crate) type Member<'a> = Cow<'a, [u8]>;
 
 #[derive(Clone)]
-pub(crate) enum Set {
+pub(crate) enum SetValue {
     /// Every member so far has been an integer.
     Integers(Intset),
     Packed(Listpack),
     Table(Box<Dict<()>>),
 }
 
-impl Default for Set {
+impl Default for SetValue {
     fn default() -> Self {
-        Set::Integers(Intset::default())
+        SetValue::Integers(Intset::default())
     }
 }
 
-impl Set {
+impl SetValue {
     /// An empty set that is about to be given this many members.
     pub(crate) fn with_capacity(members: usize, policy: &Policy) -> Self {
         match members <= policy.limits.set_max_intset_entries {
-            true => Set::default(),
-            false => Set::Table(Box::new(policy.table(members))),
+            true => SetValue::default(),
+            false => SetValue::Table(Box::new(policy.table(members))),
         }
     }
 
     pub(crate) fn len(&self) -> usize {
         match self {
-            Set::Integers(intset) => intset.numbers().len(),
-            Set::Packed(block) => block.len(),
-            Set::Table(table) => table.dictSize(),
+            SetValue::Integers(intset) => intset.numbers().len(),
+            SetValue::Packed(block) => block.len(),
+            SetValue::Table(table) => table.dictSize(),
         }
     }
 
     pub(crate) fn contains(&self, member: &[u8]) -> bool {
         match self {
-            Set::Integers(intset) => string2ll(member).is_some_and(|it| intset.contains(it)),
-            Set::Packed(block) => block.iter().any(|entry| entry == member),
-            Set::Table(table) => table.peek(member).is_some(),
+            SetValue::Integers(intset) => string2ll(member).is_some_and(|it| intset.contains(it)),
+            SetValue::Packed(block) => block.iter().any(|entry| entry == member),
+            SetValue::Table(table) => table.peek(member).is_some(),
         }
     }
 
     pub(crate) fn iter(&self) -> Box<dyn Iterator<Item = Member<'_>> + '_> {
         match self {
-            Set::Integers(intset) => Box::new(intset.numbers().iter().map(text)),
-            Set::Packed(block) => Box::new(block.iter().map(Member::from)),
-            Set::Table(table) => Box::new(table.iter().map(|(member, ())| member.into())),
+            SetValue::Integers(intset) => Box::new(intset.numbers().iter().map(text)),
+            SetValue::Packed(block) => Box::new(block.iter().map(Member::from)),
+            SetValue::Table(table) => Box::new(table.iter().map(|(member, ())| member.into())),
         }
     }
 
@@ -70,9 +70,11 @@ impl Set {
     /// C: t_set.c:211-223
     pub(crate) fn setTypeRandomElement(&self, random: &mut fastrand::Rng) -> Member<'_> {
         let member = match self {
-            Set::Integers(intset) => random.choice(intset.numbers()).map(text),
-            Set::Packed(block) => block.iter().nth(random.usize(..block.len())).map(Member::from),
-            Set::Table(table) => table.dictGetFairRandomKey(random).map(Member::from),
+            SetValue::Integers(intset) => random.choice(intset.numbers()).map(text),
+            SetValue::Packed(block) => {
+                block.iter().nth(random.usize(..block.len())).map(Member::from)
+            }
+            SetValue::Table(table) => table.dictGetFairRandomKey(random).map(Member::from),
         };
         member.expect("a stored set is not empty")
     }
@@ -82,7 +84,7 @@ impl Set {
     /// C: t_set.c:52-89
     pub(crate) fn setTypeAdd(&mut self, member: &[u8], policy: &Policy) -> bool {
         match self {
-            Set::Table(table) => {
+            SetValue::Table(table) => {
                 table.avoid_resize = policy.avoid_resize;
                 return table.dictReplace(member, ()).is_none();
             }
@@ -91,16 +93,18 @@ impl Set {
         }
         let len = self.len() + 1;
         match (&mut *self, string2ll(member)) {
-            (Set::Integers(intset), Some(number))
+            (SetValue::Integers(intset), Some(number))
                 if len <= policy.limits.set_max_intset_entries =>
             {
                 intset.insert(number);
             }
-            (Set::Integers(_), None) if may_pack(len, member) => {
+            (SetValue::Integers(_), None) if may_pack(len, member) => {
                 let members: Vec<Member> = self.iter().chain([member.into()]).collect();
-                *self = Set::Packed(Listpack::new(&members));
+                *self = SetValue::Packed(Listpack::new(&members));
             }
-            (Set::Packed(block), _) if may_pack(len, member) => block.insert(len - 1, &[member]),
+            (SetValue::Packed(block), _) if may_pack(len, member) => {
+                block.insert(len - 1, &[member])
+            }
             _ => {
                 self.setTypeConvert(policy);
                 return self.setTypeAdd(member, policy);
@@ -111,18 +115,18 @@ impl Set {
 
     /// Adds members that are being loaded. If they fit in a block, it is made in one go.
     pub(crate) fn add_all(&mut self, members: Vec<Sds>, policy: &Policy) -> Result<(), Duplicate> {
-        if self.len() == 0 && !matches!(self, Set::Table(_)) {
+        if self.len() == 0 && !matches!(self, SetValue::Table(_)) {
             let numbers: Option<Vec<i64>> = members.iter().map(|it| string2ll(it)).collect();
             if let Some(intset) = numbers.and_then(Intset::new) {
                 if members.len() <= policy.limits.set_max_intset_entries {
-                    *self = Set::Integers(intset);
+                    *self = SetValue::Integers(intset);
                     return Ok(());
                 }
             } else if members.iter().all(|member| may_pack(members.len(), member)) {
-                *self = Set::Packed(Listpack::new(&members));
+                *self = SetValue::Packed(Listpack::new(&members));
                 return check_distinct(&members, |member| member);
             }
-            *self = Set::Table(Box::new(policy.table(members.len())));
+            *self = SetValue::Table(Box::new(policy.table(members.len())));
         }
         match members.into_iter().find(|member| !self.setTypeAdd(member, policy)) {
             Some(member) => Err(Duplicate(member)),
@@ -136,17 +140,17 @@ impl Set {
     pub(crate) fn setTypeRemove(&mut self, member: &[u8], policy: &Policy) -> bool {
         let before = self.len();
         match self {
-            Set::Integers(intset) => {
+            SetValue::Integers(intset) => {
                 if let Some(number) = string2ll(member) {
                     intset.remove(number);
                 }
             }
-            Set::Packed(block) => {
+            SetValue::Packed(block) => {
                 if let Some(at) = block.iter().position(|entry| entry == member) {
                     block.remove(at..at + 1);
                 }
             }
-            Set::Table(table) => {
+            SetValue::Table(table) => {
                 table.avoid_resize = policy.avoid_resize;
                 table.delete_and_shrink(member);
             }
@@ -163,7 +167,7 @@ impl Set {
         for member in self.iter() {
             table.dictReplace(&member, ());
         }
-        *self = Set::Table(Box::new(table));
+        *self = SetValue::Table(Box::new(table));
     }
 }
 

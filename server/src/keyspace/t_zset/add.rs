@@ -2,7 +2,7 @@
 
 use networking::{Argument, ClientId, addReplyDouble, addReplyLongLong, addReplyNull};
 
-use super::{Entry, SortedSet};
+use super::{Entry, SortedSetValue};
 use crate::commands::{Argv, CommandResult, ErrorReply, SYNTAX_ERROR};
 use crate::keyspace::object::getDoubleFromObject;
 use crate::state::Server;
@@ -77,9 +77,9 @@ fn zaddGenericCommand(
     let scores: Vec<f64> = scores.collect::<Result<_, _>>()?;
 
     let (mut added, mut updated, mut last_score) = (0, 0, None);
-    if !options.xx || server.keyspace.write::<SortedSet>(db, key)?.is_some() {
+    if !options.xx || server.keyspace.write::<SortedSetValue>(db, key)?.is_some() {
         let policy = server.encoding_policy();
-        let zset = server.keyspace.write_or_create::<SortedSet>(db, key)?;
+        let zset = server.keyspace.write_or_create::<SortedSetValue>(db, key)?;
         for (given, [_, member]) in scores.into_iter().zip(pairs) {
             let old = zset.score(member);
             last_score = new_score(old, given, options)?;

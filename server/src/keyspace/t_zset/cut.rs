@@ -1,6 +1,6 @@
 //! The bounds of a range by score or by member.
 
-use super::SortedSet;
+use super::SortedSetValue;
 use crate::commands::ErrorReply;
 use crate::util::{c_str, strtod};
 
@@ -37,7 +37,7 @@ impl<'a> Cut<'a> {
         }
     }
 
-    pub(super) fn rank(&self, zset: &SortedSet) -> usize {
+    pub(super) fn rank(&self, zset: &SortedSetValue) -> usize {
         zset.count_before(|entry| match *self {
             Cut::Start => false,
             Cut::End => true,

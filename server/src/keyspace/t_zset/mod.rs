@@ -13,7 +13,7 @@ use networking::{addReplyLongLong, addReplyNull};
 
 use crate::commands::{Argv, CommandResult};
 use crate::state::Server;
-pub(crate) use sorted_set::{Entry, SortedSet};
+pub(crate) use sorted_set::{Entry, SortedSetValue};
 
 /// How a reply lists entries.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -50,8 +50,8 @@ impl Layout {
 /// C: t_zset.c:3719-3727
 pub(crate) fn zcardCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
-    let zset = server.keyspace.read::<SortedSet>(server.db_of(client), &argv[1])?;
-    addReplyLongLong(&mut server.net, client, zset.map_or(0, SortedSet::len) as i64);
+    let zset = server.keyspace.read::<SortedSetValue>(server.db_of(client), &argv[1])?;
+    addReplyLongLong(&mut server.net, client, zset.map_or(0, SortedSetValue::len) as i64);
     Ok(())
 }
 
@@ -60,7 +60,7 @@ pub(crate) fn zcardCommand(server: &mut Server, client: ClientId, argv: &Argv) -
 /// C: t_zset.c:3729-3742
 pub(crate) fn zscoreCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
-    let zset = server.keyspace.read::<SortedSet>(server.db_of(client), &argv[1])?;
+    let zset = server.keyspace.read::<SortedSetValue>(server.db_of(client), &argv[1])?;
     match zset.and_then(|zset| zset.score(&argv[2])) {
         Some(score) => addReplyDouble(&mut server.net, client, score),
         None => addReplyNull(&mut server.net, client),
@@ -73,7 +73,7 @@ pub(crate) fn zscoreCommand(server: &mut Server, client: ClientId, argv: &Argv) 
 /// C: t_zset.c:3780-3782
 pub(crate) fn zrankCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
-    let zset = server.keyspace.read::<SortedSet>(server.db_of(client), &argv[1])?;
+    let zset = server.keyspace.read::<SortedSetValue>(server.db_of(client), &argv[1])?;
     match zset.and_then(|zset| zset.rank(&argv[2])) {
         Some(rank) => addReplyLongLong(&mut server.net, client, rank as i64),
         None => addReplyNull(&mut server.net, client),
@@ -89,7 +89,7 @@ pub(crate) fn zremCommand(server: &mut Server, client: ClientId, argv: &Argv) ->
     let (db, key) = (server.db_of(client), &argv[1]);
     let policy = server.encoding_policy();
     let mut removed = 0;
-    if let Some(zset) = server.keyspace.write::<SortedSet>(db, key)? {
+    if let Some(zset) = server.keyspace.write::<SortedSetValue>(db, key)? {
         for member in &argv[2..] {
             if let Some(rank) = zset.rank(member) {
                 zset.remove(rank..rank + 1, &policy);

@@ -2,7 +2,7 @@
 
 use networking::{ClientId, addReplyArrayLen, addReplyBulk, addReplyNullArray};
 
-use super::{Layout, SortedSet};
+use super::{Layout, SortedSetValue};
 use crate::clients::blocked::{Wanted, blockForKeys};
 use crate::clients::timeout::getTimeoutFromObjectOrReply;
 use crate::commands::propagate::{Target, alsoPropagate};
@@ -30,8 +30,8 @@ fn zpopMinMaxCommand(
         ),
         _ => return Err(SYNTAX_ERROR),
     };
-    let zset = server.keyspace.write::<SortedSet>(db, key)?;
-    let count = count.min(zset.as_deref().map_or(0, SortedSet::len));
+    let zset = server.keyspace.write::<SortedSetValue>(db, key)?;
+    let count = count.min(zset.as_deref().map_or(0, SortedSetValue::len));
     addReplyArrayLen(net, client, layout.array_len(count));
     if let Some(zset) = zset.filter(|_| count > 0) {
         let ranks = end.positions(count, zset.len());
@@ -73,7 +73,7 @@ pub(crate) fn serve_zpop(
     end: End,
 ) -> Result<bool, ErrorReply> {
     let (db, policy) = (server.db_of(client), server.encoding_policy());
-    let Some(zset) = server.keyspace.write::<SortedSet>(db, key)? else { return Ok(false) };
+    let Some(zset) = server.keyspace.write::<SortedSetValue>(db, key)? else { return Ok(false) };
     let ranks = end.positions(1, zset.len());
     addReplyArrayLen(&mut server.net, client, 3);
     addReplyBulk(&mut server.net, client, key);

@@ -7,7 +7,7 @@ use networking::{ClientId, addReplyArrayLen, addReplyLongLong};
 use networking::{addReplyDeferredLen, setDeferredArrayLen};
 
 use super::cut::{By, Cut};
-use super::{Layout, SortedSet};
+use super::{Layout, SortedSetValue};
 use crate::commands::{Argv, CommandResult, ErrorReply, SYNTAX_ERROR};
 use crate::keyspace::object::getLongLongFromObject;
 use crate::state::Server;
@@ -68,7 +68,7 @@ impl<'a> Bounds<'a> {
         Ok(Bounds::Cuts(Cut::parse(min, options.by, false)?, Cut::parse(max, options.by, true)?))
     }
 
-    fn ranks(&self, zset: &SortedSet, options: &Options) -> Range<usize> {
+    fn ranks(&self, zset: &SortedSetValue, options: &Options) -> Range<usize> {
         let len = zset.len();
         let directed = |ranks: Range<usize>| {
             if options.reverse { len - ranks.end..len - ranks.start } else { ranks }
@@ -101,7 +101,7 @@ fn zrangeGenericCommand(
     let options = parse_options(&argv[4..], fixed)?;
     let bounds = Bounds::parse(&argv[2], &argv[3], &options)?;
     let (db, net) = (server.db_of(client), &mut server.net);
-    let Some(zset) = server.keyspace.read::<SortedSet>(db, &argv[1])? else {
+    let Some(zset) = server.keyspace.read::<SortedSetValue>(db, &argv[1])? else {
         addReplyArrayLen(net, client, 0);
         return Ok(());
     };
@@ -175,7 +175,7 @@ pub(crate) fn zremrangebyscoreCommand(
     let min = Cut::parse(&argv[2], By::Score, false)?;
     let max = Cut::parse(&argv[3], By::Score, true)?;
     let mut removed = 0;
-    if let Some(zset) = server.keyspace.write::<SortedSet>(db, key)? {
+    if let Some(zset) = server.keyspace.write::<SortedSetValue>(db, key)? {
         let ranks = min.rank(zset)..max.rank(zset);
         removed = ranks.len();
         if removed > 0 {

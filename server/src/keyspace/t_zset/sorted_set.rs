@@ -16,47 +16,47 @@ pub(crate) struct Entry<'a> {
 }
 
 #[derive(Clone)]
-pub(crate) enum SortedSet {
+pub(crate) enum SortedSetValue {
     /// Each member is followed by its score, in the order of the entries.
     Packed(Listpack),
     Indexed(Box<Indexed>),
 }
 
-impl Default for SortedSet {
+impl Default for SortedSetValue {
     fn default() -> Self {
-        SortedSet::Packed(Listpack::default())
+        SortedSetValue::Packed(Listpack::default())
     }
 }
 
-impl SortedSet {
+impl SortedSetValue {
     /// An empty sorted set that is about to be given this many members.
     pub(crate) fn with_capacity(members: usize, policy: &Policy) -> Self {
         match members <= policy.limits.zset_max_listpack_entries {
-            true => SortedSet::default(),
-            false => SortedSet::Indexed(Box::new(Indexed::new(members, policy))),
+            true => SortedSetValue::default(),
+            false => SortedSetValue::Indexed(Box::new(Indexed::new(members, policy))),
         }
     }
 
     pub(crate) fn len(&self) -> usize {
         match self {
-            SortedSet::Packed(block) => block.len() / 2,
-            SortedSet::Indexed(indexed) => indexed.scores.dictSize(),
+            SortedSetValue::Packed(block) => block.len() / 2,
+            SortedSetValue::Indexed(indexed) => indexed.scores.dictSize(),
         }
     }
 
     pub(crate) fn score(&self, member: &[u8]) -> Option<f64> {
         match self {
-            SortedSet::Packed(block) => {
+            SortedSetValue::Packed(block) => {
                 block.pairs().find(|pair| pair.0 == member).map(|pair| unpack_score(pair.1))
             }
-            SortedSet::Indexed(indexed) => indexed.scores.peek(member).copied(),
+            SortedSetValue::Indexed(indexed) => indexed.scores.peek(member).copied(),
         }
     }
 
     pub(crate) fn rank(&self, member: &[u8]) -> Option<usize> {
         match self {
-            SortedSet::Packed(block) => block.pairs().position(|pair| pair.0 == member),
-            SortedSet::Indexed(indexed) => {
+            SortedSetValue::Packed(block) => block.pairs().position(|pair| pair.0 == member),
+            SortedSetValue::Indexed(indexed) => {
                 Some(indexed.rank(Entry { score: self.score(member)?, member }))
             }
         }
@@ -65,22 +65,24 @@ impl SortedSet {
     /// How many entries satisfy `is_before`. Those that do must all come before those that don't.
     pub(crate) fn count_before(&self, is_before: impl Fn(Entry) -> bool) -> usize {
         match self {
-            SortedSet::Packed(block) => unpack(block).take_while(|&it| is_before(it)).count(),
-            SortedSet::Indexed(indexed) => indexed.count_before(is_before),
+            SortedSetValue::Packed(block) => unpack(block).take_while(|&it| is_before(it)).count(),
+            SortedSetValue::Indexed(indexed) => indexed.count_before(is_before),
         }
     }
 
     pub(crate) fn entries(&self, ranks: Range<usize>) -> Vec<Entry<'_>> {
         match self {
-            SortedSet::Packed(block) => unpack(block).take(ranks.end).skip(ranks.start).collect(),
-            SortedSet::Indexed(indexed) => indexed.entries(ranks),
+            SortedSetValue::Packed(block) => {
+                unpack(block).take(ranks.end).skip(ranks.start).collect()
+            }
+            SortedSetValue::Indexed(indexed) => indexed.entries(ranks),
         }
     }
 
     /// Adds the member, or moves it to its new score. Returns whether it is new.
     pub(crate) fn insert(&mut self, entry: Entry, policy: &Policy) -> bool {
         let before = self.len();
-        if let SortedSet::Packed(_) = self {
+        if let SortedSetValue::Packed(_) = self {
             match self.rank(entry.member) {
                 Some(rank) => self.remove(rank..rank + 1, policy),
                 None if may_pack(before + 1, entry.member, &policy.limits) => {}
@@ -88,11 +90,11 @@ impl SortedSet {
             }
         }
         match self {
-            SortedSet::Packed(block) => {
+            SortedSetValue::Packed(block) => {
                 let rank = unpack(block).take_while(|&other| other < entry).count();
                 block.insert(rank * 2, &[entry.member, &pack_score(entry.score)]);
             }
-            SortedSet::Indexed(indexed) => indexed.insert(entry, policy),
+            SortedSetValue::Indexed(indexed) => indexed.insert(entry, policy),
         }
         self.len() > before
     }
@@ -104,7 +106,7 @@ impl SortedSet {
         mut pairs: Vec<(f64, Sds)>,
         policy: &Policy,
     ) -> Result<(), Duplicate> {
-        if let SortedSet::Packed(block) = self
+        if let SortedSetValue::Packed(block) = self
             && block.len() == 0
             && pairs.iter().all(|(_, member)| may_pack(pairs.len(), member, &policy.limits))
         {
@@ -124,8 +126,8 @@ impl SortedSet {
 
     pub(crate) fn remove(&mut self, ranks: Range<usize>, policy: &Policy) {
         match self {
-            SortedSet::Packed(block) => block.remove(ranks.start * 2..ranks.end * 2),
-            SortedSet::Indexed(indexed) => indexed.remove(ranks, policy),
+            SortedSetValue::Packed(block) => block.remove(ranks.start * 2..ranks.end * 2),
+            SortedSetValue::Indexed(indexed) => indexed.remove(ranks, policy),
         }
     }
 
@@ -133,11 +135,11 @@ impl SortedSet {
     ///
     /// C: t_zset.c:1167-1237
     fn zsetConvert(&mut self, policy: &Policy) {
-        let SortedSet::Packed(block) = self else { return };
+        let SortedSetValue::Packed(block) = self else { return };
         let _call = trace::call!(members = block.len() / 2);
         let mut indexed = Indexed::new(block.len() / 2 + 1, policy);
         unpack(block).for_each(|entry| indexed.insert(entry, policy));
-        *self = SortedSet::Indexed(Box::new(indexed));
+        *self = SortedSetValue::Indexed(Box::new(indexed));
     }
 }
 

@@ -9,11 +9,11 @@ use proptest::test_runner::{Config, RngSeed};
 
 use crate::keyspace::encoding::{Limits, Policy};
 use crate::keyspace::listpack::Listpack;
-use crate::keyspace::quicklist::{End, List};
+use crate::keyspace::quicklist::{End, ListValue};
 use crate::keyspace::sds::Sds;
-use crate::keyspace::t_hash::Hash;
-use crate::keyspace::t_set::Set;
-use crate::keyspace::t_zset::{Entry, SortedSet};
+use crate::keyspace::t_hash::HashValue;
+use crate::keyspace::t_set::SetValue;
+use crate::keyspace::t_zset::{Entry, SortedSetValue};
 
 /// Few enough to recur. The long ones are on both sides of a listpack's longest short length.
 fn word() -> impl Strategy<Value = Vec<u8>> {
@@ -80,7 +80,7 @@ proptest! {
         loaded in vec(word(), 0..40),
         steps in vec((0..9, any::<bool>(), word(), any::<[Index; 2]>()), 0..80),
     ) {
-        let mut list = List::default();
+        let mut list = ListValue::default();
         list.add_all(&Vec::from_iter(loaded.iter().map(|word| Sds::new(word))), &limits);
         let mut model = VecDeque::from(loaded);
         for (operation, at_head, word, indexes) in steps {
@@ -123,7 +123,7 @@ proptest! {
         policy in policy(),
         steps in vec((word(), prop::option::weighted(0.6, word())), 0..80),
     ) {
-        let (mut hash, mut model) = (Hash::default(), indexmap::IndexMap::new());
+        let (mut hash, mut model) = (HashValue::default(), indexmap::IndexMap::new());
         for (field, value) in steps {
             prop_assert_eq!(hash.get(&field), model.get(&field).map(Vec::as_slice));
             let (ours, expected) = match value {
@@ -136,8 +136,8 @@ proptest! {
             prop_assert_eq!((ours, hash.len()), (expected, model.len()));
             let pairs = model.iter().map(|(field, value)| (&field[..], &value[..]));
             match hash {
-                Hash::Packed(_) => prop_assert!(hash.iter().eq(pairs)),
-                Hash::Table(_) => prop_assert_eq!(BTreeSet::from_iter(hash.iter()), pairs.collect()),
+                HashValue::Packed(_) => prop_assert!(hash.iter().eq(pairs)),
+                HashValue::Table(_) => prop_assert_eq!(BTreeSet::from_iter(hash.iter()), pairs.collect()),
             }
         }
     }
@@ -148,7 +148,7 @@ proptest! {
         loaded in vec(word(), 0..12),
         steps in vec((word(), any::<bool>()), 0..80),
     ) {
-        let (mut set, mut model) = (Set::default(), BTreeSet::from_iter(loaded.clone()));
+        let (mut set, mut model) = (SetValue::default(), BTreeSet::from_iter(loaded.clone()));
         let outcome = set.add_all(loaded.iter().map(|word| Sds::new(word)).collect(), &policy);
         prop_assert_eq!(outcome.is_ok(), model.len() == loaded.len());
         let mut random = fastrand::Rng::with_seed(0);
@@ -175,7 +175,7 @@ proptest! {
             all.sort_by(|a, b| a.score.total_cmp(&b.score));
             all
         }
-        let mut zset = SortedSet::default();
+        let mut zset = SortedSetValue::default();
         let pairs = model.iter().map(|(member, &score)| (score, Sds::new(member)));
         prop_assert!(zset.add_all(pairs.collect(), &policy).is_ok());
         for (operation, member, score, ends) in steps {

@@ -6,11 +6,11 @@ use crate::keyspace::dict::Dict;
 use crate::keyspace::encoding::Policy;
 use crate::keyspace::listpack::Listpack;
 use crate::keyspace::object::{Object, Type};
-use crate::keyspace::quicklist::{End, List};
+use crate::keyspace::quicklist::{End, ListValue};
 use crate::keyspace::sds::Sds;
-use crate::keyspace::t_hash::Hash;
-use crate::keyspace::t_set::Set;
-use crate::keyspace::t_zset::{Entry, SortedSet};
+use crate::keyspace::t_hash::HashValue;
+use crate::keyspace::t_set::SetValue;
+use crate::keyspace::t_zset::{Entry, SortedSetValue};
 
 const SIZE: u32 = 5000;
 
@@ -39,15 +39,15 @@ fn table_of(object: &Object) -> Option<(usize, usize)> {
         Some((table.dictSize(), table.dictSlots()))
     }
     match object {
-        Object::Hash(Hash::Table(table)) => sizes(table),
-        Object::Set(Set::Table(table)) => sizes(table),
-        Object::SortedSet(SortedSet::Indexed(indexed)) => sizes(&indexed.scores),
+        Object::Hash(HashValue::Table(table)) => sizes(table),
+        Object::Set(SetValue::Table(table)) => sizes(table),
+        Object::SortedSet(SortedSetValue::Indexed(indexed)) => sizes(&indexed.scores),
         _ => None,
     }
 }
 
 fn with_tables() -> [Object; 3] {
-    let (hash, set, zset): (Hash, Set, SortedSet) = Default::default();
+    let (hash, set, zset): (HashValue, SetValue, SortedSetValue) = Default::default();
     [hash.into_object(), set.into_object(), zset.into_object()]
 }
 
@@ -74,14 +74,14 @@ fn a_table_grows_and_shrinks_a_few_buckets_at_a_time() {
 fn a_table_puts_off_growing_while_there_is_a_child() {
     let mut policy = Policy::default();
     (policy.avoid_resize, policy.limits.hash_max_listpack_entries) = (true, 0);
-    let mut object = Hash::default().into_object();
+    let mut object = HashValue::default().into_object();
     (0..20).for_each(|number| change(&mut object, &word(number), true, &policy));
     assert_eq!(table_of(&object), Some((20, 4)));
 }
 
 #[test]
 fn a_rank_takes_few_comparisons() {
-    let (policy, mut zset) = (Policy::default(), SortedSet::default());
+    let (policy, mut zset) = (Policy::default(), SortedSetValue::default());
     for number in 0..SIZE {
         zset.insert(Entry { score: number.into(), member: &word(number) }, &policy);
     }
@@ -98,8 +98,8 @@ fn a_rank_takes_few_comparisons() {
 
 #[test]
 fn a_push_or_a_pop_changes_only_one_small_block() {
-    let (limits, mut list) = (Policy::default().limits, List::default());
-    let sizes = |list: &List| Vec::from_iter(list.blocks.iter().map(Listpack::size));
+    let (limits, mut list) = (Policy::default().limits, ListValue::default());
+    let sizes = |list: &ListValue| Vec::from_iter(list.blocks.iter().map(Listpack::size));
     for number in 0..2 * SIZE {
         let (before, end) = (sizes(&list), if number % 2 == 0 { End::Head } else { End::Tail });
         match number < SIZE {
@@ -128,7 +128,7 @@ fn the_effort_of_freeing_counts_a_tables_entries_and_a_lists_blocks() {
         assert_eq!(object.free_effort(), 600);
     }
     policy.limits.list_max_listpack_size = 5;
-    let mut list = List::default();
+    let mut list = ListValue::default();
     (0..101).for_each(|number| list.push(End::Tail, &word(number), &policy.limits));
     assert_eq!(list.into_object().free_effort(), 21);
 }

@@ -5,11 +5,11 @@ use super::explain::explain_rdb;
 use super::*;
 use crate::keyspace::encoding::Policy;
 use crate::keyspace::object::{Object, Type};
-use crate::keyspace::quicklist::List;
+use crate::keyspace::quicklist::ListValue;
 use crate::keyspace::sds::Sds;
-use crate::keyspace::t_hash::Hash;
-use crate::keyspace::t_set::Set;
-use crate::keyspace::t_zset::SortedSet;
+use crate::keyspace::t_hash::HashValue;
+use crate::keyspace::t_set::SetValue;
+use crate::keyspace::t_zset::SortedSetValue;
 
 const DEFAULT: Options = Options { compression: true, checksum: true };
 
@@ -96,7 +96,8 @@ fn listpack(entries: &[&[u8]]) -> Vec<u8> {
 fn sample(options: Options) -> Vec<u8> {
     let strings = |words: &'static str| words.split(' ').map(|word| Sds::new(word.as_bytes()));
     let policy = Policy::default();
-    let (mut list, mut set, mut hash, mut zset): (List, Set, Hash, SortedSet) = Default::default();
+    let (mut list, mut set, mut hash, mut zset): (ListValue, SetValue, HashValue, SortedSetValue) =
+        Default::default();
     list.add_all(&Vec::from_iter(strings("-128 128 -32769 2147483648 007")), &policy.limits);
     assert!(set.add_all(strings("x y").collect(), &policy).is_ok());
     assert!(

@@ -4,11 +4,11 @@ use std::io::BufRead;
 
 use super::scored;
 use crate::keyspace::encoding::Policy;
-use crate::keyspace::quicklist::List;
+use crate::keyspace::quicklist::ListValue;
 use crate::keyspace::sds::Sds;
-use crate::keyspace::t_hash::Hash;
-use crate::keyspace::t_set::Set;
-use crate::keyspace::t_zset::SortedSet;
+use crate::keyspace::t_hash::HashValue;
+use crate::keyspace::t_set::SetValue;
+use crate::keyspace::t_zset::SortedSetValue;
 use crate::persistence::rdb::format::error::RdbError;
 use crate::persistence::rdb::format::explain::quoted;
 use crate::persistence::rdb::format::input::Input;
@@ -25,8 +25,8 @@ impl<R: BufRead> Input<R> {
         &mut self,
         packing: Packing,
         policy: &Policy,
-    ) -> Result<List, RdbError> {
-        let mut list = List::default();
+    ) -> Result<ListValue, RdbError> {
+        let mut list = ListValue::default();
         for _ in 0..self.rdbLoadLen("nodes")? {
             let container = match packing {
                 Listpack => self.rdbLoadLen("kind of node (1 plain, 2 packed)")?,
@@ -48,14 +48,14 @@ impl<R: BufRead> Input<R> {
         Ok(list)
     }
 
-    pub(super) fn unpack_list(&mut self, policy: &Policy) -> Result<List, RdbError> {
-        let mut list = List::default();
+    pub(super) fn unpack_list(&mut self, policy: &Policy) -> Result<ListValue, RdbError> {
+        let mut list = ListValue::default();
         list.add_all(&self.unpack_entries(Ziplist)?, &policy.limits);
         Ok(list)
     }
 
-    pub(super) fn unpack_set(&mut self, policy: &Policy) -> Result<Set, RdbError> {
-        let (members, mut set) = (self.unpack_entries(Intset)?, Set::default());
+    pub(super) fn unpack_set(&mut self, policy: &Policy) -> Result<SetValue, RdbError> {
+        let (members, mut set) = (self.unpack_entries(Intset)?, SetValue::default());
         self.check_added("member", set.add_all(members, policy))?;
         Ok(set)
     }
@@ -64,9 +64,9 @@ impl<R: BufRead> Input<R> {
         &mut self,
         packing: Packing,
         policy: &Policy,
-    ) -> Result<Hash, RdbError> {
+    ) -> Result<HashValue, RdbError> {
         let pairs = self.unpack_pairs(packing, |field, value| Ok([field, value]))?;
-        let mut hash = Hash::with_capacity(pairs.len(), policy);
+        let mut hash = HashValue::with_capacity(pairs.len(), policy);
         self.check_added("field", hash.add_all(pairs, policy))?;
         Ok(hash)
     }
@@ -75,10 +75,10 @@ impl<R: BufRead> Input<R> {
         &mut self,
         packing: Packing,
         policy: &Policy,
-    ) -> Result<SortedSet, RdbError> {
+    ) -> Result<SortedSetValue, RdbError> {
         let pairs =
             self.unpack_pairs(packing, |member, text| scored(parse_score(&text), member))?;
-        let mut zset = SortedSet::with_capacity(pairs.len(), policy);
+        let mut zset = SortedSetValue::with_capacity(pairs.len(), policy);
         self.check_added("member", zset.add_all(pairs, policy))?;
         Ok(zset)
     }

@@ -4,10 +4,10 @@ use std::io::BufRead;
 
 use super::scored;
 use crate::keyspace::encoding::Policy;
-use crate::keyspace::quicklist::List;
-use crate::keyspace::t_hash::Hash;
-use crate::keyspace::t_set::Set;
-use crate::keyspace::t_zset::SortedSet;
+use crate::keyspace::quicklist::ListValue;
+use crate::keyspace::t_hash::HashValue;
+use crate::keyspace::t_set::SetValue;
+use crate::keyspace::t_zset::SortedSetValue;
 use crate::persistence::rdb::format::error::RdbError;
 use crate::persistence::rdb::format::input::Input;
 
@@ -40,8 +40,8 @@ impl<R: BufRead> Input<R> {
         Ok(())
     }
 
-    pub(super) fn load_list(&mut self, policy: &Policy) -> Result<List, RdbError> {
-        let (count, mut list) = (self.rdbLoadLen("elements")?, List::default());
+    pub(super) fn load_list(&mut self, policy: &Policy) -> Result<ListValue, RdbError> {
+        let (count, mut list) = (self.rdbLoadLen("elements")?, ListValue::default());
         let read = |input: &mut Self| input.rdbGenericLoadStringObject("element");
         self.load_batches(count, read, |_, elements| {
             list.add_all(&elements, &policy.limits);
@@ -50,9 +50,9 @@ impl<R: BufRead> Input<R> {
         Ok(list)
     }
 
-    pub(super) fn load_set(&mut self, policy: &Policy) -> Result<Set, RdbError> {
+    pub(super) fn load_set(&mut self, policy: &Policy) -> Result<SetValue, RdbError> {
         let count = self.rdbLoadLen("members")?;
-        let mut set = Set::with_capacity(self.room_for(count), policy);
+        let mut set = SetValue::with_capacity(self.room_for(count), policy);
         let read = |input: &mut Self| input.rdbGenericLoadStringObject("member");
         self.load_batches(count, read, |input, members| {
             input.check_added("member", set.add_all(members, policy))
@@ -60,9 +60,9 @@ impl<R: BufRead> Input<R> {
         Ok(set)
     }
 
-    pub(super) fn load_hash(&mut self, policy: &Policy) -> Result<Hash, RdbError> {
+    pub(super) fn load_hash(&mut self, policy: &Policy) -> Result<HashValue, RdbError> {
         let count = self.rdbLoadLen("fields")?;
-        let mut hash = Hash::with_capacity(self.room_for(count), policy);
+        let mut hash = HashValue::with_capacity(self.room_for(count), policy);
         let read = |input: &mut Self| {
             let field = input.rdbGenericLoadStringObject("field")?;
             Ok([field, input.rdbGenericLoadStringObject("value")?])
@@ -77,9 +77,9 @@ impl<R: BufRead> Input<R> {
         &mut self,
         load_score: fn(&mut Self) -> Result<f64, RdbError>,
         policy: &Policy,
-    ) -> Result<SortedSet, RdbError> {
+    ) -> Result<SortedSetValue, RdbError> {
         let count = self.rdbLoadLen("members")?;
-        let mut zset = SortedSet::with_capacity(self.room_for(count), policy);
+        let mut zset = SortedSetValue::with_capacity(self.room_for(count), policy);
         let read = |input: &mut Self| {
             let member = input.rdbGenericLoadStringObject("member")?;
             scored(load_score(input)?, member).or_else(|fault| input.corrupt(fault))
