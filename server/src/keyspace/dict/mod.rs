@@ -11,7 +11,7 @@ mod size;
 #[cfg(test)]
 mod tests;
 
-use std::{iter, mem};
+use std::{hint, iter, mem};
 
 use siphasher::sip::SipHasher13;
 
@@ -103,6 +103,21 @@ impl<V: Clone> Dict<V> {
         let old = self.old.get(hash & self.old_size.wrapping_sub(1)).into_iter().flat_map(chain);
         let mut entries = old.chain(chain(&self.table[hash & (self.table.len() - 1)]));
         Some(&entries.find(|entry| *entry.key == *key)?.value)
+    }
+
+    /// Brings the buckets of these keys, and their first entries, into the processor's cache.
+    ///
+    /// In a large table, a lookup spends most of its time waiting for memory. The reads here don't
+    /// depend on each other, so the processor waits for all of them at once.
+    pub(crate) fn prefetch<'a>(&self, keys: impl Iterator<Item = &'a [u8]>) {
+        let mask = self.table.len().wrapping_sub(1);
+        let buckets: Vec<_> =
+            keys.filter_map(|key| self.table.get(self.hash(key) & mask)).collect();
+        hint::black_box(buckets.iter().filter(|bucket| bucket.is_some()).count());
+        let entries = buckets.into_iter().flatten();
+        hint::black_box(
+            entries.map(|it| it.key.len() + usize::from(it.next.is_some())).sum::<usize>(),
+        );
     }
 
     /// Adds the key or gives it a new value. Returns the value that it had.

@@ -7,14 +7,26 @@ use networking::serverLog;
 use super::format::{RdbReader, Record};
 use super::{Purpose, RdbLoadError};
 use crate::keyspace::db::{DbId, Stored, UnixMs};
+use crate::keyspace::sds::Sds;
 use crate::persistence::{DiskFile, rdbLoadProgressCallback, startLoading, stopLoading};
 use crate::state::Server;
 
 pub(crate) const READ_BUFFER_SIZE: usize = 64 * 1024;
 
+/// How many keys are read before they are added, so that their buckets can be fetched together.
+const BATCH: usize = 32;
+
+struct LoadedKey {
+    /// Where its record is in the file.
+    offset: u64,
+    key: Sds,
+    value: Stored,
+    expiry: Option<UnixMs>,
+}
+
 /// Loads a whole RDB file into empty databases.
 ///
-/// An error gives the offset and the cause. The keys loaded before it stay in the databases.
+/// An error gives the offset and the cause. Keys that were loaded before it may stay in the databases.
 ///
 /// C: rdb.c:3251-3270
 pub(crate) fn rdbLoad(
@@ -50,6 +62,7 @@ pub(crate) fn rdbLoadRio(
     let drop_before =
         (purpose == Purpose::Snapshot && !server.is_replica()).then_some(server.keyspace.now);
     let (mut db, mut last_turn) = (DbId::default(), 0);
+    let mut batch = Vec::with_capacity(BATCH);
     (server.rdb.last_load_keys_loaded, server.rdb.last_load_keys_expired) = (0, 0);
 
     loop {
@@ -65,6 +78,7 @@ pub(crate) fn rdbLoadRio(
                 server.repl.bookmark.note_field(&name, &value);
             }
             Record::SelectDb(number) => {
+                add_batch(server, db, &mut batch)?;
                 let count = server.keyspace.count();
                 let no_such_db = RdbLoadError::NoSuchDb { offset, number, count };
                 db = server.keyspace.id(number).ok_or(no_such_db)?;
@@ -81,10 +95,10 @@ pub(crate) fn rdbLoadRio(
             }
             Record::Key { key, value, expiry, usage } => {
                 let usage = server.keyspace.usage.objectSetLRUOrLFU(usage);
-                let is_new =
-                    dbAddRDBLoad(server, db, &key, Stored { object: value, usage }, expiry);
-                if !is_new {
-                    return Err(RdbLoadError::DuplicateKey { offset, key: key.to_vec() });
+                let value = Stored { object: value, usage };
+                batch.push(LoadedKey { offset, key, value, expiry });
+                if batch.len() == BATCH {
+                    add_batch(server, db, &mut batch)?;
                 }
             }
             Record::EmptyKey { key } => {
@@ -93,6 +107,7 @@ pub(crate) fn rdbLoadRio(
             }
         }
     }
+    add_batch(server, db, &mut batch)?;
 
     if rdb.saved_without_checksum() {
         serverLog!(
@@ -117,23 +132,27 @@ fn log_origin(server: &Server, name: &[u8], value: &[u8]) {
     }
 }
 
-/// Adds a loaded key, with its expiry time. Returns false if the database had the key already.
-///
-/// C: db.c:209-215
-fn dbAddRDBLoad(
+/// Moves the keys of the batch into the database.
+fn add_batch(
     server: &mut Server,
     db: DbId,
-    key: &[u8],
-    value: Stored,
-    expiry: Option<UnixMs>,
-) -> bool {
-    let db = &mut server.keyspace[db];
-    if db.dict.dictReplace(key, value).is_some() {
-        return false;
+    batch: &mut Vec<LoadedKey>,
+) -> Result<(), RdbLoadError> {
+    server.keyspace[db].dict.prefetch(batch.iter().map(|loaded| &*loaded.key));
+    batch.drain(..).try_for_each(|loaded| dbAddRDBLoad(server, db, loaded))
+}
+
+/// Adds a loaded key, with its expiry time. Fails if the database has the key already.
+///
+/// C: db.c:209-215
+fn dbAddRDBLoad(server: &mut Server, db: DbId, loaded: LoadedKey) -> Result<(), RdbLoadError> {
+    let (db, LoadedKey { offset, key, value, expiry }) = (&mut server.keyspace[db], loaded);
+    if db.dict.dictReplace(&key, value).is_some() {
+        return Err(RdbLoadError::DuplicateKey { offset, key: key.to_vec() });
     }
     if let Some(when) = expiry {
-        db.expires.dictReplace(key, when);
+        db.expires.dictReplace(&key, when);
     }
     server.rdb.last_load_keys_loaded += 1;
-    true
+    Ok(())
 }

@@ -63,21 +63,27 @@ impl<R: BufRead> Input<R> {
         self.end - self.offset
     }
 
+    #[inline(always)]
     pub(super) fn byte(&mut self) -> Result<u8, RdbError> {
         self.array().map(|[byte]| byte)
     }
 
+    #[inline(always)]
     pub(super) fn array<const N: usize>(&mut self) -> Result<[u8; N], RdbError> {
         self.with(N as u64, |bytes| bytes.try_into().expect("as many as were asked for"))
     }
 
+    #[inline(always)]
     pub(super) fn string(&mut self, len: u64) -> Result<Sds, RdbError> {
         const WORTH_A_COPY: u64 = 4096;
         if len <= WORTH_A_COPY { self.with(len, Sds::new) } else { self.gather(len).map(Sds::Heap) }
     }
 
     /// Passes the next `len` bytes to `read`, without a copy if all are in the source's buffer.
-    #[inline]
+    ///
+    /// It is always inlined, as are its callers for lengths and strings. Otherwise each short string
+    /// is copied from one `Result` to the next, and a load takes noticeably longer.
+    #[inline(always)]
     pub(super) fn with<T>(
         &mut self,
         len: u64,

@@ -21,7 +21,7 @@ impl<R: BufRead> Input<R> {
     /// Reads a length of 1, 2, 5 or 9 bytes, or the marker of a specially encoded string.
     ///
     /// C: rdb.c:207-241
-    #[inline]
+    #[inline(always)]
     pub(super) fn rdbLoadLenByRef(&mut self) -> Result<Length, RdbError> {
         let first = self.byte()?;
         let low_bits = first & 0x3f;
@@ -49,6 +49,7 @@ impl<R: BufRead> Input<R> {
     /// Reads a string, whether it is stored as plain bytes, as an integer or compressed.
     ///
     /// C: rdb.c:510-562
+    #[inline(always)]
     pub(super) fn rdbGenericLoadStringObject(&mut self, what: &str) -> Result<Sds, RdbError> {
         match self.rdbLoadLenByRef()? {
             Length::Plain(len) => self.load_plain_string(len, what),
@@ -58,6 +59,7 @@ impl<R: BufRead> Input<R> {
     }
 
     /// The bytes of a string whose length has just been read.
+    #[inline(always)]
     pub(super) fn load_plain_string(&mut self, len: u64, what: &str) -> Result<Sds, RdbError> {
         let string = self.string(len)?;
         self.explain(|| format!("{what}: length {len}, {}", quoted(&string)));
