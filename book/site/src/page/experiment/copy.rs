@@ -37,6 +37,8 @@ impl Copy {
         let mut cargo = Command::new(env!("CARGO"));
         cargo.args(command.split(' ').skip(1)).current_dir(&self.checkout);
         cargo.env("CARGO_TARGET_DIR", &self.target).env("CARGO_TERM_COLOR", "never");
+        // Quicker to compile and to link. The dependencies have none anyway, so they stay fresh.
+        cargo.env("CARGO_PROFILE_DEV_DEBUG", "false");
         cargo.env_remove("INSTA_UPDATE").output().unwrap()
     }
 }
