@@ -33,10 +33,10 @@ pub enum Extent {
 pub struct TwinLookup(Twins);
 
 impl TwinLookup {
-    /// If a reader's edit has put the rows out of date, it matches whole functions instead.
+    /// If a reader's edit has put the rows out of date, it matches that whole function instead.
     pub fn load() -> Result<TwinLookup, String> {
         let files = Files::embedded();
-        Twins::load(&files).or_else(|_| Twins::without_rows(&files)).map(TwinLookup)
+        Twins::load_what_fits(&files).map(TwinLookup)
     }
 
     /// The C for the first place in `stack` that has any. `stack` is a call stack, innermost first.
@@ -149,7 +149,12 @@ mod tests {
         assert!(heading(&lookup, &stack).starts_with("aeProcessEvents, ae.c:4"));
         assert!(heading(&lookup, &stack[..1]).starts_with("Neither this function nor"));
 
-        let edited = TwinLookup(Twins::without_rows(&Files::embedded()).unwrap());
+        let all = Files::embedded();
+        let rows = "book/data/rows/ae.rows";
+        let stale = all.text(rows).unwrap().replace("process_file_event", "renamed");
+        let texts = all.under("").filter_map(|path| Some((path.to_string(), all.text(path).ok()?)));
+        let files = Files::of(texts.chain([(rows.to_string(), stale.as_str())]));
+        let edited = TwinLookup(Twins::load_what_fits(&files).unwrap());
         assert!(heading(&edited, &stack).starts_with("call_handler has no twin. This is for its"));
         assert_eq!(heading(&edited, &stack[2..]), "aeProcessEvents, ae.c:357-469, as a whole");
     }

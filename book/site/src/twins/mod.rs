@@ -117,19 +117,6 @@ impl Twins {
             *last += HINT;
         }
 
-        Twins::with(files, aligned, outlines)
-    }
-
-    /// Each twin as one row. It works even if the Rust has been edited, and its rows have not.
-    fn without_rows(files: &Files) -> Result<Twins, String> {
-        Twins::with(files, Vec::new(), BTreeMap::new())
-    }
-
-    fn with(
-        files: &Files,
-        mut aligned: Vec<Table>,
-        outlines: BTreeMap<String, Vec<CFunction>>,
-    ) -> Result<Twins, String> {
         let table_of = |item: &'static Item| {
             let twin = item.twin.as_ref()?;
             let position = aligned.iter().position(|table| table.item == item);
