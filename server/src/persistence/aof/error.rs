@@ -49,7 +49,7 @@ impl FileError {
         match self {
             Self::Preamble(error) => error.is_damage(),
             Self::Malformed { .. } => true,
-            Self::NotReplayable { reason, .. } => matches!(reason, NotReplayable::WrongArity(_)),
+            Self::Refused { reason, .. } => matches!(reason, NotReplayable::WrongArity(_)),
             Self::Open(_) | Self::Read { .. } => false,
         }
     }
@@ -58,7 +58,7 @@ impl FileError {
     fn is_unbuilt(&self) -> bool {
         match self {
             Self::Preamble(error) => error.is_unbuilt(),
-            Self::NotReplayable { reason, .. } => matches!(reason, NotReplayable::NotBuilt(_)),
+            Self::Refused { reason, .. } => matches!(reason, NotReplayable::NotBuilt(_)),
             _ => false,
         }
     }
@@ -126,7 +126,7 @@ impl fmt::Display for FileError {
             Self::Preamble(error) => write!(out, "{error}"),
             Self::Read { offset, error } => write!(out, "at offset {offset}: {}", strerror(error)),
             Self::Malformed { offset, fault } => write!(out, "at offset {offset}: {fault}"),
-            Self::NotReplayable { offset, reason } => write!(out, "at offset {offset}: {reason}"),
+            Self::Refused { offset, reason } => write!(out, "at offset {offset}: {reason}"),
         }
     }
 }
