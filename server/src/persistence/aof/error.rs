@@ -40,7 +40,7 @@ pub(crate) enum FileError {
     /// The bytes at `offset` break the protocol.
     Malformed { offset: u64, fault: &'static str },
     /// `check_replayable` refused the command at `offset`.
-    NotReplayable { offset: u64, reason: NotReplayable },
+    Refused { offset: u64, reason: NotReplayable },
 }
 
 impl FileError {

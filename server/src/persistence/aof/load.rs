@@ -126,7 +126,7 @@ fn replay_commands(
             Err(ParseError::Io(error)) => return Err(FileError::Read { offset, error }),
         };
         let id = check_replayable(server, &argv)
-            .map_err(|reason| FileError::NotReplayable { offset, reason })?;
+            .map_err(|reason| FileError::Refused { offset, reason })?;
         replay(server, client, id, &argv);
         // A transaction is only queued until its `EXEC`, so the valid part can't end inside one.
         if server.net.clients[client].session.transaction.is_none() {
