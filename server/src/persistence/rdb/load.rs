@@ -68,6 +68,7 @@ pub(crate) fn rdbLoadRio(
     loop {
         let offset = rdb.offset();
         if offset - last_turn >= server.config.rdb.process_events_interval {
+            add_batch(server, db, &mut batch)?;
             rdbLoadProgressCallback(server, offset);
             last_turn = offset;
         }
