@@ -6,7 +6,7 @@ from . import project
 from .state import Server
 
 ENDED = """
-The server has ended, and what it printed is above. Type `quit` to leave."""
+The server has ended, and its own last lines say why. Type `quit` to leave."""
 
 STOPPED = """
 The server answers nobody while it is stopped. Type `continue` to let it go on,

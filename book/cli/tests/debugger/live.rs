@@ -53,6 +53,8 @@ fn a_server_that_cannot_start_says_why(debugger: Debugger) {
         [(format!("--port {port}"), "…Address already in use…"), ("--prot 1".to_string(), "…prot…")]
     {
         let output = &session(debugger, &arguments, &[])[0];
-        assert_shows(output, &[cause, "The server has ended, …"]);
+        // lldb passes on the server's output from another thread, so the order varies.
+        assert_shows(output, &[cause]);
+        assert_shows(output, &["The server has ended, …"]);
     }
 }
