@@ -160,6 +160,11 @@ impl<S: Host> Client<S> {
         if self.flags.contains(ClientFlags::MASTER) { i64::MAX as u64 } else { limit }
     }
 
+    /// Whether its command has yet to reply, as one that waits in `BLPOP` or `WAIT` has.
+    pub fn is_blocked(&self) -> bool {
+        self.flags.contains(ClientFlags::BLOCKED)
+    }
+
     /// Returns the client's class (normal, replica, pub/sub or master), which selects its output
     /// buffer limits.
     ///

@@ -54,7 +54,7 @@ pub(crate) fn call(server: &mut Server, client: ClientId, id: CommandId, argv: &
     }
 
     let flags = id.command().flags;
-    let blocked = server.net.clients[client].session.blocked.is_some();
+    let blocked = server.net.clients[client].is_blocked();
     latencyAddSampleIfNeeded(server, Event::of_command(flags), duration);
     if !flags.contains(CommandFlags::SKIP_SLOWLOG) && !blocked {
         slowlogPushEntryIfNeeded(server, client, argv, duration);

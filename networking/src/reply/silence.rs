@@ -25,6 +25,11 @@ impl<S: Host> Client<S> {
         }
     }
 
+    /// Turns replies back on for `RESET`. A skip that covers the running command still applies.
+    pub fn reset_reply_mode(&mut self) {
+        self.flags.remove(ClientFlags::REPLY_OFF | ClientFlags::REPLY_SKIP_NEXT);
+    }
+
     /// Call it when a command has ended: its own skip is over, and one that it asked for begins.
     pub(crate) fn advance_reply_skip(&mut self) {
         let skip_next = self.flags.contains(ClientFlags::REPLY_SKIP_NEXT);

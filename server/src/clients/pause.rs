@@ -31,10 +31,6 @@ pub(crate) struct Pause {
 }
 
 impl Pause {
-    pub(crate) fn postponed_count(&self) -> usize {
-        self.postponed.len()
-    }
-
     pub(crate) fn forget(&mut self, client: ClientId) {
         self.postponed.retain(|&postponed| postponed != client);
     }

@@ -107,12 +107,8 @@ fn clients(server: &Server, fields: &mut Fields) {
     fields.add("maxclients", server.net.settings.maxclients);
     fields.add("client_recent_max_input_buffer", input);
     fields.add("client_recent_max_output_buffer", output);
-    let is_blocked = |&id: &ClientId| server.net.clients[id].session.blocked.is_some();
-    let blocked = server.net.clients.ids().filter(is_blocked).count();
-    fields.add(
-        "blocked_clients",
-        blocked + server.repl.waiting_count() + server.pause.postponed_count(),
-    );
+    let blocked = server.net.clients.ids().filter(|&id| server.net.clients[id].is_blocked());
+    fields.add("blocked_clients", blocked.count());
     fields.add("clients_in_timeout_table", server.timeouts.count());
 }
 

@@ -1,6 +1,6 @@
 //! `QUIT` and `RESET`: closing a connection, or returning it to its initial state.
 
-use networking::{ClientId, Host, ReplyMode, Resp, addReply, addReplyStatus, close_after_reply};
+use networking::{ClientId, Host, Resp, addReply, addReplyStatus, close_after_reply};
 
 use super::{Argv, CommandResult, OK};
 use crate::keyspace::db::DbId;
@@ -24,7 +24,7 @@ pub(crate) fn resetCommand(server: &mut Server, client: ClientId, _argv: &Argv) 
     server.release_client(client);
     let c = &mut server.net.clients[client];
     (c.session.db, c.resp, c.name) = (DbId::default(), Resp::Two, None);
-    c.set_reply_mode(ReplyMode::On);
+    c.reset_reply_mode();
     c.authenticated = server.config.requirepass.is_empty();
     addReplyStatus(&mut server.net, client, "RESET");
     Ok(())

@@ -17,7 +17,7 @@ pub(super) static SENTINEL_COMMANDS: &[Command] = commands! {
         Server, "1.0.0", "[section ...]", "Reports the sentinel's state, and a line per master.";
     "role" => query::sentinelRoleCommand, 1, [NOSCRIPT LOADING STALE FAST ACL_DANGEROUS], NO_KEYS,
         Server, "2.8.12", "", "Says that this is a sentinel, and names its masters.";
-    "publish" => peers::sentinelPublishCommand, 3, [PUBSUB LOADING STALE FAST], NO_KEYS,
+    "publish" => peers::sentinelPublishCommand, 3, [PUBSUB LOADING STALE FAST MAY_REPLICATE], NO_KEYS,
         PubSub, "2.0.0", "__sentinel__:hello message", "Takes another sentinel's hello.";
     "sentinel" => container_help, -2, [ADMIN CONTAINER], NO_KEYS,
         Sentinel, "2.8.4", "", "Looks at what is watched, and changes it.";

@@ -115,11 +115,6 @@ impl Replication {
         self.replicas.len()
     }
 
-    /// How many clients are in `WAIT`.
-    pub(crate) fn waiting_count(&self) -> usize {
-        self.waiting.count()
-    }
-
     /// The master, while the link is up.
     pub(crate) fn master(&self) -> Option<ClientId> {
         match self.link {

@@ -33,10 +33,6 @@ struct Waiter {
 }
 
 impl Waiting {
-    pub(super) fn count(&self) -> usize {
-        self.waiters.len()
-    }
-
     pub(super) fn forget(&mut self, client: ClientId) {
         self.waiters.retain(|waiter| waiter.client != client);
     }

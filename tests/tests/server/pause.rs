@@ -117,6 +117,7 @@ fn unblock_ends_blpop_and_wait(program: Program) {
         assert_eq!([client.receive(), client.receive()], [reply, "+PONG"]);
         assert_eq!(admin.run(&format!("CLIENT UNBLOCK {id}")), "0");
     }
+    assert!(admin.run("LATENCY HISTOGRAM wait").starts_with(r#"["wait" ["calls" 2 "#));
     assert!(admin.info("cmdstat_blpop").ends_with("failed_calls=2"));
     assert_eq!(admin.pipeline(["RPUSH l x", "LLEN l"]), ["1", "1"]);
 }

@@ -14,7 +14,7 @@ fn off_and_skip_drop_replies_of_every_kind(program: Program) {
     raw.send("CLIENT REPLY SKIP\r\nINCR n\r\nINCR n\r\n");
     raw.send("CLIENT REPLY OFF\r\nKEYS *\r\nNOSUCH\r\nCLIENT REPLY SKIP\r\nCLIENT REPLY ON\r\nINCR n\r\n");
     raw.send("CLIENT REPLY SKIP\r\nCLIENT REPLY SKIP\r\nINCR n\r\nINCR n\r\n");
-    raw.send("CLIENT REPLY OFF\r\nRESET\r\nQUIT\r\n");
+    raw.send("CLIENT REPLY SKIP\r\nRESET\r\nCLIENT REPLY OFF\r\nRESET\r\nQUIT\r\n");
     raw.expect_last(":2\r\n+OK\r\n:3\r\n:5\r\n+RESET\r\n+OK\r\n");
 }
 

@@ -71,9 +71,8 @@ pub(crate) fn expire_at(server: &mut Server, db: DbId, key: &[u8], when: UnixMs)
     }
 }
 
-/// Removes the key's deadline, and returns whether it had one.
+/// Removes the deadline of a key that has just been looked up, and returns whether it had one.
 pub(crate) fn persist(server: &mut Server, db: DbId, key: &[u8]) -> bool {
-    server.keyspace.expireIfNeeded(db, key);
     let removed = server.keyspace[db].expires.dictDelete(key).is_some();
     if removed {
         server.signalModifiedKey(db, key, 1);
@@ -249,7 +248,8 @@ pub(crate) fn pexpiretimeCommand(
 /// C: expire.c:743-756
 pub(crate) fn persistCommand(server: &mut Server, client: ClientId, argv: &Argv) -> CommandResult {
     let _call = trace::call!(client);
-    let removed = persist(server, server.db_of(client), &argv[1]);
+    let (db, key) = (server.db_of(client), &argv[1]);
+    let removed = server.keyspace.lookupKeyWrite(db, key).is_some() && persist(server, db, key);
     addReplyLongLong(&mut server.net, client, removed.into());
     Ok(())
 }
