@@ -88,12 +88,24 @@ pub(crate) fn serve_move(
         // For a client that has waited, Redis spells the ends in lower case.
         [from, to, _timeout] if server.net.clients[client].session.blocked.is_some() => {
             let (from, to) = (&from.to_ascii_lowercase(), &to.to_ascii_lowercase());
-            alsoPropagate(server, db, &[b"LMOVE", source, destination, from, to], Target::All);
+            alsoPropagate(
+                server,
+                db,
+                &[b"LMOVE".as_slice(), source, destination, from, to],
+                Target::All,
+            );
         }
         [from, to, _timeout] => {
-            alsoPropagate(server, db, &[b"LMOVE", source, destination, from, to], Target::All);
+            alsoPropagate(
+                server,
+                db,
+                &[b"LMOVE".as_slice(), source, destination, from, to],
+                Target::All,
+            );
         }
-        _ => alsoPropagate(server, db, &[b"RPOPLPUSH", source, destination], Target::All),
+        _ => {
+            alsoPropagate(server, db, &[b"RPOPLPUSH".as_slice(), source, destination], Target::All)
+        }
     }
     Ok(())
 }

@@ -204,7 +204,8 @@ fn command_info_agrees_on_its_first_seven_fields() {
 fn every_field_of_info_is_one_that_redis_has() {
     let [ours, theirs] = both("").map(|server| server.client().text("INFO everything"));
     let names = ours.lines().map(|line| line.split(':').next().unwrap());
-    for name in names.filter(|&name| name != "aewalk_version") {
+    // Those about the event loop are from Redis 7.2.
+    for name in names.filter(|&name| name != "aewalk_version" && !name.contains("eventloop_")) {
         assert!(theirs.lines().any(|line| line.split(':').next() == Some(name)), "{name}");
     }
 }
