@@ -18,7 +18,7 @@ use crate::persistence::loadDataFromDisk;
 use crate::process::daemon::{createPidFile, daemonize};
 use crate::process::listen::checkTcpBacklogSettings;
 use crate::process::log::Logger;
-use crate::process::zmalloc::merge_freed_blocks_at_once;
+use crate::process::zmalloc::{keep_free_memory, merge_freed_blocks_at_once};
 use crate::state::Server;
 use crate::{REDIS_VERSION, util};
 
@@ -78,6 +78,7 @@ pub fn main() -> ExitCode {
 fn prepare_process(sources: &Sources) -> Result<Config, String> {
     let config = config::loadServerConfig(sources).map_err(|error| error.to_string())?;
     merge_freed_blocks_at_once();
+    keep_free_memory();
     start_trace(&config)?;
     if config.daemonize {
         daemonize().map_err(|error| format!("Can't daemonize: {}", strerror(&error)))?;

@@ -30,6 +30,19 @@ impl Listpack {
         Listpack(bytes.into_boxed_slice())
     }
 
+    /// The same for entries that come two at a time.
+    pub(crate) fn of_pairs<A: AsRef<[u8]>, B: AsRef<[u8]>>(
+        pairs: impl ExactSizeIterator<Item = (A, B)> + Clone,
+    ) -> Self {
+        let size = |(a, b): (A, B)| Self::entry_size(a.as_ref()) + Self::entry_size(b.as_ref());
+        let mut bytes = vec![0; HEADER + pairs.clone().map(size).sum::<usize>()];
+        write(&mut bytes, pairs.len() * 2, HEADER, &[] as &[&[u8]]);
+        pairs.fold(&mut bytes[HEADER..], |gap, (a, b)| {
+            write_entry(write_entry(gap, a.as_ref()), b.as_ref())
+        });
+        Listpack(bytes.into_boxed_slice())
+    }
+
     /// The number of entries.
     pub(crate) fn len(&self) -> usize {
         self.0.first_chunk().map_or(0, |&header| u32::from_ne_bytes(header) as usize)
@@ -107,6 +120,7 @@ fn write(block: &mut [u8], count: usize, start: usize, entries: &[impl AsRef<[u8
 }
 
 /// Writes an entry at the start of `gap`, and returns the rest of `gap`.
+#[inline]
 fn write_entry<'a>(gap: &'a mut [u8], entry: &[u8]) -> &'a mut [u8] {
     let (len, width, size) = (entry.len(), width(entry.len()), Listpack::entry_size(entry));
     let outer_byte = u8::try_from(len).unwrap_or(LONG);

@@ -41,6 +41,30 @@ pub(crate) fn merge_freed_blocks_at_once() {
     }
 }
 
+/// Tells glibc's allocator not to shrink its heap when the end of the heap is free.
+///
+/// It would give all of that back to the kernel in one call of `free`, which takes about 1 ms for
+/// every 10 MB. The memory is used again instead, or given back by [`purge_free_memory`].
+pub(crate) fn keep_free_memory() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: the calls take no pointer.
+    unsafe {
+        libc::mallopt(libc::M_TRIM_THRESHOLD, -1);
+        // A larger block gets pages of its own, which do go back at once. glibc stops adjusting this
+        // size by itself after the call above, and would leave it at 128 KB.
+        libc::mallopt(libc::M_MMAP_THRESHOLD, 4 << 20);
+    }
+}
+
+/// Gives all free memory back to the kernel. It can take long, as Redis's `jemalloc_purge` can.
+pub(crate) fn purge_free_memory() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: the call takes no pointer.
+    unsafe {
+        libc::malloc_trim(0);
+    }
+}
+
 /// Notes that a block has gone from one size to another, unless the allocator failed.
 fn counted(block: *mut u8, from: usize, to: usize) -> *mut u8 {
     if !block.is_null() {

@@ -47,3 +47,16 @@ fn a_collection_that_shrinks_gives_its_memory_back() {
         assert!(used_after(2, remove) < empty + (full - empty) / 10, "{remove}");
     }
 }
+
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+#[test]
+fn a_flush_gives_free_memory_back_to_the_kernel_and_a_deletion_does_not() {
+    let server = start("");
+    let (mut client, usage) = (server.client(), tests::Usage(server.pid()));
+    let empty = usage.resident();
+    client.pipeline((0..400).map(|key| format!("SET {key} {}", "x".repeat(20_000))));
+    client.pipeline((0..400).map(|key| format!("DEL {key}")));
+    assert!(usage.resident() > empty + 6 * MB);
+    client.ok("FLUSHALL");
+    assert!(usage.resident() < empty + 4 * MB);
+}

@@ -11,6 +11,7 @@ use crate::commands::{Argv, CommandResult, OK, SYNTAX_ERROR};
 use crate::config::Freeing;
 use crate::keyspace::object::getObjectTypeName;
 use crate::persistence::rdb;
+use crate::process::zmalloc::purge_free_memory;
 use crate::state::Server;
 use crate::util::is;
 
@@ -133,6 +134,9 @@ fn flush(server: &mut Server, client: ClientId, argv: &Argv, only: Option<DbId>)
     };
     touchAllWatchedKeysInDb(server, only);
     server.dirty += server.keyspace.emptyData(only, freeing) as u64;
+    if freeing == Freeing::Sync {
+        purge_free_memory();
+    }
     // Propagate even if nothing was deleted here: a writable replica may have keys of its own.
     alsoPropagate(server, server.db_of(client), argv, Target::All);
     addReply(&mut server.net, client, OK);

@@ -92,7 +92,7 @@ impl SortedSetValue {
         match self {
             SortedSetValue::Packed(block) => {
                 let rank = unpack(block).take_while(|&other| other < entry).count();
-                block.insert(rank * 2, &[entry.member, &pack_score(entry.score)]);
+                block.insert(rank * 2, &[entry.member, pack_score(entry.score).as_ref()]);
             }
             SortedSetValue::Indexed(indexed) => indexed.insert(entry, policy),
         }
@@ -113,10 +113,9 @@ impl SortedSetValue {
             pairs.sort_unstable_by(|a, b| {
                 Entry::of(a).partial_cmp(&Entry::of(b)).expect("no score is NaN")
             });
-            let words: Vec<[Sds; 2]> =
-                pairs.into_iter().map(|(score, member)| [member, pack_score(score)]).collect();
-            *block = Listpack::new(words.as_flattened());
-            return check_distinct(&words, |[member, _]| member);
+            let packed = pairs.iter().map(|(score, member)| (member, pack_score(*score)));
+            *block = Listpack::of_pairs(packed);
+            return check_distinct(&pairs, |(_, member)| member);
         }
         match pairs.into_iter().find(|pair| !self.insert(Entry::of(pair), policy)) {
             Some((_, member)) => Err(Duplicate(member)),
@@ -159,10 +158,17 @@ fn unpack(block: &Listpack) -> impl Iterator<Item = Entry<'_>> {
 }
 
 /// A score's bytes, without the zeros at their end. A small whole number keeps two or three.
-fn pack_score(score: f64) -> Sds {
+struct PackedScore([u8; 8]);
+
+impl AsRef<[u8]> for PackedScore {
+    fn as_ref(&self) -> &[u8] {
+        &self.0[..8 - u64::from_be_bytes(self.0).trailing_zeros() as usize / 8]
+    }
+}
+
+fn pack_score(score: f64) -> PackedScore {
     // Adding zero turns -0 into 0, as packing does in Redis.
-    let bits = (score + 0.0).to_bits();
-    Sds::new(&bits.to_be_bytes()[..8 - bits.trailing_zeros() as usize / 8])
+    PackedScore((score + 0.0).to_be_bytes())
 }
 
 fn unpack_score(bytes: &[u8]) -> f64 {

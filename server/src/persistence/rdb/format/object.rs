@@ -89,6 +89,7 @@ impl<R: BufRead> Input<R> {
     }
 }
 
+#[inline(always)]
 fn scored(score: f64, member: Sds) -> Result<(f64, Sds), String> {
     if score.is_nan() {
         return Err(format!("the score of {} is not a number", quoted(&member)));

@@ -85,9 +85,9 @@ impl<R: BufRead> Input<R> {
 
     pub(super) fn load_signed(&mut self, size: u64, what: &str) -> Result<i64, RdbError> {
         let number = self.with(size, |bytes| {
-            let mut wide = [0; 8];
-            wide[8 - bytes.len()..].copy_from_slice(bytes);
-            i64::from_le_bytes(wide) >> (64 - 8 * size)
+            let unsigned = bytes.iter().rev().fold(0, |sum, &byte| sum << 8 | i64::from(byte));
+            // Shifting up and down again copies the sign into the unused bits.
+            unsigned << (64 - 8 * size) >> (64 - 8 * size)
         })?;
         self.explain(|| format!("{what}: {}-bit integer, {number}", 8 * size));
         Ok(number)
@@ -130,6 +130,7 @@ impl<R: BufRead> Input<R> {
     /// Reads a sorted set's score that is stored as a little-endian 64-bit float.
     ///
     /// C: rdb.c:633-637
+    #[inline(always)]
     pub(super) fn rdbLoadBinaryDoubleValue(&mut self) -> Result<f64, RdbError> {
         let score = f64::from_le_bytes(self.array()?);
         self.explain(|| format!("score: 64-bit float, {score:?}"));

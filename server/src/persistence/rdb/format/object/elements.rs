@@ -75,7 +75,7 @@ impl<R: BufRead> Input<R> {
 
     pub(super) fn load_zset(
         &mut self,
-        load_score: fn(&mut Self) -> Result<f64, RdbError>,
+        load_score: impl Fn(&mut Self) -> Result<f64, RdbError>,
         policy: &Policy,
     ) -> Result<SortedSetValue, RdbError> {
         let count = self.rdbLoadLen("members")?;
