@@ -105,11 +105,10 @@ fn print_replies(context: &mut Context, first: &Reply, argv: &[Vec<u8>]) -> Resu
 }
 
 fn print(reply: &Reply, argv: &[Vec<u8>]) -> Result {
+    const TEXT_COMMANDS: [&str; 4] = ["info", "client list", "client info", "latency graph"];
     let text = match reply {
         // RESP2 has no way to say that a string is meant to be read as it is.
-        Reply::Bulk(text) if is_one_of(argv, &["info", "client list", "client info"]) => {
-            plain(text)
-        }
+        Reply::Bulk(text) if is_one_of(argv, &TEXT_COMMANDS) => plain(text),
         reply => format(reply),
     };
     Ok(writeln!(io::stdout(), "{text}")?)
