@@ -3,11 +3,13 @@
 
 /// Debian's build exports these, but has inlined calls of them, which gdb would miss. They are left
 /// out on both sides.
-pub(super) const INLINED: [&str; 4] = [
+pub(super) const INLINED: [&str; 6] = [
     "beforeNextClient",
+    "hashTypeConvert",
     "putClientInPendingWriteQueue",
     "queueClientForReprocessing",
     "serveClientsBlockedOnListKey",
+    "serveClientsBlockedOnSortedSetKey",
 ];
 
 /// The real clock decides whether our trace shows these. They are left out on both sides.
