@@ -1,6 +1,7 @@
 //! The sessions that the book prints.
 
 use std::fs;
+use std::panic::catch_unwind;
 
 use crate::{Debugger, assert_shows, root};
 
@@ -66,16 +67,19 @@ fn as_lldb_shows(line: &str) -> Vec<String> {
 }
 
 fn every_walk_goes_as_printed(debugger: Debugger) {
-    for (name, text) in walks() {
-        println!("{name}");
-        let walk = Walk::parse(&text);
-        let outputs = debugger.session(walk.arguments, &walk.commands);
-        for (output, lines) in outputs.iter().zip(&walk.expected) {
-            let expected: Vec<String> = match debugger {
-                Debugger::Gdb => lines.iter().map(|line| line.to_string()).collect(),
-                Debugger::Lldb => lines.iter().flat_map(|line| as_lldb_shows(line)).collect(),
-            };
-            assert_shows(output, &expected.iter().map(String::as_str).collect::<Vec<_>>());
-        }
+    let fails = |(_, text): &(String, String)| catch_unwind(|| replay(debugger, text)).is_err();
+    let failed: Vec<String> = walks().into_iter().filter(fails).map(|(name, _)| name).collect();
+    assert!(failed.is_empty(), "{failed:#?}");
+}
+
+fn replay(debugger: Debugger, text: &str) {
+    let walk = Walk::parse(text);
+    let outputs = debugger.session(walk.arguments, &walk.commands);
+    for (output, lines) in outputs.iter().zip(&walk.expected) {
+        let expected: Vec<String> = match debugger {
+            Debugger::Gdb => lines.iter().map(|line| line.to_string()).collect(),
+            Debugger::Lldb => lines.iter().flat_map(|line| as_lldb_shows(line)).collect(),
+        };
+        assert_shows(output, &expected.iter().map(String::as_str).collect::<Vec<_>>());
     }
 }
