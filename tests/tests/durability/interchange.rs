@@ -166,7 +166,7 @@ fn what_is_not_built_stops_the_load_by_name() {
     for (command, arguments, name) in [
         ("XADD events 1 f v", "", "a stream (type 19, key \"events\")"),
         (library, "", "a library of functions"),
-        ("XADD events 1 f v", "--appendonly yes", "unknown command 'XADD'"),
+        ("XADD events 1 f v", "--appendonly yes", "the command 'XADD' is not built"),
     ] {
         let disk = Disk::new();
         let redis = disk.start(Redis, arguments);
