@@ -183,6 +183,8 @@ fn redis_py_follows_a_failover() {
         assert!(python.status().is_none(), "{}", sentinel.read("errors"));
         group.replicas[0].client().run("GET started") == "\"yes\""
     });
+    // The replica may get the write before Python gets its reply. Let the master finish writing.
+    group.master.client().run("PING");
 
     let _vacant = kill(&mut group.master);
     lose_patience(&sentinels);
