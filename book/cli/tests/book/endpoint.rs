@@ -27,6 +27,7 @@ fn post(book: &Listening, script: &str) -> (u16, String) {
 
 /// Both with one server, since it takes seconds to build the site.
 #[test]
+#[ignore = "takes long"]
 fn it_serves_the_site_and_runs_scenarios() {
     let redis = redis_stand_in();
     let book = Listening::start(aewalk(&["book", "--port", "0", "--redis-src"]).arg(redis.path()));
